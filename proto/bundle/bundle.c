@@ -1,0 +1,141 @@
+#include "proto/bundle/bundle.h"
+
+#include <endian.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "proto/base/memory.h"
+#include "proto/bundle/checksum.h"
+#include "proto/bundle/signature.h"
+#include "proto/bundle/validate.h"
+
+enum {
+    CHECKSUM_BYTES = 4
+};
+
+static bool is_whole(const struct bytes *file)
+{
+    if (file->size <= CHECKSUM_BYTES)
+        return false;
+    uint32_t stated;
+    memcpy(&stated, file->data + file->size - CHECKSUM_BYTES, CHECKSUM_BYTES);
+    return le32toh(stated) == checksum_of(file->data, file->size - CHECKSUM_BYTES);
+}
+
+static bool unpack(struct bundle *bundle, struct error *error)
+{
+    if (!is_whole(&bundle->file))
+        return fail(error, STATUS_BAD_INPUT,
+                    "the checksum does not match: the bundle is damaged, cut short or no bundle");
+    Gatewright__Envelope *envelope = bundle->envelope =
+        gatewright__envelope__unpack(NULL, bundle->file.size, bundle->file.data);
+    if (!envelope)
+        return fail(error, STATUS_BAD_INPUT, "not a bundle");
+    if (envelope->format != BUNDLE_FORMAT)
+        return fail(error, STATUS_BAD_INPUT, "the bundle has format %u; this release reads %d",
+                    envelope->format, BUNDLE_FORMAT);
+    if ((envelope->signer.len || envelope->signature.len) &&
+        (envelope->signer.len != PUBLIC_KEY_BYTES || envelope->signature.len != SIGNATURE_BYTES))
+        return fail(error, STATUS_BAD_INPUT, "the bundle's signature has the wrong size");
+    bundle->header = gatewright__bundle__unpack(NULL, envelope->bundle.len, envelope->bundle.data);
+    if (!bundle->header)
+        return fail(error, STATUS_BAD_INPUT, "the bundle does not follow its schema");
+    bundle->content = bundle->header->content;
+    return bundle_validate(bundle->header, error);
+}
+
+/* Takes over the file's bytes. */
+static struct bundle *adopt(struct bytes file, struct error *error)
+{
+    struct bundle *bundle = NEW(struct bundle, 1);
+    bundle->file = file;
+    if (unpack(bundle, error))
+        return bundle;
+    bundle_free(bundle);
+    return NULL;
+}
+
+struct bundle *bundle_decode(const uint8_t *data, size_t size, struct error *error)
+{
+    return adopt((struct bytes){mem_copy(data, size, 1), size}, error);
+}
+
+struct bundle *bundle_read(const char *path, struct error *error)
+{
+    struct bytes file;
+    if (!file_read(path, BUNDLE_LARGEST_FILE, &file, error))
+        return NULL;
+    struct bundle *bundle = adopt(file, error);
+    if (!bundle)
+        error_prefix(error, "%s", path);
+    return bundle;
+}
+
+void bundle_free(struct bundle *bundle)
+{
+    if (!bundle)
+        return;
+    gatewright__bundle__free_unpacked(bundle->header, NULL);
+    gatewright__envelope__free_unpacked(bundle->envelope, NULL);
+    free(bundle->file.data);
+    free(bundle);
+}
+
+struct bytes message_encode(const ProtobufCMessage *message)
+{
+    uint8_t *data = mem_resize(NULL, protobuf_c_message_get_packed_size(message), 1);
+    return (struct bytes){data, protobuf_c_message_pack(message, data)};
+}
+
+bool message_equal(const ProtobufCMessage *a, const ProtobufCMessage *b)
+{
+    struct bytes left = message_encode(a), right = message_encode(b);
+    bool equal = left.size == right.size && memcmp(left.data, right.data, left.size) == 0;
+    free(left.data);
+    free(right.data);
+    return equal;
+}
+
+struct bytes bundle_encode(const Gatewright__Bundle *header, const struct signing_key *key)
+{
+    struct bytes body = message_encode(&header->base);
+    struct public_key signer;
+    uint8_t signature[SIGNATURE_BYTES];
+    Gatewright__Envelope envelope = GATEWRIGHT__ENVELOPE__INIT;
+    envelope.format = BUNDLE_FORMAT;
+    envelope.bundle = (ProtobufCBinaryData){body.size, body.data};
+    if (key) {
+        signature_make(key, &body, &signer, signature);
+        envelope.signer = (ProtobufCBinaryData){sizeof signer.bytes, signer.bytes};
+        envelope.signature = (ProtobufCBinaryData){sizeof signature, signature};
+    }
+    envelope.checksum = 1; /* a 0 would be left out, and there would be no place to fill in */
+    struct bytes file = message_encode(&envelope.base);
+    uint32_t checksum = htole32(checksum_of(file.data, file.size - CHECKSUM_BYTES));
+    memcpy(file.data + file.size - CHECKSUM_BYTES, &checksum, CHECKSUM_BYTES);
+    free(body.data);
+    return file;
+}
+
+const Gatewright__Port *bundle_port(const Gatewright__Content *content, const char *interface)
+{
+    for (size_t i = 0; i < content->n_ports; i++)
+        if (strcmp(content->ports[i]->interface, interface) == 0)
+            return content->ports[i];
+    return NULL;
+}
+
+nanos port_sending_time(const Gatewright__Port *port, uint32_t size)
+{
+    uint32_t padded = size > port->min_frame_bytes ? size : port->min_frame_bytes;
+    return port->radio ? 0 : sending_time(padded + port->overhead_bytes, port->rate_bps);
+}
+
+uint32_t stream_largest_frame(const Gatewright__Stream *stream)
+{
+    uint32_t largest = 0;
+    for (size_t i = 0; i < stream->n_frame_sizes; i++)
+        if (stream->frame_sizes[i] > largest)
+            largest = stream->frame_sizes[i];
+    return largest;
+}
