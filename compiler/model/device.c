@@ -1,0 +1,47 @@
+#include "compiler/model/device.h"
+
+#include "proto/base/memory.h"
+
+/* taprio refuses longer cycles in every mode. */
+#define TAPRIO_LONGEST ((nanos)INT32_MAX)
+
+/* One netlink attribute of 64 KiB holds 3,276 entries. */
+#define NETLINK_ENTRIES 3200
+
+#define OFFLOAD(name, queue_count, entries) \
+    .profile = (name), .queues = (queue_count), .max_entries = (entries), .offload = true
+
+#define STMMAC(name, entries, longest)                                                            \
+    {                                                                                             \
+        OFFLOAD(name, 4, entries), .max_entry = (longest), .step = 1, .max_cycle = TAPRIO_LONGEST \
+    }
+
+/* The limits are those that the drivers of Linux 6.12 enforce. */
+static const struct device profiles[] = {
+    {.profile = "software",
+     .queues = 8,
+     .max_entries = NETLINK_ENTRIES,
+     .max_entry = TAPRIO_LONGEST,
+     .step = 1,
+     .max_cycle = TAPRIO_LONGEST},
+    {OFFLOAD("felix", 8, 63), .max_entry = SECOND, .step = 1, .max_cycle = SECOND},
+    {OFFLOAD("am65-cpsw", 8, 64), .max_entry = 131064, .step = 8, .max_cycle = TAPRIO_LONGEST},
+    {OFFLOAD("tsnep", 4, 255), .min_entry = 32, .max_entry = TAPRIO_LONGEST, .step = 1,
+     .max_cycle = TAPRIO_LONGEST},
+    {OFFLOAD("lan966x", 8, 256), .shared_entries = 256, .min_entry = MICROSECOND,
+     .max_entry = SECOND - 1, .step = 1, .max_cycle = SECOND - 1},
+    {OFFLOAD("hellcreek", 8, 256), .max_entry = TAPRIO_LONGEST, .step = 1,
+     .max_cycle = TAPRIO_LONGEST},
+    {OFFLOAD("sja1105", 8, 1024), .shared_entries = 1024, .max_entry = 52428600, .step = 200,
+     .max_cycle = TAPRIO_LONGEST, .distinct_instants = true},
+    STMMAC("stmmac", 63, 65535),
+    STMMAC("stmmac-20bit", 255, 1048575),
+    STMMAC("stmmac-24bit", 1023, 16777215),
+    {OFFLOAD("igc", 4, NETLINK_ENTRIES), .max_entry = SECOND, .step = 1, .max_cycle = SECOND,
+     .one_opening_per_queue = true},
+};
+
+const struct device *device_profile(size_t index)
+{
+    return index < COUNT_OF(profiles) ? &profiles[index] : NULL;
+}

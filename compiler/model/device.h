@@ -1,0 +1,23 @@
+/* What a node's hardware or kernel allows a gate list to be. */
+#pragma once
+
+#include <stdbool.h>
+#include <stddef.h>
+
+#include "proto/base/nanos.h"
+
+struct device {
+    const char *profile;
+    uint32_t queues;            /* per interface; one of them is for best effort */
+    uint32_t max_entries;       /* per interface */
+    uint32_t shared_entries;    /* of all interfaces together; 0 if they share none */
+    nanos min_entry, max_entry; /* the kernel adds a minimum of its own: see interface_min_entry */
+    nanos step;                 /* gates move only at multiples of this */
+    nanos max_cycle;
+    bool offload;
+    bool one_opening_per_queue; /* a gate opens once a cycle at most */
+    bool distinct_instants;     /* no two interfaces may move gates at the same instant */
+};
+
+/* The shipped profiles; NULL past the last. The first, software taprio, is the default. */
+const struct device *device_profile(size_t index);

@@ -1,0 +1,132 @@
+/* A network and the streams that are requested of it. Parts refer to each other by index. */
+#pragma once
+
+#include "compiler/model/device.h"
+#include "compiler/model/names.h"
+#include "compiler/model/radio.h"
+#include "proto/base/memory.h"
+#include "proto/base/quantity.h"
+
+/* In place of a latency bound: there is none. Small enough to add times to. */
+#define UNBOUNDED (INT64_MAX / 4)
+/* In place of a stream's own gamma or reliability: it has none. */
+#define UNSET_SHARE ((share)-1)
+
+enum {
+    ETHERNET_MIN_FRAME = 64,
+    ETHERNET_OVERHEAD = 20,     /* preamble and gap */
+    ETHERNET_FULL_FRAME = 1522, /* with a VLAN tag */
+};
+
+enum node_type {
+    NODE_STATION,
+    NODE_BRIDGE,
+    NODE_WIRELESS_STATION,
+    NODE_WIRELESS_BRIDGE,
+};
+
+struct node {
+    const char *name;
+    enum node_type type;
+    uint32_t cut_through; /* bytes; 0 stores and forwards */
+    const struct device *device;
+    /* network_connect fills these in, in link order. */
+    uint32_t *ports, port_count;
+    uint32_t *interfaces, interface_count;
+};
+
+/* What has queues and a gate list: one wired port, or any number of radio ports. */
+struct interface {
+    const char *name;
+    uint32_t node;
+    bool radio;
+    uint64_t rate_bps;   /* of a radio: the speed that its driver reports */
+    uint32_t port_count; /* network_connect fills it in */
+};
+
+/* One direction of one link. Link n has the ports 2n, from a to b, and 2n + 1. */
+struct port {
+    uint32_t from, to;
+    uint32_t interface;
+    /* Windows in one lane never overlap. It is the port's own index or, where radio links share a
+     * medium, that of the medium's first port. */
+    uint32_t lane;
+    const char *medium;                /* or NULL */
+    const struct radio_profile *radio; /* NULL on a wire */
+    /* Wires only. The far node takes from min_processing to processing to queue a frame. */
+    nanos propagation, processing, min_processing;
+};
+
+struct stream {
+    const char *name;
+    uint32_t talker;
+    uint32_t *listeners, listener_count;
+    uint32_t *path, path_length;                /* the nodes of a fixed route; none if it is free */
+    nanos period;                               /* a multiple of the tick */
+    uint32_t *sizes, frame_count;               /* every frame of one instance, in order */
+    nanos max_latency, max_transit, max_jitter; /* with the defaults filled in */
+    int32_t priority;
+    share gamma, reliability;
+    uint8_t dst_mac[6];
+    uint16_t vlan;
+    uint8_t pcp;
+};
+
+/* What every gate list must leave to other traffic. */
+struct best_effort_demand {
+    uint32_t frame_size; /* a gap for a frame this large; 0 demands none */
+    share cycle_share;
+};
+
+struct network {
+    const char *name;
+    share gamma;
+    bool wire_occupancy;
+    bool ethernet_framing;
+    nanos tick; /* a multiple of every device's step */
+    nanos guard;
+    nanos cycle; /* of all requested streams; at most LONGEST_DURATION */
+    struct best_effort_demand best_effort;
+
+    struct node *nodes;
+    struct interface *interfaces;
+    struct port *ports;
+    struct stream *streams;
+    uint32_t node_count, interface_count, port_count, stream_count;
+    struct names node_names, stream_names;
+    struct arena arena; /* holds all that the above point to */
+};
+
+/* Gives each node its ports and interfaces, once all of them are there. */
+void network_connect(struct network *network);
+void network_free(struct network *network);
+
+/* NONE if the two nodes have no link. */
+uint32_t network_port(const struct network *network, uint32_t from, uint32_t to);
+
+static inline uint32_t port_reverse(uint32_t port)
+{
+    return port ^ 1;
+}
+
+static inline bool node_forwards(const struct node *node)
+{
+    return node->type == NODE_BRIDGE || node->type == NODE_WIRELESS_BRIDGE;
+}
+
+static inline const struct device *interface_device(const struct network *network,
+                                                    uint32_t interface)
+{
+    return network->nodes[network->interfaces[interface].node].device;
+}
+
+/* How long a frame takes at an interface's rate, with the network's framing. */
+nanos interface_sending_time(const struct network *network, uint32_t interface, uint32_t size);
+
+/* The shortest gate entry that both the kernel and the device take. */
+nanos interface_min_entry(const struct network *network, uint32_t interface);
+
+static inline uint32_t stream_instances(const struct network *network, const struct stream *stream)
+{
+    return (uint32_t)(network->cycle / stream->period);
+}

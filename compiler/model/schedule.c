@@ -1,0 +1,86 @@
+#include "compiler/model/schedule.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+/* A hop without a gate of its own goes through the queue of the one that has the gate. */
+static uint32_t class_of(const struct network *network, const struct placement *placement,
+                         uint32_t index)
+{
+    const struct hop *hops = placement->route->hops;
+    uint32_t interface = network->ports[hops[index].port].interface;
+    while (!hops[index].gate || network->ports[hops[index].port].interface != interface)
+        index--;
+    return placement->classes[index];
+}
+
+static void spell_out(const struct network *network, const struct stream *stream,
+                      const struct placement *placement, struct scheduled_stream *entry,
+                      struct arena *arena)
+{
+    uint32_t instances = stream_instances(network, stream);
+    entry->admitted = true;
+    entry->success_probability = 1;
+    entry->hop_count = placement->route->hop_count;
+    entry->hops = ARENA_NEW(arena, struct scheduled_hop, entry->hop_count);
+    for (uint32_t i = 0; i < entry->hop_count; i++) {
+        const struct hop *hop = &placement->route->hops[i];
+        const struct port *port = &network->ports[hop->port];
+        entry->hops[i] = (struct scheduled_hop){
+            .from = network->nodes[port->from].name,
+            .to = network->nodes[port->to].name,
+            .window = hop->window,
+            .budget = port->radio ? hop->budget : NO_BUDGET,
+            .traffic_class = class_of(network, placement, i),
+            .start_count = instances,
+            .starts = ARENA_NEW(arena, nanos, instances),
+        };
+        for (uint32_t instance = 0; instance < instances; instance++)
+            entry->hops[i].starts[instance] = placement_start(placement, stream, instance, i);
+        if (port->radio)
+            entry->success_probability = NAN;
+    }
+}
+
+struct schedule *schedule_from_solution(const struct network *network,
+                                        const struct solution *solution)
+{
+    struct schedule *schedule = NEW(struct schedule, 1);
+    schedule->network = network->name;
+    schedule->gamma = network->gamma;
+    schedule->cycle = network->cycle;
+    schedule->optimal = solution->optimal;
+    schedule->stream_count = network->stream_count;
+    schedule->streams = ARENA_NEW(&schedule->arena, struct scheduled_stream, network->stream_count);
+    for (uint32_t i = 0; i < network->stream_count; i++) {
+        struct scheduled_stream *entry = &schedule->streams[i];
+        entry->name = network->streams[i].name;
+        names_add(&schedule->stream_names, entry->name, i);
+        if (solution->placements[i].route)
+            spell_out(network, &network->streams[i], &solution->placements[i], entry,
+                      &schedule->arena);
+    }
+    return schedule;
+}
+
+void schedule_free(struct schedule *schedule)
+{
+    if (!schedule)
+        return;
+    names_free(&schedule->stream_names);
+    arena_free(&schedule->arena);
+    free(schedule);
+}
+
+const struct scheduled_stream *schedule_stream(const struct schedule *schedule, const char *name)
+{
+    uint32_t index = names_find(&schedule->stream_names, name);
+    return index == NONE ? NULL : &schedule->streams[index];
+}
+
+uint32_t scheduled_port(const struct network *network, const struct scheduled_hop *hop)
+{
+    uint32_t from = names_find(&network->node_names, hop->from);
+    uint32_t to = names_find(&network->node_names, hop->to);
+    return from == NONE || to == NONE ? NONE : network_port(network, from, to);
+}

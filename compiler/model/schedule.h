@@ -1,0 +1,71 @@
+/*
+ * A schedule as schedule.json states it. It goes by names and has a start for every hop, so it
+ * can be wrong, or belong to an earlier state of the network; check_schedule tells.
+ */
+#pragma once
+
+#include "compiler/model/solution.h"
+
+enum {
+    SCHEDULE_FORMAT = 1
+};
+
+/* In place of a budget: the hop is no radio. */
+#define NO_BUDGET ((nanos)-1)
+
+struct scheduled_hop {
+    const char *from, *to;
+    nanos window, budget;
+    uint32_t traffic_class; /* 0 if it is not stated */
+    uint32_t start_count;
+    nanos *starts;
+};
+
+/* A change to one of the stream's keys, in the words of the network file. */
+struct remedy {
+    const char *key, *value;
+};
+
+struct rejection {
+    const char *cause;       /* one word for programs, such as "latency" */
+    const char *reason;      /* a sentence for people */
+    const char *advice;      /* what would admit it, or NULL */
+    bool proven;             /* impossible, and not merely not found */
+    struct remedy *remedies; /* any one of them admits it */
+    const char **blockers;   /* without all of these streams it fits */
+    uint32_t remedy_count, blocker_count;
+};
+
+struct scheduled_stream {
+    const char *name;
+    bool admitted;
+    double success_probability; /* NAN where it is unknown */
+    struct scheduled_hop *hops;
+    uint32_t hop_count;
+    struct rejection rejection;
+};
+
+struct schedule {
+    const char *network, *method; /* NULL if they are not stated */
+    const char *compilation;      /* in hexadecimal, or NULL */
+    int64_t revision;
+    share gamma;
+    nanos cycle;
+    bool optimal;
+    struct scheduled_stream *streams;
+    uint32_t stream_count;
+    struct names stream_names;
+    struct arena arena;
+};
+
+/* Spells a solution out, with streams in the network's order. Borrows the network's names, and
+ * leaves the rejections and the probabilities of streams that cross a radio to be filled in. */
+struct schedule *schedule_from_solution(const struct network *network,
+                                        const struct solution *solution) NEVER_NULL;
+void schedule_free(struct schedule *schedule);
+
+/* NULL if it is not listed. */
+const struct scheduled_stream *schedule_stream(const struct schedule *schedule, const char *name);
+
+/* NONE if the network has no such link. */
+uint32_t scheduled_port(const struct network *network, const struct scheduled_hop *hop);
