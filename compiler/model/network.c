@@ -2,6 +2,8 @@
 
 #include <stdlib.h>
 
+#include "compiler/model/delay_cache.h"
+
 /* taprio refuses an entry in which this many bytes cannot be sent. */
 enum {
     SHORTEST_ENTRY_BYTES = 60
@@ -9,6 +11,7 @@ enum {
 
 void network_connect(struct network *network)
 {
+    network->delays = delay_cache_create();
     for (uint32_t i = 0; i < network->port_count; i++) {
         network->nodes[network->ports[i].from].port_count++;
         network->interfaces[network->ports[i].interface].port_count++;
@@ -36,6 +39,7 @@ void network_free(struct network *network)
         return;
     names_free(&network->node_names);
     names_free(&network->stream_names);
+    delay_cache_free(network->delays);
     arena_free(&network->arena);
     free(network);
 }

@@ -94,7 +94,8 @@ struct network {
     struct stream *streams;
     uint32_t node_count, interface_count, port_count, stream_count;
     struct names node_names, stream_names;
-    struct arena arena; /* holds all that the above point to */
+    struct delay_cache *delays; /* network_connect makes it */
+    struct arena arena;         /* holds all that the above point to */
 };
 
 /* Gives each node its ports and interfaces, once all of them are there. */

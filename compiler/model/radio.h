@@ -11,6 +11,7 @@ struct histogram {
     nanos *edges;      /* bin_count + 1 of them, never falling; a bin may have no width */
     uint64_t *weights; /* in proportion to the file's; they add up to `total` */
     uint64_t total;    /* from 1 to 2^53 */
+    uint64_t samples;  /* how many delays were measured; 0 if the file does not tell */
 };
 
 struct delay_bounds {
