@@ -1,0 +1,194 @@
+#include "compiler/routing/routing.h"
+
+#include <stdlib.h>
+
+#include "compiler/routing/tree.h"
+
+enum {
+    TREE_HOP_PRICE = 100,
+    TREE_REUSE_PRICE = 60, /* more for each earlier tree that has the port */
+    TREE_ATTEMPTS = 4,     /* in a row without a new tree */
+    SHALLOW_TREE = 99,
+    SMALL_TREE = 50,
+};
+
+struct job {
+    struct pathfinder *finder;
+    const struct network *network;
+    const struct stream *stream;
+    struct routes routes;
+};
+
+static struct route *route_over(const struct network *network, const struct stream *stream,
+                                const index_list *ports)
+{
+    return route_create(network, stream, ports->items, (uint32_t)ports->count);
+}
+
+static void take_fixed_path(struct job *job)
+{
+    const struct stream *stream = job->stream;
+    index_list ports = {0};
+    for (uint32_t i = 1; i < stream->path_length; i++)
+        PUSH(ports, network_port(job->network, stream->path[i - 1], stream->path[i]));
+    PUSH(job->routes, route_over(job->network, stream, &ports));
+    job->routes.exhaustive = true;
+    free(ports.items);
+}
+
+/* A path that may be among the shortest. It leaves the one that it came from at hop `fork`. */
+struct detour {
+    index_list ports;
+    uint32_t fork;
+};
+
+typedef VECTOR(struct detour) detour_list;
+
+static bool begins_with(const struct route *route, const index_list *ports)
+{
+    if (route->hop_count <= ports->count)
+        return false;
+    for (size_t i = 0; i < ports->count; i++)
+        if (route->hops[i].port != ports->items[i])
+            return false;
+    return true;
+}
+
+/* The shortest path that follows `path` up to hop `fork` and there leaves all paths taken. */
+static void add_detour(struct job *job, const uint32_t *path, uint32_t fork, detour_list *detours)
+{
+    struct detour detour = {.fork = fork};
+    uint32_t node = job->stream->talker;
+    pathfinder_begin(job->finder);
+    for (uint32_t i = 0; i < fork; i++) {
+        pathfinder_avoid_node(job->finder, node);
+        PUSH(detour.ports, path[i]);
+        node = job->network->ports[path[i]].to;
+    }
+    pathfinder_add_source(job->finder, node, 0);
+    for (size_t i = 0; i < job->routes.count; i++)
+        if (begins_with(job->routes.items[i], &detour.ports))
+            pathfinder_avoid_port(job->finder, job->routes.items[i]->hops[fork].port);
+    if (pathfinder_find(job->finder, job->stream->listeners[0], NULL, &detour.ports))
+        PUSH(*detours, detour);
+    else
+        free(detour.ports.items);
+}
+
+static struct detour take_shortest(detour_list *detours)
+{
+    size_t best = 0;
+    for (size_t i = 1; i < detours->count; i++)
+        if (detours->items[i].ports.count < detours->items[best].ports.count)
+            best = i;
+    struct detour shortest = detours->items[best];
+    detours->items[best] = detours->items[--detours->count];
+    return shortest;
+}
+
+/* Yen's algorithm. Forking only from a path's own fork on (Lawler) finds no path twice. */
+static void find_paths(struct job *job, uint32_t k)
+{
+    detour_list detours = {0};
+    add_detour(job, NULL, 0, &detours);
+    while (detours.count && job->routes.count < k) {
+        struct detour path = take_shortest(&detours);
+        PUSH(job->routes, route_over(job->network, job->stream, &path.ports));
+        for (uint32_t fork = path.fork; job->routes.count < k && fork < path.ports.count; fork++)
+            add_detour(job, path.ports.items, fork, &detours);
+        free(path.ports.items);
+    }
+    job->routes.exhaustive = job->routes.count < k;
+    for (size_t i = 0; i < detours.count; i++)
+        free(detours.items[i].ports.items);
+    free(detours.items);
+}
+
+static uint32_t price_by_reuse(const void *context, uint32_t port)
+{
+    const uint32_t *uses = context;
+    return TREE_HOP_PRICE + TREE_REUSE_PRICE * uses[port];
+}
+
+static void find_trees(struct job *job, uint32_t k)
+{
+    uint32_t *uses = NEW(uint32_t, job->network->port_count);
+    struct pricing pricing = {price_by_reuse, uses};
+    index_list ports = {0};
+    for (uint32_t repeats = 0; job->routes.count < k && repeats < TREE_ATTEMPTS; repeats++) {
+        if (!tree_find(job->finder, job->network, job->stream, &pricing, SHALLOW_TREE, &ports))
+            break;
+        for (size_t i = 0; i < ports.count; i++)
+            uses[ports.items[i]]++;
+        struct route *tree = route_over(job->network, job->stream, &ports);
+        if (routes_contain(&job->routes, tree)) {
+            free(tree);
+            continue;
+        }
+        PUSH(job->routes, tree);
+        repeats = 0;
+    }
+    job->routes.exhaustive = !job->routes.count;
+    free(ports.items);
+    free(uses);
+}
+
+struct routes routes_shortest(struct pathfinder *finder, const struct network *network,
+                              const struct stream *stream, uint32_t k)
+{
+    struct job job = {.finder = finder, .network = network, .stream = stream};
+    if (stream->path_length)
+        take_fixed_path(&job);
+    else if (stream->listener_count == 1)
+        find_paths(&job, k);
+    else
+        find_trees(&job, k);
+    return job.routes;
+}
+
+struct route *route_cheapest(struct pathfinder *finder, const struct network *network,
+                             const struct stream *stream, const struct pricing *pricing)
+{
+    index_list ports = {0};
+    bool found;
+    if (stream->listener_count == 1) {
+        pathfinder_begin(finder);
+        pathfinder_add_source(finder, stream->talker, 0);
+        found = pathfinder_find(finder, stream->listeners[0], pricing, &ports);
+    } else {
+        found = tree_find(finder, network, stream, pricing, SMALL_TREE, &ports);
+    }
+    struct route *route = found ? route_over(network, stream, &ports) : NULL;
+    free(ports.items);
+    return route;
+}
+
+static bool same_ports(const struct route *a, const struct route *b)
+{
+    if (a->hop_count != b->hop_count)
+        return false;
+    for (uint32_t i = 0; i < a->hop_count; i++) {
+        /* Equal trees can list their branches in different orders. */
+        uint32_t j = i;
+        while (b->hops[j].port != a->hops[i].port)
+            if ((j = (j + 1) % b->hop_count) == i)
+                return false;
+    }
+    return true;
+}
+
+bool routes_contain(const struct routes *routes, const struct route *route)
+{
+    for (size_t i = 0; i < routes->count; i++)
+        if (same_ports(routes->items[i], route))
+            return true;
+    return false;
+}
+
+void routes_clear(struct routes *routes)
+{
+    for (size_t i = 0; i < routes->count; i++)
+        free(routes->items[i]);
+    free(routes->items);
+    *routes = (struct routes){0};
+}

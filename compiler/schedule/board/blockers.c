@@ -1,0 +1,204 @@
+/* Who is in a stream's way, and where they weigh least. */
+#include <string.h>
+
+#include "compiler/schedule/board/parts.h"
+
+static uint64_t weigh(const struct weighing *weighing, uint32_t stream)
+{
+    return weighing ? weighing->weight(weighing->context, stream) : 1;
+}
+
+/* One try at placing all instances within one span of the jitter. */
+struct probe {
+    struct board *board;
+    const struct stream *stream;
+    const struct weighing *weighing;
+    uint64_t displaced; /* the mark of the streams that the instances so far displace */
+    nanos relief;       /* no earlier offset escapes any of the streams that were counted */
+};
+
+/* What the streams that are not yet displaced weigh at one offset, counting up to `limit` at most.
+ * They get `mark`, and `*relief` falls to the first offset that escapes one of them. */
+static uint64_t weigh_offset(struct probe *probe, struct cursor *cursors, nanos offset,
+                             uint64_t limit, uint64_t mark, nanos *relief)
+{
+    struct board *board = probe->board;
+    nanos cycle = board->network->cycle;
+    uint64_t total = 0;
+    for (size_t i = 0; i < board->claims.count; i++) {
+        for (board->work++; cursor_end(&cursors[i]) <= offset; board->work++)
+            cursor_next(&cursors[i], cycle);
+        nanos end = offset + board->claims.items[i].length;
+        for (struct cursor at = cursors[i]; cursor_start(&at) < end; cursor_next(&at, cycle)) {
+            uint64_t *marked = &board->marks[at.at->stream];
+            board->work += 2;
+            if (*marked == probe->displaced || *marked == mark)
+                continue;
+            *marked = mark;
+            uint64_t weight = weigh(probe->weighing, at.at->stream);
+            *relief = weight >= limit ? cursor_end(&at) : nanos_min(*relief, cursor_end(&at));
+            total += weight;
+            if (total >= limit)
+                return limit;
+        }
+    }
+    return total;
+}
+
+static struct cursor *seek_claims(struct probe *probe, uint32_t instance, nanos offset)
+{
+    struct board *board = probe->board;
+    board->cursors.count = 0;
+    for (size_t i = 0; i < board->claims.count; i++) {
+        const struct claim *claim = &board->claims.items[i];
+        PUSH(board->cursors, cursor_seek(claim->timeline, board->network->cycle,
+                                         instance * probe->stream->period + claim->offset, offset));
+    }
+    board->work += 2 * board->claims.count;
+    return board->cursors.items;
+}
+
+/* Gives an instance the offset from `from` to `to` that adds the least weight, and returns that
+ * weight, or `limit`. */
+static uint64_t place_instance(struct probe *probe, uint32_t instance, nanos from, nanos to,
+                               uint64_t limit)
+{
+    struct board *board = probe->board;
+    struct cursor *cursors = seek_claims(probe, instance, from);
+    nanos offset = from, chosen = from, chosen_relief = UNBOUNDED;
+    uint64_t least = limit;
+    while (offset <= to && least) {
+        nanos relief = UNBOUNDED;
+        uint64_t mark = from == to ? probe->displaced : ++board->last_mark;
+        uint64_t weight = weigh_offset(probe, cursors, offset, least, mark, &relief);
+        if (weight < least) {
+            least = weight;
+            chosen = offset;
+            chosen_relief = relief;
+        }
+        offset = board->network->tick == 1 ? relief : nanos_round_up(relief, board->network->tick);
+    }
+    probe->relief = nanos_min(probe->relief, least == limit ? offset : chosen_relief);
+    if (least && least < limit && from != to)
+        weigh_offset(probe, seek_claims(probe, instance, chosen), chosen, limit, probe->displaced,
+                     &chosen_relief);
+    PUSH(board->offsets, chosen);
+    return least;
+}
+
+/* Leaves the offsets in board->offsets, unless it returns `limit`. */
+static uint64_t place_instances(struct probe *probe, nanos from, nanos to, uint64_t limit)
+{
+    struct board *board = probe->board;
+    uint32_t instances = stream_instances(board->network, probe->stream);
+    uint64_t total = 0;
+    probe->displaced = ++board->last_mark;
+    probe->relief = UNBOUNDED;
+    board->offsets.count = 0;
+    for (uint32_t r = 0; r < instances && total < limit; r++)
+        total += place_instance(probe, r, from, to, limit - total);
+    return total;
+}
+
+uint64_t board_least_blocked(struct board *board, uint32_t index, struct placement *placement,
+                             const struct weighing *weighing, uint64_t limit, struct random *random)
+{
+    const struct stream *stream = board_stream(board, index);
+    struct probe probe = {.board = board, .stream = stream, .weighing = weighing};
+    nanos tick = board->network->tick;
+    nanos jitter = usable_jitter(board->network, stream, placement->route);
+    nanos last = placement->route->max_offset - jitter;
+    board_list_claims(board, placement->route);
+    /* Beginning anywhere and going round settles ties by chance. */
+    nanos pivot = nanos_round_down((nanos)random_below(random, (uint64_t)last + 1), tick);
+    const nanos spans[2][2] = {{pivot, last}, {0, pivot - tick}};
+    for (size_t i = 0; i < COUNT_OF(spans); i++) {
+        for (nanos base = spans[i][0]; base <= spans[i][1] && limit;) {
+            uint64_t weight = place_instances(&probe, base, base + jitter, limit);
+            if (weight < limit) {
+                limit = weight;
+                memcpy(placement->offsets, board->offsets.items,
+                       board->offsets.count * sizeof(nanos));
+            }
+            nanos sample = base < last ? nanos_min(base + 1 + jitter / 2, last) : last + 1;
+            base = nanos_round_up(nanos_max(sample, probe.relief - jitter), tick);
+        }
+    }
+    return limit;
+}
+
+struct gathering {
+    struct board *board;
+    const struct weighing *weighing;
+    index_list *blockers;
+    uint64_t listed, weighed; /* marks */
+    uint64_t class_weights[MOST_CLASSES];
+    uint32_t lightest;
+};
+
+static void list_blocker(struct gathering *gathering, uint32_t stream)
+{
+    if (gathering->board->marks[stream] != gathering->listed)
+        PUSH(*gathering->blockers, stream);
+    gathering->board->marks[stream] = gathering->listed;
+}
+
+static void weigh_class(void *context, const struct booking *booking, nanos delay)
+{
+    (void)delay;
+    struct gathering *gathering = context;
+    uint64_t *mark = &gathering->board->marks[booking->stream];
+    uint64_t *total = &gathering->class_weights[booking->traffic_class];
+    if (*mark == gathering->listed || *mark == gathering->weighed || *total >= IMMOVABLE)
+        return;
+    *mark = gathering->weighed;
+    *total += weigh(gathering->weighing, booking->stream);
+}
+
+static void list_lightest_class(void *context, const struct booking *booking, nanos delay)
+{
+    (void)delay;
+    struct gathering *gathering = context;
+    if (booking->traffic_class == gathering->lightest)
+        list_blocker(gathering, booking->stream);
+}
+
+static void gather_in_queue(struct gathering *gathering, const struct stream *stream,
+                            const struct placement *placement, uint32_t hop)
+{
+    struct board *board = gathering->board;
+    uint32_t limit = hop_class_limit(board->network, &placement->route->hops[hop]);
+    memset(gathering->class_weights, 0, sizeof(gathering->class_weights));
+    gathering->weighed = ++board->last_mark;
+    board_visit_queue(board, stream, placement, hop, weigh_class, gathering);
+    gathering->lightest = 1;
+    for (uint32_t i = 2; i < limit; i++)
+        if (gathering->class_weights[i] < gathering->class_weights[gathering->lightest])
+            gathering->lightest = i;
+    if (gathering->class_weights[gathering->lightest])
+        board_visit_queue(board, stream, placement, hop, list_lightest_class, gathering);
+}
+
+void board_blockers(struct board *board, uint32_t index, const struct placement *placement,
+                    const struct weighing *weighing, index_list *blockers)
+{
+    const struct stream *stream = board_stream(board, index);
+    struct gathering gathering = {
+        .board = board, .weighing = weighing, .blockers = blockers, .listed = ++board->last_mark};
+    uint32_t instances = stream_instances(board->network, stream);
+    nanos cycle = board->network->cycle;
+    blockers->count = 0;
+    board_list_claims(board, placement->route);
+    for (size_t i = 0; i < board->claims.count; i++) {
+        const struct claim *claim = &board->claims.items[i];
+        board->work += 2 * (uint64_t)instances;
+        for (uint32_t r = 0; r < instances; r++) {
+            nanos start = departure(stream, placement, r) + claim->offset;
+            struct cursor at = cursor_seek(claim->timeline, cycle, start, 0);
+            for (; cursor_start(&at) < claim->length; cursor_next(&at, cycle))
+                list_blocker(&gathering, at.at->stream);
+        }
+    }
+    for (uint32_t i = 0; i < placement->route->hop_count; i++)
+        gather_in_queue(&gathering, stream, placement, i);
+}

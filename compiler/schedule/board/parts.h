@@ -1,0 +1,100 @@
+/* What the files behind board.h share. */
+#pragma once
+
+#include "compiler/schedule/board/timeline.h"
+
+/* What one hop needs of one timeline, counted from when the instance leaves the talker. */
+struct claim {
+    const struct timeline *timeline; /* never empty */
+    nanos offset, length;
+    uint32_t hop;
+};
+
+struct board {
+    const struct network *network;
+    /* Timeline n is lane n. An interface has its openings on its lane's timeline, unless it shares
+     * that lane or has several; then it has one of its own, after those of the lanes. */
+    uint32_t *interface_timelines;
+    uint32_t timeline_count;
+
+    /* A draft has in `timelines` only the copies that it has changed. */
+    const struct board *base;
+    VECTOR(struct timeline) timelines;
+    uint32_t *copy_of; /* for each timeline, 1 + the index of its copy, or 0 */
+    index_list copied;
+
+    const struct stream *altered;
+    uint32_t altered_index;
+    uint64_t work;
+
+    /* Scratch memory. */
+    VECTOR(struct claim) claims;
+    VECTOR(struct cursor) cursors;
+    VECTOR(struct booking) added;
+    VECTOR(struct opening) openings;
+    VECTOR(nanos) offsets;
+    uint64_t *marks, last_mark; /* a stream is in a set if it has the set's mark */
+};
+
+static inline const struct stream *board_stream(const struct board *board, uint32_t index)
+{
+    bool altered = board->altered && index == board->altered_index;
+    return altered ? board->altered : &board->network->streams[index];
+}
+
+static inline const struct timeline *board_timeline(const struct board *board, uint32_t index)
+{
+    if (!board->base)
+        return &board->timelines.items[index];
+    uint32_t copy = board->copy_of[index];
+    return copy ? &board->timelines.items[copy - 1] : &board->base->timelines.items[index];
+}
+
+/* The timeline that holds the openings of a hop's interface. */
+static inline const struct timeline *board_gate_timeline(const struct board *board,
+                                                         const struct hop *hop)
+{
+    uint32_t interface = board->network->ports[hop->port].interface;
+    return board_timeline(board, board->interface_timelines[interface]);
+}
+
+/* When an instance leaves the talker, from the start of the cycle. */
+static inline nanos departure(const struct stream *stream, const struct placement *placement,
+                              uint32_t instance)
+{
+    return instance * stream->period + placement->offsets[instance];
+}
+
+/* Sets board->claims to those of a route. They are valid until the board changes. */
+void board_list_claims(struct board *board, const struct route *route);
+
+/* board_book for offsets at which the claims are known to be free. If a queue or a gate list is in
+ * the way, `delay` tells how much later the stream might fare better. */
+struct obstacle board_book_on_free_lanes(struct board *board, uint32_t stream,
+                                         struct placement *placement, unsigned flags, nanos *delay);
+
+/* The spread of offsets that the stream allows and at which it cannot run into itself. */
+nanos usable_jitter(const struct network *network, const struct stream *stream,
+                    const struct route *route);
+/* The first hop on which a placement runs into itself, if any. */
+struct obstacle find_self_overlap(const struct network *network, const struct stream *stream,
+                                  const struct placement *placement);
+
+/* Calls `visit` for each booking that would be in a hop's queue with the placement if the two had
+ * one class, and tells it how much later the placement would have to be to miss it. */
+typedef void queue_visitor(void *context, const struct booking *booking, nanos delay);
+void board_visit_queue(struct board *board, const struct stream *stream,
+                       const struct placement *placement, uint32_t hop, queue_visitor *visit,
+                       void *context);
+
+/* Chooses a hop's class, or checks the one that it has. Returns 0, or else how much later the
+ * placement would have to be for a class to be free. */
+nanos board_assign_class(struct board *board, const struct stream *stream,
+                         struct placement *placement, uint32_t hop, bool keep);
+
+/* One more than the highest class that a hop's device has. */
+uint32_t hop_class_limit(const struct network *network, const struct hop *hop);
+
+enum {
+    MOST_CLASSES = 32 /* a gate entry has a bit for each */
+};

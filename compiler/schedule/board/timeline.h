@@ -1,0 +1,62 @@
+/* Bookings that do not overlap, in a cycle that repeats for ever. */
+#pragma once
+
+#include "compiler/schedule/board.h"
+
+struct timeline {
+    struct booking *items; /* by rising start */
+    uint32_t count, capacity;
+    nanos load;
+    nanos longest_clearance; /* no booking has a longer one */
+};
+
+/* `added` is in the order of time, but may wrap around the end of the cycle once. */
+void timeline_insert(struct timeline *timeline, const struct booking *added, uint32_t count);
+void timeline_remove(struct timeline *timeline, uint32_t stream);
+void timeline_copy(struct timeline *copy, const struct timeline *original);
+
+/* Walks over a timeline that is not empty, from one cycle into the next. */
+struct cursor {
+    const struct booking *at, *first, *last;
+    nanos shift; /* turns the times of `at` into the walker's */
+};
+
+static inline nanos cursor_start(const struct cursor *cursor)
+{
+    return cursor->at->start + cursor->shift;
+}
+
+static inline nanos cursor_end(const struct cursor *cursor)
+{
+    return cursor->at->end + cursor->shift;
+}
+
+static inline void cursor_next(struct cursor *cursor, nanos cycle)
+{
+    if (cursor->at++ == cursor->last) {
+        cursor->at = cursor->first;
+        cursor->shift += cycle;
+    }
+}
+
+/* At the first booking that ends after `time`, for a walker whose clock shows 0 at `origin`. */
+static inline struct cursor cursor_seek(const struct timeline *timeline, nanos cycle, nanos origin,
+                                        nanos time)
+{
+    nanos within = origin + time;
+    if (within < 0 || within >= cycle)
+        within = nanos_wrap(within, cycle);
+    const struct booking *at = timeline->items;
+    struct cursor cursor = {.first = at, .last = at + timeline->count - 1, .shift = time - within};
+    if (cursor.last->end - cycle > within) {
+        cursor.at = cursor.last;
+        cursor.shift -= cycle;
+        return cursor;
+    }
+    for (uint32_t left = timeline->count; left > 1; left -= left / 2)
+        at += at[left / 2 - 1].end <= within ? left / 2 : 0;
+    cursor.at = at;
+    if (at->end <= within)
+        cursor_next(&cursor, cycle);
+    return cursor;
+}
