@@ -1,0 +1,1 @@
+"""Runs Gatewright on Debian's kernels under QEMU, with virtual time. See docs/lab.md."""

@@ -1,0 +1,47 @@
+# shellcheck shell=sh
+# Every job's script can use these.
+
+# on NODE COMMAND...: runs a command in the network namespace NODE. Like a device, each has its
+# name as its host name, and a /run and a /var/lib of its own.
+on() {
+    set_apart "$1"
+    (become "$@")
+}
+
+# spawn NODE COMMAND...: the same in the background. $! is then the command's own process.
+spawn() {
+    set_apart "$1"
+    become "$@" &
+}
+
+become() {
+    read -r keeper <"/run/keepers/$1"
+    shift
+    exec nsenter -t "$keeper" -m -n -u "-w$PWD" -- "$@"
+}
+
+# A sleeping process keeps the node's namespaces.
+set_apart() {
+    [ ! -e "/run/keepers/$1" ] || return 0
+    # shellcheck disable=SC2016 # The inner shell expands them.
+    ip netns exec "$1" unshare -u sh -ec '
+        echo "$1" >/proc/sys/kernel/hostname
+        mount -t tmpfs run /run
+        mount -t tmpfs lib /var/lib
+        sleep 999999999 &
+        echo $!' sh "$1" >"/run/keepers/$1"
+}
+
+# start_capture FOLDER NAMESPACE/INTERFACE...: returns once the capture has begun.
+start_capture() {
+    mkfifo /run/capture
+    labtool capture "$@" >/run/capture &
+    capture_process=$!
+    read -r _ </run/capture
+    rm /run/capture
+}
+
+stop_capture() {
+    kill "$capture_process"
+    wait "$capture_process"
+}

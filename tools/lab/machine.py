@@ -1,0 +1,174 @@
+"""Runs a shell script in a guest that has virtual time and no network.
+
+Booting costs ten seconds of emulation, so each kernel boots once. The cache keeps the machine as
+it then stands, and every run resumes a copy.
+"""
+
+import hashlib
+import shutil
+import subprocess
+import sys
+import tempfile
+import threading
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from lab.archive import Files, cpio, module_files, with_libraries
+from lab.host import LabError, built_program, cached, output_of, system_program
+from lab.kernel import KERNELS, Kernel, fetch_kernel
+
+INIT = Path(__file__).parent / "guest" / "init"
+PROGRAMS = ("busybox", "dash", "ip", "tc", "bridge", "chrt")
+MODULES = """
+    virtio_pci virtio_blk veth bridge 8021q dummy ifb tun
+    sch_taprio sch_etf sch_netem sch_tbf sch_prio sch_ingress
+    cls_bpf cls_flower cls_matchall cls_u32 act_bpf act_gact act_mirred act_skbedit act_vlan
+""".split()
+KERNEL_ARGUMENTS = """
+    console=ttyS0 quiet panic=-1 mitigations=off nokaslr ipv6.disable=1 tsc=reliable
+    cryptomgr.notests rodata=off preempt=full nowatchdog audit=0 init_on_alloc=0
+    hardened_usercopy=off randomize_kstack_offset=off log_buf_len=1M ifb.numifbs=0
+    dummy.numdummies=0 rootfstype=ramfs
+""".split()
+# One instruction takes one nanosecond, and idle time takes none of the host's.
+MACHINE = """
+    -M q35,smbus=off,sata=off -m 1024 -icount shift=0,sleep=off -nodefaults -nic none
+    -display none -no-reboot -drive file=job,format=raw,if=virtio,cache=unsafe
+    -drive file=results,format=raw,if=virtio,cache=unsafe
+""".split()
+DISK_BYTES = 1 << 30
+BOOT_SECONDS = 600
+PACKING_SECONDS = 30
+
+
+@dataclass(frozen=True)
+class Job:
+    """`script` runs as root under `sh -e`, in /lab. What it leaves in /results comes back."""
+
+    script: str
+    kernel: str = KERNELS[0]
+    programs: Sequence[Path] = ()  # they go to /bin, with their libraries
+    files: Files = field(default_factory=dict)
+    modules: Sequence[str] = ()  # beyond MODULES
+    time_limit: float = 300  # seconds on the host's clock
+
+
+@dataclass(frozen=True)
+class Outcome:
+    status: int  # the script's
+    output: str  # its standard output and error
+    folder: Path  # /results, with output.txt and kernel.log
+
+
+def run_job(job: Job, results: Path) -> Outcome:
+    """Raises LabError if the guest crashes or runs out of time, but not if the script fails."""
+    kernel = fetch_kernel(job.kernel)
+    base = with_libraries(system_program(name) for name in PROGRAMS) | {"/init": INIT}
+    snapshot = _snapshot(kernel, base)
+    programs = with_libraries([built_program("labtool"), *job.programs])
+    files: Files = {
+        **{name: path for name, path in programs.items() if base.get(name) != path},
+        **module_files(kernel.modules(job.modules, loaded=MODULES) if job.modules else {}),
+        **job.files,
+        "/functions.sh": INIT.with_name("functions.sh"),
+        "/job": job.script,
+    }
+    results.mkdir(parents=True, exist_ok=True)
+    (results / "status").unlink(missing_ok=True)
+    with tempfile.TemporaryDirectory(prefix="gatewright-lab-") as scratch:
+        _make_disks(Path(scratch), cpio(files))
+        console, in_time = _resume(snapshot, Path(scratch), job.time_limit)
+        output_of(["tar", "-x", "-m", "-o", "-f", Path(scratch) / "results", "-C", results])
+    if not (results / "status").exists():
+        cause = "crashed" if in_time else f"hung for {job.time_limit:g} s"
+        raise LabError(f"the guest {cause}; its console ended with:\n{console[-4000:]}")
+    output = (results / "output.txt").read_text(errors="replace")
+    if not in_time:
+        raise LabError(f"the guest ran past its time limit, {job.time_limit:g} s\n{output[-4000:]}")
+    return Outcome(int((results / "status").read_text()), output, results)
+
+
+def _qemu() -> Path:
+    return system_program("qemu-system-x86_64")
+
+
+def _make_disks(folder: Path, job: bytes) -> None:
+    for name, content in (("job", job), ("results", b"")):
+        with open(folder / name, "wb") as disk:
+            disk.write(content)
+            disk.truncate(DISK_BYTES)
+
+
+def _resume(snapshot: Path, folder: Path, time_limit: float) -> tuple[str, bool]:
+    """Returns what the console showed, and whether the guest ended in time."""
+    console = folder / "console"
+    with open(snapshot, "rb") as state, open(console, "wb") as log, subprocess.Popen(
+        [str(_qemu()), *MACHINE, "-serial", "stdio", "-incoming", f"fd:{state.fileno()}"],
+        stdin=subprocess.PIPE, stdout=log, stderr=log, cwd=folder, pass_fds=[state.fileno()],
+        bufsize=0,
+    ) as qemu:
+        try:
+            in_time = _ends_within(qemu, time_limit)
+            if not in_time and qemu.stdin:
+                qemu.stdin.write(b"stop\n")
+                _ends_within(qemu, PACKING_SECONDS)
+        finally:
+            qemu.kill()
+    return console.read_text(errors="replace"), in_time
+
+
+def _ends_within(process: "subprocess.Popen[bytes]", seconds: float) -> bool:
+    try:
+        process.wait(seconds)
+    except subprocess.TimeoutExpired:
+        return False
+    return True
+
+
+def _snapshot(kernel: Kernel, base: dict[str, Path]) -> Path:
+    """The saved machine. Its name changes with whatever went into it."""
+    sources = [_qemu(), kernel.image, *base.values()]
+    stamps = [path.read_bytes() if path == INIT else path.stat().st_mtime for path in sources]
+    digest = hashlib.sha256(repr((stamps, MODULES, KERNEL_ARGUMENTS, MACHINE)).encode())
+    name = f"{kernel.folder.name}-booted-{digest.hexdigest()[:12]}"
+    return cached(name, lambda folder: _boot_and_save(kernel, base, folder)) / "state"
+
+
+def _boot_and_save(kernel: Kernel, base: Files, folder: Path) -> None:
+    print(f"lab: booting {kernel.folder.name} once, for later runs to resume", file=sys.stderr)
+    scratch = folder / "boot"
+    scratch.mkdir()
+    _make_disks(scratch, b"")
+    (scratch / "initramfs").write_bytes(cpio({**base, **module_files(kernel.modules(MODULES))}))
+    command = [
+        str(_qemu()), *MACHINE, "-serial", "mon:stdio", "-kernel", str(kernel.image),
+        "-initrd", "initramfs", "-append", " ".join(KERNEL_ARGUMENTS),
+    ]
+    with subprocess.Popen(
+        command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.STDOUT,
+        cwd=scratch, bufsize=0,
+    ) as qemu:
+        watchdog = threading.Timer(BOOT_SECONDS, qemu.kill)
+        watchdog.start()
+        try:
+            _converse(qemu, b"", b"lab: waiting for a job")
+            # Control-A c turns from the console to QEMU's monitor.
+            save = b"\x01cmigrate_set_parameter max-bandwidth 10G\nmigrate exec:cat>../state\n"
+            _converse(qemu, save + b"info migrate\n", b"Migration status: completed")
+            qemu.communicate(b"quit\n")
+        finally:
+            watchdog.cancel()
+            qemu.kill()
+    shutil.rmtree(scratch)
+
+
+def _converse(qemu: "subprocess.Popen[bytes]", typed: bytes, awaited: bytes) -> None:
+    assert qemu.stdin and qemu.stdout
+    qemu.stdin.write(typed)
+    shown = b""
+    while awaited not in shown:
+        more = qemu.stdout.read(4096)
+        if not more:
+            raise LabError(f"the guest did not boot:\n{shown[-4000:].decode(errors='replace')}")
+        shown += more
