@@ -22,7 +22,7 @@ INIT = Path(__file__).parent / "guest" / "init"
 PROGRAMS = ("busybox", "dash", "ip", "tc", "bridge", "chrt")
 MODULES = """
     virtio_pci virtio_blk veth bridge 8021q dummy ifb tun
-    sch_taprio sch_etf sch_netem sch_tbf sch_prio sch_ingress
+    sch_taprio sch_etf sch_netem sch_tbf sch_prio sch_ingress sch_fq sch_htb sch_fq_codel
     cls_bpf cls_flower cls_matchall cls_u32 act_bpf act_gact act_mirred act_skbedit act_vlan
 """.split()
 KERNEL_ARGUMENTS = """
