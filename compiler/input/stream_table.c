@@ -1,0 +1,287 @@
+/* A table of streams: finds its header, and hands each row on as if it were a mapping. */
+#include <stdlib.h>
+#include <string.h>
+
+#include "compiler/input/limits.h"
+#include "compiler/input/reading.h"
+#include "compiler/input/table.h"
+
+enum {
+    STREAM_KEYS = 16,
+    MOST_TITLE_ROWS = 50,
+};
+
+/* What a column's cells may hold, and so which units its heading may state. */
+enum content {
+    HOLDS_TEXT,
+    HOLDS_COUNT,
+    HOLDS_TIME,
+    HOLDS_SIZES,
+    HOLDS_SHARE,
+};
+
+struct column {
+    const char *key;
+    size_t index;
+    enum content content;
+    struct heading heading;
+    char with_unit[96]; /* the current row's cell */
+};
+
+struct stream_table {
+    struct reading *reading;
+    struct table table;
+    size_t header;
+    struct column columns[STREAM_KEYS];
+    size_t column_count;
+    struct number_style style;
+};
+
+static enum content content_of(const char *key)
+{
+    static const struct {
+        const char *key;
+        enum content content;
+    } contents[] = {
+        {"period", HOLDS_TIME},       {"max_latency", HOLDS_TIME}, {"max_transit", HOLDS_TIME},
+        {"max_jitter", HOLDS_TIME},   {"size", HOLDS_SIZES},       {"gamma", HOLDS_SHARE},
+        {"reliability", HOLDS_SHARE}, {"frames", HOLDS_COUNT},     {"priority", HOLDS_COUNT},
+        {"vlan", HOLDS_COUNT},        {"pcp", HOLDS_COUNT},
+    };
+    for (size_t i = 0; i < COUNT_OF(contents); i++)
+        if (strcmp(key, contents[i].key) == 0)
+            return contents[i].content;
+    return HOLDS_TEXT;
+}
+
+/* `name` is a heading's, so it has no underscores. */
+static const char *key_named(const char *name)
+{
+    for (const char *const *key = stream_shape.keys; *key; key++)
+        if (**key == *name && strcmp(heading_read(*key).name, name) == 0)
+            return *key;
+    return NULL;
+}
+
+/* The key that a heading misspells or shortens ("latency", "prio"), or NULL. */
+static const char *key_near(const char *name)
+{
+    struct nearest nearest = {.typed = name};
+    struct heading keys[STREAM_KEYS];
+    for (size_t i = 0; stream_shape.keys[i]; i++) {
+        keys[i] = heading_read(stream_shape.keys[i]);
+        nearest_offer(&nearest, keys[i].name);
+    }
+    size_t length = strlen(name);
+    for (size_t i = 0; !nearest.name && length >= 4 && stream_shape.keys[i]; i++) {
+        const char *key = keys[i].name;
+        bool bound = strncmp(key, "max", 3) == 0;
+        if (strncmp(key, name, length) == 0 || (bound && strstr(name, key + 3)))
+            nearest.name = key;
+    }
+    return nearest.name ? key_named(nearest.name) : NULL;
+}
+
+/* The row that names the most keys; those above it are a title. */
+static size_t find_header(const struct table *table, size_t *known)
+{
+    size_t header = 0;
+    *known = 0;
+    for (size_t row = 0; row < table->rows.count && row < MOST_TITLE_ROWS; row++) {
+        size_t count = 0;
+        for (size_t i = 0; i < table->rows.items[row].count; i++)
+            count += key_named(heading_read(table_cell(table, row, i)).name) != NULL;
+        if (count > *known) {
+            *known = count;
+            header = row;
+        }
+        if (count >= stream_shape.required)
+            break;
+    }
+    return header;
+}
+
+static size_t header_fit(const struct table *sample)
+{
+    size_t known;
+    find_header(sample, &known);
+    return known;
+}
+
+static const struct column *column_of(const struct stream_table *streams, const char *key)
+{
+    for (size_t i = 0; i < streams->column_count; i++)
+        if (streams->columns[i].key == key)
+            return &streams->columns[i];
+    return NULL;
+}
+
+/* On other columns, what stands in brackets is a remark. */
+static bool unit_suits(const struct column *column)
+{
+    const char *unit = column->heading.unit;
+    if (column->content == HOLDS_TIME)
+        return !*unit || time_unit(unit);
+    return column->content != HOLDS_SIZES || is_byte_unit(unit);
+}
+
+static bool column_is_empty(const struct stream_table *streams, size_t index)
+{
+    for (size_t row = streams->header + 1; row < streams->table.rows.count; row++)
+        if (*table_cell(&streams->table, row, index))
+            return false;
+    return true;
+}
+
+static bool header_names(const struct stream_table *streams, const char *key)
+{
+    for (size_t i = 0; i < streams->table.rows.items[streams->header].count; i++)
+        if (key_named(heading_read(table_cell(&streams->table, streams->header, i)).name) == key)
+            return true;
+    return false;
+}
+
+static void read_heading(struct stream_table *streams, size_t index)
+{
+    struct problems *problems = streams->reading->problems;
+    struct place place = table_place(&streams->table, streams->header);
+    const char *text = table_cell(&streams->table, streams->header, index);
+    struct column column = {.index = index, .heading = heading_read(text)};
+    column.key = key_named(column.heading.name);
+    if (column.key && column_of(streams, column.key)) {
+        problem(problems, place, "the column '%s' is there twice", column.key);
+        return;
+    }
+    if (!column.key && (column.key = key_near(column.heading.name)))
+        problem(problems, place, "unknown column '%.80s'; did you mean '%s'?", text, column.key);
+    else if (!column.key && *text)
+        problem_warning(problems, place, "the column '%.80s' is unknown, and ignored", text);
+    else if (!column.key && !column_is_empty(streams, index))
+        problem_warning(problems, place, "column %zu has no heading, and is ignored", index + 1);
+    /* A misspelt column is read too, so that the same run finds the errors in it. */
+    if (!column.key || column_of(streams, column.key) ||
+        (!key_named(column.heading.name) && header_names(streams, column.key)))
+        return;
+    column.content = content_of(column.key);
+    if (!unit_suits(&column))
+        problem(problems, place, "the column '%.80s' has the unknown unit '%s'; use %s", text,
+                column.heading.unit, column.content == HOLDS_TIME ? "ns, us, ms or s" : "bytes");
+    if (column.content != HOLDS_TIME &&
+        (column.content != HOLDS_SHARE || strcmp(column.heading.unit, "%") != 0))
+        column.heading.unit[0] = '\0';
+    streams->columns[streams->column_count++] = column;
+}
+
+static bool read_header(struct stream_table *streams)
+{
+    const struct table *table = &streams->table;
+    struct problems *problems = streams->reading->problems;
+    size_t known;
+    streams->header = find_header(table, &known);
+    if (!known) {
+        problem(problems, (struct place){table->file, 1},
+                "the table has no header that names the columns name, talker, listener, period "
+                "and size");
+        return false;
+    }
+    for (size_t i = 0; i < table->rows.items[streams->header].count; i++)
+        read_heading(streams, i);
+    bool complete = true;
+    for (size_t i = 0; i < stream_shape.required; i++) {
+        if (!column_of(streams, stream_shape.keys[i])) {
+            problem(problems, table_place(table, streams->header), "the column '%s' is missing",
+                    stream_shape.keys[i]);
+            complete = false;
+        }
+    }
+    return complete;
+}
+
+static struct number_style find_style(const struct stream_table *streams)
+{
+    const struct table *table = &streams->table;
+    struct number_evidence evidence = {0};
+    for (size_t row = streams->header + 1; row < table->rows.count; row++)
+        for (size_t i = 0; i < streams->column_count; i++)
+            if (streams->columns[i].content != HOLDS_TEXT)
+                number_observe(&evidence, table_cell(table, row, streams->columns[i].index));
+    return number_style_of(evidence, table_usual_style(table));
+}
+
+/* A space parts the sizes of a burst, but in many countries also thousands. */
+static void check_sizes(const struct stream_table *streams, const char *cell, struct place place)
+{
+    bool suspect = cell[0] == '1' || (streams->table.separator != ',' && cell[0] > '1');
+    if (suspect && cell[1] == ' ' && strspn(cell + 2, "0123456789") == 3 && !cell[5])
+        problem(streams->reading->problems, place,
+                "size: '%s' is ambiguous: write %c%s for one frame, or %cB %sB for two", cell,
+                cell[0], cell + 2, cell[0], cell + 2);
+}
+
+static const char *with_unit(struct column *column, const char *cell)
+{
+    size_t length = strlen(cell);
+    if (!*column->heading.unit || !length || cell[length - 1] < '0' || cell[length - 1] > '9' ||
+        length + sizeof column->heading.unit > sizeof column->with_unit)
+        return cell;
+    stpcpy(stpcpy(column->with_unit, cell), column->heading.unit);
+    return column->with_unit;
+}
+
+/* A comment, or the header again, as where two tables were joined. */
+static bool is_no_stream(const struct stream_table *streams, size_t row)
+{
+    const struct table *table = &streams->table;
+    if (table->rows.items[row].count == 1 && *table_cell(table, row, 0) == '#')
+        return true;
+    for (size_t i = 0; i < table->rows.items[streams->header].count; i++)
+        if (strcmp(table_cell(table, row, i), table_cell(table, streams->header, i)) != 0)
+            return false;
+    return true;
+}
+
+/* False once it is no use to read more. */
+static bool read_row(struct stream_table *streams, size_t row)
+{
+    const struct table *table = &streams->table;
+    struct problems *problems = streams->reading->problems;
+    struct place place = table_place(table, row);
+    uint32_t cells = table->rows.items[row].count, width = table->rows.items[streams->header].count;
+    if (cells > width) {
+        problem(problems, place,
+                "the row has %u cells, but the header only %u; put a value that holds a '%c' in "
+                "quotation marks",
+                cells, width, table->separator);
+        return !problems_overflow(problems);
+    }
+    struct value items[2 * STREAM_KEYS];
+    struct value mapping = {.place = place, .kind = VALUE_MAPPING, .items = items};
+    for (size_t i = 0; i < streams->column_count; i++) {
+        struct column *column = &streams->columns[i];
+        const char *cell = table_cell(table, row, column->index);
+        if (column->content == HOLDS_SIZES)
+            check_sizes(streams, cell, place);
+        items[mapping.count++] = (struct value){.place = place, .text = column->key};
+        items[mapping.count++] = (struct value){.place = place, .text = with_unit(column, cell)};
+    }
+    struct record record;
+    record_open(&record, problems, &mapping, &stream_shape);
+    record.style = streams->style;
+    return read_stream(streams->reading, &record);
+}
+
+void read_stream_table(struct reading *reading, const char *path, struct place named_at)
+{
+    static const struct table_format format = {.separators = ",;\t|", .fit = header_fit};
+    char *text = text_file_read(reading->input, path, named_at);
+    struct stream_table streams = {.reading = reading};
+    if (text && table_split(&streams.table, text, &format, path, reading->problems) &&
+        read_header(&streams)) {
+        streams.style = find_style(&streams);
+        for (size_t row = streams.header + 1; row < streams.table.rows.count; row++)
+            if (!is_no_stream(&streams, row) && !read_row(&streams, row))
+                break;
+    }
+    table_free(&streams.table);
+    free(text);
+}
