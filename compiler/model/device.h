@@ -6,6 +6,9 @@
 
 #include "proto/base/nanos.h"
 
+/* Software taprio opens a gate a few microseconds late, and passes no frame that fits exactly. */
+#define SOFTWARE_GATE_MARGIN (5 * MICROSECOND)
+
 struct device {
     const char *profile;
     uint32_t queues;            /* per interface; one of them is for best effort */

@@ -25,7 +25,8 @@ struct openings {
 
 static inline nanos hop_reserved(const struct network *network, const struct hop *hop)
 {
-    return nanos_max(hop->gate, hop->window + network->guard);
+    (void)network;
+    return hop->reserved;
 }
 
 /* What keeps a list from fitting. */
@@ -72,8 +73,11 @@ struct gate_list {
     nanos cycle, base_time;
     uint32_t class_count;
     VECTOR(struct gate_entry) entries;
-    nanos longest_gap, gap_total; /* in one cycle, for best effort */
+    nanos longest_gap; /* for best effort */
 };
+
+/* The shortest gap through which a best-effort frame is sure to pass. */
+nanos gap_for_frame(const struct network *network, uint32_t interface, uint32_t size);
 
 /* Builds a list for each interface. Spare entries go to best effort, longest gaps first. */
 enum gate_limit gate_lists_build(const struct network *network, uint32_t node,

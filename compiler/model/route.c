@@ -115,12 +115,13 @@ static void time_gate(const struct network *network, const struct stream *stream
         nanos handover = reach.last + RADIO_GATE_MARGIN;
         for (uint32_t i = 0; i < stream->frame_count; i++)
             handover += interface_sending_time(network, port->interface, stream->sizes[i]);
-        open = nanos_min(open, handover);
+        open = nanos_max(nanos_min(open, handover), reach.last + 1);
     }
     nanos min_entry = interface_min_entry(network, port->interface);
     hop->gate = nanos_round_up(nanos_max(open + network->guard, min_entry),
                                interface_device(network, port->interface)->step);
     hop->booked = nanos_max(hop->window + 2 * network->guard, hop->gate);
+    hop->reserved = nanos_max(hop->window + network->guard, hop->gate);
     /* An earlier gate may stay open over a gap that is too short for an entry. */
     nanos wait = network->guard - reach.first;
     hop->clearance = wait ? wait + min_entry : 0;
@@ -150,6 +151,7 @@ static bool overlaps_earlier_hop(const struct network *network, const struct str
             continue;
         if (other->offset != hop->offset)
             return true;
+        other->reserved = nanos_max(other->reserved, hop->reserved);
         hop->gate = 0;
     }
     return false;

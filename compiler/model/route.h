@@ -27,6 +27,7 @@ struct hop {
     nanos gate;
     /* How long before the start the gate must be shut, because a frame may be waiting. */
     nanos clearance;
+    nanos reserved; /* how long best effort stays shut */
 };
 
 /* Why a stream cannot take a route even through an empty network. */

@@ -72,6 +72,14 @@ void schedule_free(struct schedule *schedule)
     free(schedule);
 }
 
+uint32_t schedule_admitted(const struct schedule *schedule)
+{
+    uint32_t admitted = 0;
+    for (uint32_t i = 0; i < schedule->stream_count; i++)
+        admitted += schedule->streams[i].admitted;
+    return admitted;
+}
+
 const struct scheduled_stream *schedule_stream(const struct schedule *schedule, const char *name)
 {
     uint32_t index = names_find(&schedule->stream_names, name);

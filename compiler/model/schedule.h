@@ -64,6 +64,8 @@ struct schedule *schedule_from_solution(const struct network *network,
                                         const struct solution *solution) NEVER_NULL;
 void schedule_free(struct schedule *schedule);
 
+uint32_t schedule_admitted(const struct schedule *schedule);
+
 /* NULL if it is not listed. */
 const struct scheduled_stream *schedule_stream(const struct schedule *schedule, const char *name);
 

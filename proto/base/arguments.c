@@ -149,6 +149,11 @@ void arguments_free(struct arguments *arguments)
     free(arguments->options.items);
 }
 
+enum writer_format argument_format(const struct arguments *arguments)
+{
+    return argument_given(arguments, "json") ? WRITER_JSON : WRITER_TEXT;
+}
+
 const char *argument_operand(const struct arguments *arguments, size_t index)
 {
     return index < arguments->operands.count ? arguments->operands.items[index] : NULL;

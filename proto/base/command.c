@@ -105,6 +105,12 @@ static enum status dispatch(const struct program *program, char **words, struct 
     return error->status;
 }
 
+bool output_flush(struct error *error)
+{
+    return (fflush(stdout) == 0 && !ferror(stdout)) ||
+           fail_errno(error, STATUS_FAILED, "cannot write to standard output");
+}
+
 int program_run(const struct program *program, int argc, char **argv)
 {
     if (argc < 2) {
@@ -116,11 +122,8 @@ int program_run(const struct program *program, int argc, char **argv)
     signal(SIGXFSZ, SIG_IGN);
     struct error error = {0};
     enum status status = dispatch(program, argv + 1, &error);
-    bool answered = status == STATUS_YES || status == STATUS_NO;
-    if ((fflush(stdout) != 0 || ferror(stdout)) && answered) {
-        status = STATUS_FAILED;
-        error_set_errno(&error, status, "cannot write to standard output");
-    }
+    if ((status == STATUS_YES || status == STATUS_NO) && !output_flush(&error))
+        status = error.status;
     /* A command that recovered from an error may have left its message behind. */
     if (status != STATUS_YES && status == error.status && *error.message) {
         fprintf(stderr, "%s: ", program->name);

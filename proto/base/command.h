@@ -8,6 +8,7 @@
 #include <stdint.h>
 
 #include "proto/base/error.h"
+#include "proto/base/writer.h"
 
 enum option_kind {
     OPTION_FLAG,
@@ -57,6 +58,11 @@ struct program {
 /* Runs the command that argv names, and returns the exit status. */
 int program_run(const struct program *program, int argc, char **argv);
 
+/* Fails if anything that was printed on standard output could not be written. */
+MUST_USE bool output_flush(struct error *error);
+
+/* The format that JSON_OPTION asks for. */
+enum writer_format argument_format(const struct arguments *arguments);
 /* NULL past the last one. */
 const char *argument_operand(const struct arguments *arguments, size_t index);
 bool argument_given(const struct arguments *arguments, const char *option);

@@ -8,6 +8,12 @@
 typedef int64_t share;
 #define WHOLE_SHARE ((share)1000000000)
 
+/* Rounded up. In two parts, because the whole product could overflow. */
+static inline nanos time_share(nanos time, share part)
+{
+    return time / WHOLE_SHARE * part + (time % WHOLE_SHARE * part + WHOLE_SHARE - 1) / WHOLE_SHARE;
+}
+
 MUST_USE bool parse_integer(const char *text, int64_t least, int64_t most, int64_t *value,
                             struct error *error);
 /* A decimal such as -1.5, times `scale`, a power of ten. The product must be whole. */

@@ -10,7 +10,8 @@
 #include "proto/bundle/validate.h"
 
 enum {
-    CHECKSUM_BYTES = 4
+    CHECKSUM_BYTES = 4,
+    LONGEST_VARINT = 10,
 };
 
 static bool is_whole(const struct bytes *file)
@@ -96,9 +97,9 @@ bool message_equal(const ProtobufCMessage *a, const ProtobufCMessage *b)
     return equal;
 }
 
-struct bytes bundle_encode(const Gatewright__Bundle *header, const struct signing_key *key)
+/* Frees the body. */
+static struct bytes enclose(struct bytes body, const struct signing_key *key)
 {
-    struct bytes body = message_encode(&header->base);
     struct public_key signer;
     uint8_t signature[SIGNATURE_BYTES];
     Gatewright__Envelope envelope = GATEWRIGHT__ENVELOPE__INIT;
@@ -114,6 +115,35 @@ struct bytes bundle_encode(const Gatewright__Bundle *header, const struct signin
     uint32_t checksum = htole32(checksum_of(file.data, file.size - CHECKSUM_BYTES));
     memcpy(file.data + file.size - CHECKSUM_BYTES, &checksum, CHECKSUM_BYTES);
     free(body.data);
+    return file;
+}
+
+struct bytes bundle_encode(const Gatewright__Bundle *header, const struct signing_key *key)
+{
+    return enclose(message_encode(&header->base), key);
+}
+
+struct bytes bundle_encode_around(const Gatewright__Bundle *header, const struct bytes *content,
+                                  const struct signing_key *key)
+{
+    /* protobuf-c copies an unknown field as it is: its length as a varint, then its bytes. */
+    uint8_t *field = mem_resize(NULL, LONGEST_VARINT + content->size, 1), *end = field;
+    size_t length = content->size;
+    for (; length >= 0x80; length >>= 7)
+        *end++ = (uint8_t)(length | 0x80);
+    *end++ = (uint8_t)length;
+    memcpy(end, content->data, content->size);
+    Gatewright__Bundle whole = *header;
+    whole.base.n_unknown_fields = 1;
+    whole.base.unknown_fields = &(ProtobufCMessageUnknownField){
+        .tag =
+            protobuf_c_message_descriptor_get_field_by_name(header->base.descriptor, "content")->id,
+        .wire_type = PROTOBUF_C_WIRE_TYPE_LENGTH_PREFIXED,
+        .len = (size_t)(end - field) + content->size,
+        .data = field,
+    };
+    struct bytes file = bundle_encode(&whole, key);
+    free(field);
     return file;
 }
 

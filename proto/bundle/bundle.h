@@ -31,6 +31,9 @@ struct signing_key;
 
 /* The bytes of a bundle file; unsigned if `key` is NULL. */
 struct bytes bundle_encode(const Gatewright__Bundle *header, const struct signing_key *key);
+/* The same for a header without content, and content that is already encoded. */
+struct bytes bundle_encode_around(const Gatewright__Bundle *header, const struct bytes *content,
+                                  const struct signing_key *key);
 
 /* Any message of the schema, encoded. Equal messages give equal bytes. */
 struct bytes message_encode(const ProtobufCMessage *message);

@@ -1,0 +1,156 @@
+#include "compiler/model/gate_layout.h"
+
+#include <stdlib.h>
+
+#include "proto/bundle/bundle.h"
+
+static bool repeats(const struct opening *items, size_t count, size_t shift, nanos time)
+{
+    for (size_t i = shift; i < count; i++) {
+        const struct opening *a = &items[i - shift], *b = &items[i];
+        if (b->start - a->start != time || a->gate != b->gate || a->clearance != b->clearance ||
+            a->reserved != b->reserved || a->traffic_class != b->traffic_class)
+            return false;
+    }
+    return true;
+}
+
+nanos openings_cycle(struct openings openings, nanos network_cycle)
+{
+    nanos cycle = network_cycle;
+    size_t count = openings.count;
+    for (size_t parts = 2; parts <= count; parts++) {
+        while (count % parts == 0 && cycle % (nanos)parts == 0 &&
+               repeats(openings.items, count, count / parts, cycle / (nanos)parts)) {
+            count /= parts;
+            cycle /= (nanos)parts;
+        }
+    }
+    return cycle;
+}
+
+static void measure_gaps(struct gate_layout *layout)
+{
+    const struct opening *items = layout->openings.items;
+    size_t count = layout->openings.count;
+    /* Behind a shared radio interface, a window outlasts the openings that follow it. */
+    nanos reserved_until = 0;
+    for (size_t i = 0; i < count; i++)
+        reserved_until =
+            nanos_max(reserved_until, items[i].start + items[i].reserved - layout->cycle);
+    for (size_t i = 0; i < count; i++) {
+        struct gap *gap = &layout->gaps[i];
+        gap->begin = items[i].start + items[i].gate;
+        gap->end = i + 1 < count ? items[i + 1].start : items[0].start + layout->cycle;
+        reserved_until = nanos_max(reserved_until, items[i].start + items[i].reserved);
+        nanos room = gap->end - nanos_round_up(reserved_until, layout->device->step);
+        gap->best_effort = room < layout->min_entry ? 0 : room;
+    }
+}
+
+static void find_idle_queues(struct gate_layout *layout)
+{
+    const struct opening *items = layout->openings.items;
+    size_t count = layout->openings.count;
+    nanos next_wait[PRIORITY_COUNT] = {0};
+    for (size_t i = count; i-- > 0;)
+        next_wait[items[i].traffic_class] = items[i].start - items[i].clearance + layout->cycle;
+    for (size_t i = count; i-- > 0;) {
+        layout->gaps[i].may_stay_open = next_wait[items[i].traffic_class] >= layout->gaps[i].end;
+        next_wait[items[i].traffic_class] = items[i].start - items[i].clearance;
+    }
+}
+
+static int compare_gaps(const void *a, const void *b)
+{
+    const struct gap *left = *(struct gap *const *)a, *right = *(struct gap *const *)b;
+    int order = COMPARE(right->best_effort, left->best_effort);
+    return order ? order : COMPARE(left->begin, right->begin);
+}
+
+static void rank_gaps(struct gate_layout *layout)
+{
+    size_t count = layout->openings.count;
+    struct gap **ranked = NEW(struct gap *, count);
+    for (size_t i = 0; i < count; i++)
+        ranked[i] = &layout->gaps[i];
+    sort(ranked, count, sizeof(struct gap *), compare_gaps);
+    for (size_t i = 0; i < count; i++) {
+        ranked[i]->rank = i;
+        layout->best_gaps[i] = ranked[i]->best_effort;
+    }
+    free(ranked);
+}
+
+struct gate_layout gate_layout_create(const struct network *network, uint32_t interface,
+                                      struct openings openings, nanos cycle)
+{
+    openings.count /= (size_t)(network->cycle / cycle);
+    struct gate_layout layout = {
+        .device = interface_device(network, interface),
+        .min_entry = interface_min_entry(network, interface),
+        .cycle = cycle,
+        .openings = openings,
+        .gaps = NEW(struct gap, openings.count),
+        .best_gaps = NEW(nanos, openings.count),
+    };
+    measure_gaps(&layout);
+    find_idle_queues(&layout);
+    rank_gaps(&layout);
+    return layout;
+}
+
+void gate_layout_free(struct gate_layout *layout)
+{
+    free(layout->gaps);
+    free(layout->best_gaps);
+}
+
+static void append(struct gate_list *list, uint32_t gate_states, nanos interval)
+{
+    size_t count = list->entries.count;
+    if (count && list->entries.items[count - 1].gate_states == gate_states)
+        list->entries.items[count - 1].interval += interval;
+    else if (interval)
+        PUSH(list->entries, (struct gate_entry){gate_states, interval});
+}
+
+static void append_gap(const struct gate_layout *layout, const struct gap *gap, bool spent,
+                       uint32_t gate_before, struct gate_list *list)
+{
+    nanos length = gap->end - gap->begin;
+    bool stays_open = !spent && gap->may_stay_open;
+    /* A gap that needs an entry anyway may as well go to best effort. */
+    bool free_of_charge =
+        !stays_open && gap->best_effort == length && !layout->device->one_opening_per_queue;
+    nanos best_effort = spent || free_of_charge ? gap->best_effort : 0;
+    nanos shut = length - best_effort;
+    append(list, stays_open || shut < layout->min_entry ? gate_before : 0, shut);
+    append(list, 1U << BEST_EFFORT_CLASS, best_effort);
+    list->longest_gap = nanos_max(list->longest_gap, best_effort);
+}
+
+void gate_layout_list(const struct gate_layout *layout, size_t gaps_spent, struct gate_list *list)
+{
+    list->cycle = layout->cycle;
+    list->entries.count = 0;
+    list->longest_gap = 0;
+    list->class_count = 0;
+    for (size_t i = 0; i < layout->openings.count; i++) {
+        const struct opening *opening = &layout->openings.items[i];
+        uint32_t gate = 1U << opening->traffic_class;
+        append(list, gate, opening->gate);
+        append_gap(layout, &layout->gaps[i], layout->gaps[i].rank < gaps_spent, gate, list);
+        if (opening->traffic_class >= list->class_count)
+            list->class_count = opening->traffic_class + 1U;
+    }
+    if (!list->entries.count)
+        return;
+    list->base_time = layout->openings.items[0].start;
+    struct gate_entry *first = list->entries.items, *last = first + list->entries.count - 1;
+    if (last != first && last->gate_states == first->gate_states) {
+        list->base_time = nanos_wrap(list->base_time - last->interval, list->cycle);
+        first->interval += last->interval;
+        list->entries.count--;
+    }
+}

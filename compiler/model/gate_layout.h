@@ -1,0 +1,35 @@
+/*
+ * One interface's openings and the gaps between them, from which gate_list.c makes lists.
+ *
+ * A gap that is given to best effort costs an entry, whereas one over which the gate before it
+ * stays open is free. So a list is named by how many of the gaps it spends entries on.
+ */
+#pragma once
+
+#include "compiler/model/gate_list.h"
+
+struct gap {
+    nanos begin, end;   /* from an opening's gate to the next opening */
+    nanos best_effort;  /* how much of it, at its end, best effort can have */
+    bool may_stay_open; /* no frame of the class before it can be waiting */
+    size_t rank;        /* 0 for the gap that best effort gains most from */
+};
+
+struct gate_layout {
+    const struct device *device;
+    nanos min_entry, cycle;
+    struct openings openings; /* of one cycle */
+    struct gap *gaps;         /* one after each opening */
+    nanos *best_gaps;         /* their best_effort, by rank */
+};
+
+/* The shortest time after which openings repeat. */
+nanos openings_cycle(struct openings openings, nanos network_cycle);
+
+/* `cycle` is a multiple of the openings' shortest, and divides the network's. */
+struct gate_layout gate_layout_create(const struct network *network, uint32_t interface,
+                                      struct openings openings, nanos cycle);
+void gate_layout_free(struct gate_layout *layout);
+
+/* Replaces the list's content. Entries may still be longer than the device takes. */
+void gate_layout_list(const struct gate_layout *layout, size_t gaps_spent, struct gate_list *list);
