@@ -1,0 +1,113 @@
+#include "compiler/output/compilation_writer.h"
+
+#include <stdlib.h>
+
+static const struct own_files own_files[] = {
+    {"schedule.json", "\"cycle_ns\""},
+    {"bundles/*.pb", NULL},
+    {NULL, NULL},
+};
+
+static void write_hop(struct writer *writer, const struct scheduled_hop *hop)
+{
+    writer_object(writer, NULL);
+    writer_text(writer, "from", hop->from);
+    writer_text(writer, "to", hop->to);
+    writer_duration(writer, "window_ns", hop->window);
+    if (hop->budget != NO_BUDGET)
+        writer_duration(writer, "budget_ns", hop->budget);
+    writer_integer(writer, "class", hop->traffic_class);
+    writer_list(writer, "starts_ns");
+    for (uint32_t i = 0; i < hop->start_count; i++)
+        writer_duration(writer, NULL, hop->starts[i]);
+    writer_end(writer);
+    writer_end(writer);
+}
+
+static void write_rejection(struct writer *writer, const struct rejection *rejection)
+{
+    writer_text(writer, "reason", rejection->reason);
+    writer_text(writer, "cause", rejection->cause);
+    writer_bool(writer, "proven", rejection->proven);
+    writer_text(writer, "advice", rejection->advice);
+    writer_list(writer, "remedies");
+    for (uint32_t i = 0; i < rejection->remedy_count; i++) {
+        writer_object(writer, NULL);
+        writer_text(writer, "key", rejection->remedies[i].key);
+        writer_text(writer, "value", rejection->remedies[i].value);
+        writer_end(writer);
+    }
+    writer_end(writer);
+    writer_list(writer, "blockers");
+    for (uint32_t i = 0; i < rejection->blocker_count; i++)
+        writer_text(writer, NULL, rejection->blockers[i]);
+    writer_end(writer);
+}
+
+static void write_stream(struct writer *writer, const struct scheduled_stream *stream)
+{
+    writer_object(writer, NULL);
+    writer_text(writer, "name", stream->name);
+    writer_bool(writer, "admitted", stream->admitted);
+    if (stream->admitted) {
+        writer_fraction(writer, "success_probability", stream->success_probability);
+        writer_list(writer, "hops");
+        for (uint32_t i = 0; i < stream->hop_count; i++)
+            write_hop(writer, &stream->hops[i]);
+        writer_end(writer);
+    } else {
+        write_rejection(writer, &stream->rejection);
+    }
+    writer_end(writer);
+}
+
+void schedule_write(struct writer *writer, const struct schedule *schedule)
+{
+    writer_integer(writer, "format", SCHEDULE_FORMAT);
+    writer_text(writer, "network", schedule->network);
+    writer_text(writer, "compilation", schedule->compilation);
+    writer_integer(writer, "revision", schedule->revision);
+    writer_text(writer, "method", schedule->method);
+    writer_decimal(writer, "gamma", schedule->gamma, WHOLE_SHARE);
+    writer_duration(writer, "cycle_ns", schedule->cycle);
+    writer_bool(writer, "optimal", schedule->optimal);
+    writer_list(writer, "streams");
+    for (uint32_t i = 0; i < schedule->stream_count; i++)
+        write_stream(writer, &schedule->streams[i]);
+    writer_end(writer);
+}
+
+static bool write_files(const struct compilation *compilation, struct folder *folder,
+                        struct error *error)
+{
+    FILE *file = folder_open(folder, "schedule.json", 0666, error);
+    if (!file)
+        return false;
+    struct writer *writer = writer_open(file, WRITER_JSON);
+    schedule_write(writer, compilation->schedule);
+    writer_close(writer);
+    bool done =
+        folder_close(folder, file, error) && folder_make_subfolder(folder, "bundles", error);
+    for (size_t i = 0; done && i < compilation->files.count; i++) {
+        const struct bundle_file *bundle = &compilation->files.items[i];
+        char *name = mem_format("bundles/%s.pb", bundle->node);
+        done = folder_write(folder, name, bundle->bytes.data, bundle->bytes.size, 0666, error);
+        free(name);
+    }
+    return done;
+}
+
+bool compilation_check_target(const char *path, struct error *error)
+{
+    return folder_check(path, own_files, error);
+}
+
+struct folder *compilation_draft(const struct compilation *compilation, const char *path,
+                                 struct error *error)
+{
+    struct folder *folder = folder_begin(path, own_files, error);
+    if (folder && write_files(compilation, folder, error))
+        return folder;
+    folder_discard(folder);
+    return NULL;
+}

@@ -1,0 +1,15 @@
+/* Writes an output folder: schedule.json and bundles/NODE.pb. */
+#pragma once
+
+#include "compiler/model/compilation.h"
+#include "compiler/output/folder.h"
+#include "proto/base/writer.h"
+
+/* Tells before any long work whether the path can be used. */
+MUST_USE bool compilation_check_target(const char *path, struct error *error);
+/* Writes the files to a draft, which the caller commits or discards. */
+MUST_USE struct folder *compilation_draft(const struct compilation *compilation, const char *path,
+                                          struct error *error);
+
+/* The members of schedule.json. */
+void schedule_write(struct writer *writer, const struct schedule *schedule);
