@@ -1,0 +1,124 @@
+#include "compiler/cli/scheduling.h"
+#include "compiler/input/network_file.h"
+#include "compiler/input/output_folder.h"
+#include "compiler/output/compilation_writer.h"
+#include "compiler/pipeline/summary.h"
+#include "proto/bundle/signature.h"
+
+static const struct command_option options[] = {
+    {.name = "output",
+     .letter = 'o',
+     .kind = OPTION_TEXT,
+     .value = "DIR",
+     .required = true,
+     .help = "the folder for schedule.json and bundles/"},
+    {.name = "gamma",
+     .kind = OPTION_SHARE,
+     .value = "G",
+     .help = "robustness from 0 to 1, in place of the network's"},
+    {.name = "previous",
+     .kind = OPTION_TEXT,
+     .value = "DIR",
+     .help = "keep the paths and times of this earlier output"},
+    {.name = "move-running", .help = "with --previous, move running streams to make room"},
+    {.name = "revision",
+     .kind = OPTION_INTEGER,
+     .value = "N",
+     .most = INT64_MAX - 1,
+     .help = "of the bundles (default one more than that of --previous, else 1)"},
+    {.name = "sign", .kind = OPTION_TEXT, .value = "KEY", .help = "sign with this key from keygen"},
+    {.name = "write-lp",
+     .kind = OPTION_TEXT,
+     .value = "FILE",
+     .help = "with --method exact, also write the program as an LP file"},
+    JSON_OPTION,
+    {0},
+};
+
+struct inputs {
+    struct network *network;
+    struct schedule *previous;
+    struct signing_key *key;
+};
+
+static bool read_inputs(const struct arguments *arguments, struct inputs *inputs,
+                        struct error *error)
+{
+    const char *previous = argument_text(arguments, "previous");
+    const char *key = argument_text(arguments, "sign");
+    if (argument_given(arguments, "move-running") && !previous)
+        return fail(error, STATUS_BAD_INPUT, "--move-running needs --previous");
+    if (argument_given(arguments, "write-lp") &&
+        argument_number(arguments, "method") != METHOD_EXACT)
+        return fail(error, STATUS_BAD_INPUT, "--write-lp needs --method exact");
+    if (!(inputs->network = network_read(argument_operand(arguments, 0), error)) ||
+        (previous && !(inputs->previous = output_folder_schedule(previous, error))) ||
+        (key && !(inputs->key = signing_key_read(key, error))))
+        return false;
+    if (argument_given(arguments, "gamma"))
+        inputs->network->gamma = argument_number(arguments, "gamma");
+    return compilation_check_target(argument_text(arguments, "output"), error);
+}
+
+/* Status 1 promises that the earlier output is intact, so the summary goes out before the swap. */
+static bool deliver(const struct arguments *arguments, const struct network *network,
+                    const struct compile_request *request, const struct compile_result *result,
+                    struct error *error)
+{
+    struct folder *draft =
+        compilation_draft(&result->compilation, argument_text(arguments, "output"), error);
+    if (!draft)
+        return false;
+    summary_print(stdout, argument_format(arguments), network, request, result);
+    if (output_flush(error))
+        return folder_commit(draft, error);
+    folder_discard(draft);
+    return false;
+}
+
+static enum status compile(const struct arguments *arguments, const struct inputs *inputs,
+                           struct error *error)
+{
+    struct progress_line progress;
+    struct compile_request request = {
+        .scheduling = scheduling_begin(arguments, &progress),
+        .previous = inputs->previous,
+        .move_running = argument_given(arguments, "move-running"),
+        .revision = inputs->previous ? inputs->previous->revision + 1 : 1,
+        .key = inputs->key,
+    };
+    if (argument_given(arguments, "revision"))
+        request.revision = argument_number(arguments, "revision");
+    request.scheduling.lp_path = argument_text(arguments, "write-lp");
+
+    struct compile_result result;
+    bool compiled = compile_network(inputs->network, &request, &result, error);
+    scheduling_end(&progress);
+    bool done = compiled && deliver(arguments, inputs->network, &request, &result, error);
+    bool complete =
+        done && schedule_admitted(result.compilation.schedule) == inputs->network->stream_count;
+    compile_result_free(&result);
+    return !done ? error->status : complete ? STATUS_YES : STATUS_NO;
+}
+
+static enum status run(const struct arguments *arguments, struct error *error)
+{
+    struct inputs inputs = {0};
+    enum status status =
+        read_inputs(arguments, &inputs, error) ? compile(arguments, &inputs, error) : error->status;
+    signing_key_free(inputs.key);
+    schedule_free(inputs.previous);
+    network_free(inputs.network);
+    return status;
+}
+
+const struct command compile_command = {
+    .name = "compile",
+    .operands = "NETWORK",
+    .summary = "Schedule a network, and write schedule.json and a bundle for each node.",
+    .details = "The folder is replaced as a whole or not at all; other files in it are kept.\n"
+               "If streams are rejected the output is still written, and the exit status is 3.",
+    .options = options,
+    .shared_options = scheduling_options,
+    .run = run,
+};

@@ -1,0 +1,43 @@
+#include "compiler/pipeline/compile.h"
+
+#include <stdlib.h>
+
+#include "compiler/check/check.h"
+#include "compiler/model/probability.h"
+
+static struct schedule *describe(const struct network *network,
+                                 const struct compile_request *request,
+                                 const struct solution *solution)
+{
+    static const char *const method_names[] = {"search", "batch", "exact"};
+    struct schedule *schedule = schedule_from_solution(network, solution);
+    schedule->method = method_names[request->scheduling.method];
+    schedule->revision = request->revision;
+    probability_fill(network, schedule);
+    return schedule;
+}
+
+bool compile_network(const struct network *network, const struct compile_request *request,
+                     struct compile_result *result, struct error *error)
+{
+    *result = (struct compile_result){0};
+    struct solution *solution = solution_create(network);
+    bool done = scheduler_run(network, &request->scheduling, solution, &result->report, error);
+    if (done) {
+        result->compilation.schedule = describe(network, request, solution);
+        done = bundles_build(network, solution, request->key, &result->compilation, &result->gates,
+                             error);
+    }
+    solution_free(solution);
+    if (done && !check_passes(network, &result->compilation, error)) {
+        error->status = STATUS_FAILED;
+        return fail_within(error, "internal error, nothing was written");
+    }
+    return done;
+}
+
+void compile_result_free(struct compile_result *result)
+{
+    compilation_free(&result->compilation);
+    free(result->gates.starved.items);
+}

@@ -1,0 +1,24 @@
+/* The main job: from a network to a schedule and bundles that have passed the check. */
+#pragma once
+
+#include "compiler/gates/bundles.h"
+#include "compiler/schedule/scheduler.h"
+
+struct compile_request {
+    struct scheduler_options scheduling;
+    const struct schedule *previous; /* whose running streams are kept, or NULL */
+    bool move_running;
+    int64_t revision;
+    const struct signing_key *key; /* or NULL */
+};
+
+struct compile_result {
+    struct compilation compilation;
+    struct scheduler_report report;
+    struct gate_facts gates;
+};
+
+/* The result borrows the network's names. Free it after a failure too. */
+MUST_USE bool compile_network(const struct network *network, const struct compile_request *request,
+                              struct compile_result *result, struct error *error);
+void compile_result_free(struct compile_result *result);
