@@ -1,0 +1,5 @@
+if(GATEWRIGHT_CAPTURE)
+  pkg_check_modules(PCAP REQUIRED IMPORTED_TARGET GLOBAL libpcap)
+  add_folder_sources(gatewright_agent)
+  target_link_libraries(gatewright_agent PUBLIC PkgConfig::PCAP)
+endif()

@@ -1,0 +1,146 @@
+#include "agent/verify/capture/capture.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <inttypes.h>
+#include <pcap/pcap.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "agent/verify/capture/feed.h"
+#include "agent/verify/capture/live.h"
+#include "proto/base/memory.h"
+
+enum {
+    FRAMES_BETWEEN_CHECKS = 1024
+};
+
+static bool open_stream(struct capture *capture, int descriptor, struct error *error)
+{
+    char message[PCAP_ERRBUF_SIZE];
+    capture->feed = feed_open(descriptor, capture);
+    if (!capture->feed)
+        return fail_errno(error, STATUS_FAILED, "%s", capture->name);
+    FILE *stream = feed_stream(capture->feed);
+    capture->pcap =
+        pcap_fopen_offline_with_tstamp_precision(stream, PCAP_TSTAMP_PRECISION_NANO, message);
+    if (!capture->pcap) {
+        fclose(stream);
+        return fail(error, STATUS_BAD_INPUT, "%s: not a pcap or pcapng file: %s", capture->name,
+                    message);
+    }
+    capture->link_type = pcap_datalink(capture->pcap);
+    capture->snap_length = (uint32_t)pcap_snapshot(capture->pcap);
+    return link_type_is_known(capture->link_type) ||
+           fail(error, STATUS_BAD_INPUT, "%s: its link type is %s, not Ethernet, SLL or SLL2",
+                capture->name, pcap_datalink_val_to_description_or_dlt(capture->link_type));
+}
+
+struct capture *capture_open_descriptor(int descriptor, const char *name, struct error *error)
+{
+    struct capture *capture = NEW(struct capture, 1);
+    capture->name = name;
+    capture->stop_signals = -1;
+    if (open_stream(capture, descriptor, error))
+        return capture;
+    capture_close(capture);
+    return NULL;
+}
+
+struct capture *capture_open_file(const char *path, struct error *error)
+{
+    bool piped = strcmp(path, "-") == 0;
+    int descriptor = piped ? dup(STDIN_FILENO) : open(path, O_RDONLY | O_CLOEXEC);
+    if (descriptor >= 0)
+        return capture_open_descriptor(descriptor, piped ? "standard input" : path, error);
+    error_set_errno(error, errno == ENOENT || errno == ENOTDIR ? STATUS_BAD_INPUT : STATUS_FAILED,
+                    "%s", path);
+    return NULL;
+}
+
+void capture_close(struct capture *capture)
+{
+    if (!capture)
+        return;
+    if (capture->filter)
+        pcap_freecode(capture->filter);
+    if (capture->pcap)
+        pcap_close(capture->pcap);
+    if (capture->stop_signals >= 0)
+        close(capture->stop_signals);
+    free(capture->filter);
+    free(capture);
+}
+
+bool capture_filter(struct capture *capture, const char *expression, struct error *error)
+{
+    /* A live handle would compile "vlan" for the kernel, where tags are out of the frame. */
+    pcap_t *compiler = pcap_open_dead(capture->link_type, (int)capture->snap_length);
+    if (!compiler)
+        return fail_errno(error, STATUS_FAILED, "cannot compile the filter");
+    capture->filter = NEW(struct bpf_program, 1);
+    bool done = pcap_compile(compiler, capture->filter, expression, 1, PCAP_NETMASK_UNKNOWN) == 0 ||
+                fail(error, STATUS_BAD_INPUT, "--filter: %s", pcap_geterr(compiler));
+    pcap_close(compiler);
+    return done;
+}
+
+/* Why libpcap gave no frame. */
+static enum capture_event explain(struct capture *capture, int result, struct error *error)
+{
+    if (result == 0)
+        return live_wait(capture);
+    if (result == PCAP_ERROR_BREAK)
+        return CAPTURE_END;
+    FILE *stream = pcap_file(capture->pcap);
+    if (stream && feof(stream)) {
+        capture->cut_off = true;
+        return CAPTURE_END;
+    }
+    error_set(error, !stream || ferror(stream) ? STATUS_FAILED : STATUS_BAD_INPUT,
+              "%s: frame %" PRId64 ": %s", capture->name, capture->frame_count + 1,
+              pcap_geterr(capture->pcap));
+    return CAPTURE_FAILED;
+}
+
+static bool read_stamp(const struct pcap_pkthdr *header, nanos *stamp)
+{
+    /* A pcap file's seconds are unsigned, but libpcap lets them turn negative in 2038. */
+    int64_t seconds = header->ts.tv_sec;
+    if (seconds < 0 && seconds >= INT32_MIN)
+        seconds = (uint32_t)seconds;
+    if (seconds < 0 || seconds >= LATEST_STAMP / SECOND || header->ts.tv_usec < 0 ||
+        header->ts.tv_usec > SECOND)
+        return false;
+    *stamp = seconds * SECOND + header->ts.tv_usec;
+    return true;
+}
+
+enum capture_event capture_next(struct capture *capture, struct frame *frame, struct error *error)
+{
+    struct pcap_pkthdr *header;
+    do {
+        int result = pcap_next_ex(capture->pcap, &header, &frame->bytes);
+        if (result != 1)
+            return explain(capture, result, error);
+        frame->number = ++capture->frame_count;
+        frame->link_type = capture->link_type;
+        frame->interface = 0;
+        frame->direction = capture->direction;
+        if (capture->feed)
+            feed_describe(capture->feed, frame);
+        else if (frame->number % FRAMES_BETWEEN_CHECKS == 0 && !live_check(capture))
+            return CAPTURE_END;
+    } while (!link_type_is_known(frame->link_type) ||
+             (capture->filter && !pcap_offline_filter(capture->filter, header, frame->bytes)));
+    if (!read_stamp(header, &frame->stamp)) {
+        error_set(error, STATUS_BAD_INPUT, "%s: frame %" PRId64 ": its stamp is out of range",
+                  capture->name, frame->number);
+        return CAPTURE_FAILED;
+    }
+    frame->captured = header->caplen;
+    frame->length = header->len;
+    frame_decode(frame);
+    return CAPTURE_FRAME;
+}

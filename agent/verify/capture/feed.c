@@ -1,0 +1,159 @@
+#include "agent/verify/capture/feed.h"
+
+#include <byteswap.h>
+#include <errno.h>
+#include <poll.h>
+#include <signal.h>
+#include <stdio_ext.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/signalfd.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "agent/verify/capture/pcapng.h"
+
+enum {
+    CHUNK_BYTES = 64 << 10,
+    MAGIC_BYTES = 4,
+};
+
+#define NANOSECOND_PCAP_MAGIC 0xa1b23c4d
+
+struct file_feed {
+    struct capture *capture;
+    int descriptor;
+    FILE *stream;
+    enum {
+        FORMAT_UNKNOWN,
+        FORMAT_PCAP,
+        FORMAT_PCAPNG
+    } format;
+    struct pcapng pcapng;
+    size_t next_origin;
+    /* handed <= inspected <= filled <= capacity */
+    uint8_t *buffer;
+    size_t handed, inspected, filled, capacity;
+};
+
+int stop_signals_open(void)
+{
+    sigset_t signals;
+    sigemptyset(&signals);
+    sigaddset(&signals, SIGINT);
+    sigaddset(&signals, SIGTERM);
+    int descriptor = signalfd(-1, &signals, SFD_NONBLOCK | SFD_CLOEXEC);
+    if (descriptor >= 0)
+        sigprocmask(SIG_BLOCK, &signals, NULL);
+    return descriptor;
+}
+
+/* A stop signal ends a pipe as if its writer had, so that there is still a verdict. */
+static ssize_t read_some(const struct file_feed *feed, void *bytes, size_t size)
+{
+    struct pollfd waits[] = {{feed->descriptor, POLLIN, 0},
+                             {feed->capture->stop_signals, POLLIN, 0}};
+    if (waits[1].fd >= 0 && poll(waits, COUNT_OF(waits), -1) > 0 && waits[1].revents)
+        return 0;
+    return TEMP_FAILURE_RETRY(read(feed->descriptor, bytes, size));
+}
+
+static void inspect(struct file_feed *feed)
+{
+    if (feed->format == FORMAT_UNKNOWN && feed->filled >= MAGIC_BYTES) {
+        uint32_t magic;
+        memcpy(&magic, feed->buffer, sizeof magic);
+        feed->format = magic == PCAPNG_SECTION_BLOCK ? FORMAT_PCAPNG : FORMAT_PCAP;
+        bool fine = magic == NANOSECOND_PCAP_MAGIC || magic == bswap_32(NANOSECOND_PCAP_MAGIC);
+        feed->capture->resolution = fine ? 1 : MICROSECOND;
+    }
+    if (feed->format == FORMAT_PCAP)
+        feed->inspected = feed->filled;
+    if (feed->format == FORMAT_PCAPNG) {
+        feed->inspected = pcapng_inspect(&feed->pcapng, feed->buffer, feed->filled);
+        feed->capture->resolution = nanos_max(feed->pcapng.resolution, 1);
+        feed->capture->dropped = pcapng_dropped(&feed->pcapng);
+    }
+}
+
+/* Reads on until there is something to hand over. By now libpcap has used all before it. */
+static bool refill(struct file_feed *feed)
+{
+    feed->filled -= feed->inspected;
+    memmove(feed->buffer, feed->buffer + feed->inspected, feed->filled);
+    feed->handed = feed->inspected = feed->next_origin = feed->pcapng.origins.count = 0;
+    while (!feed->inspected) {
+        if (feed->filled == feed->capacity)
+            feed->buffer = mem_grow(feed->buffer, &feed->capacity, 1);
+        ssize_t got = read_some(feed, feed->buffer + feed->filled, feed->capacity - feed->filled);
+        if (got <= 0) {
+            feed->inspected = feed->filled;
+            return got == 0;
+        }
+        feed->filled += (size_t)got;
+        inspect(feed);
+    }
+    return true;
+}
+
+static ssize_t hand_over(void *cookie, char *bytes, size_t size)
+{
+    struct file_feed *feed = cookie;
+    if (feed->handed == feed->inspected) {
+        if (feed->format == FORMAT_PCAP)
+            return read_some(feed, bytes, size);
+        if (!refill(feed))
+            return -1;
+    }
+    if (size > feed->inspected - feed->handed)
+        size = feed->inspected - feed->handed;
+    memcpy(bytes, feed->buffer + feed->handed, size);
+    feed->handed += size;
+    return (ssize_t)size;
+}
+
+static int close_feed(void *cookie)
+{
+    struct file_feed *feed = cookie;
+    close(feed->descriptor);
+    pcapng_free(&feed->pcapng);
+    free(feed->buffer);
+    free(feed);
+    return 0;
+}
+
+struct file_feed *feed_open(int descriptor, struct capture *capture)
+{
+    struct file_feed *feed = NEW(struct file_feed, 1);
+    feed->capture = capture;
+    feed->descriptor = descriptor;
+    feed->buffer = NEW(uint8_t, feed->capacity = CHUNK_BYTES);
+    feed->stream =
+        fopencookie(feed, "r", (cookie_io_functions_t){.read = hand_over, .close = close_feed});
+    if (!feed->stream) {
+        close_feed(feed);
+        return NULL;
+    }
+    setvbuf(feed->stream, capture->stream_buffer, _IOFBF, sizeof capture->stream_buffer);
+    __fsetlocking(feed->stream, FSETLOCKING_BYCALLER);
+    struct stat facts;
+    if (fstat(descriptor, &facts) == 0 && !S_ISREG(facts.st_mode))
+        capture->stop_signals = stop_signals_open();
+    return feed;
+}
+
+FILE *feed_stream(const struct file_feed *feed)
+{
+    return feed->stream;
+}
+
+void feed_describe(struct file_feed *feed, struct frame *frame)
+{
+    if (feed->next_origin == feed->pcapng.origins.count)
+        return;
+    const struct frame_origin *origin = &feed->pcapng.origins.items[feed->next_origin++];
+    frame->number += origin->records_before;
+    frame->interface = origin->interface;
+    frame->link_type = origin->link_type;
+    frame->direction = origin->direction;
+}

@@ -1,0 +1,23 @@
+/*
+ * Stands between a capture file and libpcap, and notes what libpcap reads but does not tell: the
+ * resolution of the stamps, lost frames, and each pcapng frame's interface and direction. It also
+ * makes all pcapng interfaces look alike, because libpcap refuses a file in which they differ.
+ */
+#pragma once
+
+#include <stdio.h>
+
+#include "agent/verify/capture/capture.h"
+
+struct file_feed;
+
+/* Takes over the descriptor, and keeps the capture's resolution and losses up to date. */
+struct file_feed *feed_open(int descriptor, struct capture *capture);
+/* For libpcap to read and to close, which frees the feed. */
+FILE *feed_stream(const struct file_feed *feed);
+
+/* Adds what is known of the frame that libpcap has just read. */
+void feed_describe(struct file_feed *feed, struct frame *frame);
+
+/* Blocks SIGINT and SIGTERM, and returns a descriptor that is readable once one has come. */
+int stop_signals_open(void);

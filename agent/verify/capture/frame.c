@@ -1,0 +1,86 @@
+#include "agent/verify/capture/frame.h"
+
+#include <linux/if_ether.h>
+#include <linux/if_packet.h>
+
+enum {
+    SLL_HEADER_BYTES = 16,
+    SLL2_HEADER_BYTES = 20,
+    DROP_ELIGIBLE_BIT = 0x1000,
+    LONGEST_PAYLOAD = 1 << 24,
+};
+
+static uint16_t big_endian(const uint8_t *bytes)
+{
+    return (uint16_t)(bytes[0] << 8 | bytes[1]);
+}
+
+static enum direction direction_of(unsigned packet_type)
+{
+    return packet_type == PACKET_OUTGOING ? DIRECTION_OUT : DIRECTION_IN;
+}
+
+static uint32_t header_bytes(int link_type)
+{
+    if (link_type == LINK_ETHERNET)
+        return ETH_HLEN;
+    return link_type == LINK_SLL ? SLL_HEADER_BYTES : SLL2_HEADER_BYTES;
+}
+
+static void decode_header(struct frame *frame)
+{
+    const uint8_t *bytes = frame->bytes;
+    if (frame->link_type == LINK_ETHERNET) {
+        frame->destination = bytes;
+        frame->ethertype = big_endian(bytes + 12);
+    } else if (frame->link_type == LINK_SLL) {
+        frame->direction = direction_of(big_endian(bytes));
+        frame->ethertype = big_endian(bytes + 14);
+    } else {
+        frame->ethertype = big_endian(bytes);
+        frame->interface = (uint32_t)big_endian(bytes + 4) << 16 | big_endian(bytes + 6);
+        frame->direction = direction_of(bytes[10]);
+    }
+}
+
+static void decode_tags(struct frame *frame)
+{
+    while (frame->ethertype == ETH_P_8021Q || frame->ethertype == ETH_P_8021AD ||
+           frame->ethertype == ETH_P_QINQ1) {
+        const uint8_t *tag = frame->bytes + frame->payload;
+        uint32_t left = frame->captured - frame->payload;
+        if (left < 2) {
+            frame->cut_short = !frame->tag_count && frame->captured < frame->length;
+            return;
+        }
+        if (frame->tag_count < 2)
+            frame->tags[frame->tag_count++] = big_endian(tag) & (uint16_t)~DROP_ELIGIBLE_BIT;
+        if (left < TAG_BYTES)
+            return;
+        frame->ethertype = big_endian(tag + 2);
+        frame->payload += TAG_BYTES;
+    }
+}
+
+bool link_type_is_known(int link_type)
+{
+    return link_type == LINK_ETHERNET || link_type == LINK_SLL || link_type == LINK_SLL2;
+}
+
+void frame_decode(struct frame *frame)
+{
+    uint32_t header = header_bytes(frame->link_type);
+    uint32_t rest = frame->length > header ? frame->length - header : 0;
+    frame->size = ETH_HLEN + (rest < LONGEST_PAYLOAD ? rest : LONGEST_PAYLOAD) + FCS_BYTES;
+    frame->cut_short = false;
+    frame->destination = NULL;
+    frame->tag_count = frame->tags[0] = frame->tags[1] = frame->ethertype = 0;
+    if (frame->captured < header) {
+        frame->payload = frame->captured;
+        frame->cut_short = frame->captured < frame->length;
+        return;
+    }
+    frame->payload = header;
+    decode_header(frame);
+    decode_tags(frame);
+}

@@ -1,0 +1,57 @@
+/* One captured frame, and what its link-layer header tells. */
+#pragma once
+
+#include <stdbool.h>
+
+#include "proto/base/nanos.h"
+
+enum {
+    LINK_ETHERNET = 1,
+    LINK_SLL = 113,
+    LINK_SLL2 = 276,
+};
+
+enum {
+    FCS_BYTES = 4,
+    TAG_BYTES = 4,
+    SHORTEST_FRAME = 64,
+    PCP_SHIFT = 13,
+};
+
+/* Stamps end in 2109, so that their differences, and sums with any duration, cannot overflow. */
+#define LATEST_STAMP (4400000000 * SECOND)
+
+/* As seen by the host that captured. */
+enum direction {
+    DIRECTION_UNKNOWN,
+    DIRECTION_IN,
+    DIRECTION_OUT,
+};
+
+struct frame {
+    int64_t number; /* from 1, as in Wireshark */
+    nanos stamp;
+    const uint8_t *bytes; /* valid until the next frame is read */
+    uint32_t captured, length;
+    int link_type;
+    uint32_t interface; /* the pcapng interface, or SLL2's interface index */
+    enum direction direction;
+
+    /* frame_decode fills in the rest. */
+    bool cut_short;             /* the snap length hides the address, the type or a PCP */
+    const uint8_t *destination; /* NULL for SLL and SLL2, which leave it out */
+    uint32_t tag_count;
+    uint16_t tags[2]; /* PCP and VLAN, the outermost first; 0 where there is none */
+    uint16_t ethertype;
+    uint32_t payload; /* where it begins in `bytes` */
+    uint32_t size;    /* on the wire, from destination address to FCS, without padding */
+};
+
+bool link_type_is_known(int link_type);
+
+void frame_decode(struct frame *frame);
+
+static inline uint16_t tag_of(uint32_t vlan, uint32_t pcp)
+{
+    return (uint16_t)(pcp << PCP_SHIFT | vlan);
+}

@@ -1,0 +1,80 @@
+#include "agent/verify/cause/cause.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+
+#include "agent/verify/cause/fit.h"
+#include "proto/base/quantity.h"
+
+/* An explanation must account for this share of the frames. */
+#define EXPLAINED 0.98
+
+enum {
+    FEWEST_FRAMES = 4, /* that make a pattern */
+    MOST_STREAM_CAUSES = 8,
+};
+
+static const struct {
+    const char *name, *mend;
+} kinds[] = {
+    [CAUSE_UTC_TAI] =
+        {"utc_tai", "If the capturing host's TAI offset is not the one used here, give it with "
+                    "--tai-offset. Otherwise the gates run on the wrong time scale: have phc2sys "
+                    "set the kernel's TAI offset (-a -r, or -w), and apply the schedule again."},
+    [CAUSE_PHASE_ERROR] = {"phase_error",
+                           "Check that ptp4l and phc2sys are locked on this node and on the "
+                           "capturing host, and check the base time. At the link's other end, use "
+                           "--neighbour. If the capture's clock is known to be off, use --phase."},
+    [CAUSE_DRIFT] = {"drift", "One clock runs free. Start or repair ptp4l and phc2sys, on this "
+                              "node and on the capturing host."},
+    [CAUSE_GATES_FROZEN] = {"gates_frozen",
+                            "taprio stops after a link flap or a new clsact qdisc, although tc "
+                            "still shows it. Send the schedule again; 'gatewright-agent run' does "
+                            "so by itself."},
+    [CAUSE_GATES_ABSENT] = {"gates_absent",
+                            "See 'gatewright-agent status' or 'tc qdisc show' on the sending node, "
+                            "and apply the schedule. All gates are open before its base time."},
+    [CAUSE_TALKER] = {"talker_out_of_step",
+                      "Check that the talker runs, follows CLOCK_TAI, and sends at the offsets "
+                      "that 'gatewright-agent offsets' gives for its current bundle."},
+    [CAUSE_OTHER_SCHEDULE] =
+        {"other_schedule", "Compare the compilation that 'gatewright-agent status' shows on each "
+                           "node with this one. Verify against what runs, or apply what should."},
+    [CAUSE_MIXED_CLOCKS] = {"mixed_clocks",
+                            "Frames without a hardware stamp get the host's, which is UTC. Capture "
+                            "one direction with one kind of stamp, and do not step the clock "
+                            "meanwhile."},
+    [CAUSE_RADIO] = {"radio_out_of_bounds",
+                     "Measure the radio with 'gatewright-agent measure', and compile again with "
+                     "that histogram or with a higher gamma."},
+};
+
+const char *cause_name(enum cause_kind kind)
+{
+    return kinds[kind].name;
+}
+
+const char *cause_mend(enum cause_kind kind)
+{
+    return kinds[kind].mend;
+}
+
+void causes_free(struct causes *causes)
+{
+    for (size_t i = 0; i < causes->list.count; i++)
+        free(causes->list.items[i].finding);
+    free(causes->list.items);
+}
+
+bool find_mixed_clocks(const struct inquiry *inquiry, struct causes *causes)
+{
+    (void)inquiry;
+    (void)causes;
+    return false;
+}
+
+void find_causes(const struct inquiry *inquiry, struct causes *causes)
+{
+    (void)inquiry;
+    (void)causes;
+}

@@ -1,0 +1,32 @@
+/* Finds the shift, or the steady drift, under which sampled frames would keep their windows. */
+#pragma once
+
+#include "agent/verify/judge/judge.h"
+
+/* Samples by rising time, and the windows that they should keep. */
+struct trial {
+    const struct expectation *expectation;
+    nanos slack;
+    const struct sample *samples;
+    size_t count;
+};
+
+/* Frames are taken to be `offset` late at the first sample, and `rate` more with each ns. */
+struct skew {
+    nanos offset;
+    double rate;
+};
+
+struct phase_fit {
+    nanos offset;      /* puts the earliest frame at the start of its window */
+    nanos least, most; /* all offsets between these do as well */
+    double share;      /* of the samples that are then inside */
+};
+
+double share_inside(const struct trial *trial, struct skew skew);
+
+/* Of equally good offsets, the smallest. */
+struct phase_fit fit_phase(const struct trial *trial);
+
+/* False unless both halves of the trial drift alike, and by more than noise would explain. */
+bool fit_drift(const struct trial *trial, struct skew *skew);

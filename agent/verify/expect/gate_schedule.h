@@ -1,0 +1,24 @@
+/* A taprio schedule that comes from no bundle: from tc's arguments, or from the running kernel. */
+#pragma once
+
+#include "proto/base/memory.h"
+#include "proto/bundle/bundle.h"
+
+struct gate_step {
+    uint32_t gate_states;
+    nanos interval;
+};
+
+/* The owner frees steps.items, after a failure too. */
+struct gate_schedule {
+    uint32_t class_count;
+    uint8_t class_of_priority[PRIORITY_COUNT];
+    nanos base_time;
+    nanos cycle_time; /* 0 for the sum of the steps */
+    bool offloaded;   /* the card decides when frames leave, behind any tap on this host */
+    VECTOR(struct gate_step) steps;
+};
+
+/* Reads what follows "taprio" in a tc command, or the whole command. */
+MUST_USE bool gate_schedule_parse(const char *arguments, struct gate_schedule *schedule,
+                                  struct error *error);

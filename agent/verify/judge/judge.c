@@ -1,0 +1,188 @@
+#include "agent/verify/judge/judge.h"
+
+#include <stdlib.h>
+
+struct judge *judge_create(const struct expectation *expectation, nanos tolerance)
+{
+    struct judge *judge = NEW(struct judge, 1);
+    judge->expectation = expectation;
+    judge->slack = expectation->guard + tolerance - 1;
+    judge->tallies = NEW(struct tally, expectation->flows.count);
+    if (expectation->bundle)
+        recogniser_create(&judge->recogniser, expectation);
+    return judge;
+}
+
+void judge_free(struct judge *judge)
+{
+    if (!judge)
+        return;
+    judge_clear(judge);
+    recogniser_free(&judge->recogniser);
+    free(judge->tallies);
+    free(judge);
+}
+
+static void add_finding(struct totals *totals, struct finding finding)
+{
+    if (totals->finding_count < MOST_FINDINGS) {
+        totals->findings[totals->finding_count++] = finding;
+        return;
+    }
+    /* Frames outside their windows matter most, so they take the place of other findings. */
+    if (finding.fault > FAULT_GATE_SHUT || totals->only_violations)
+        return;
+    size_t other = MOST_FINDINGS;
+    while (other && totals->findings[other - 1].fault <= FAULT_GATE_SHUT)
+        other--;
+    totals->only_violations = !other;
+    if (other) {
+        memmove(&totals->findings[other - 1], &totals->findings[other],
+                (MOST_FINDINGS - other) * sizeof finding);
+        totals->findings[MOST_FINDINGS - 1] = finding;
+    }
+}
+
+static bool is_oversized(const struct flow *flow, const struct frame *frame)
+{
+    uint32_t largest = flow->largest_frame > SHORTEST_FRAME ? flow->largest_frame : SHORTEST_FRAME;
+    /* A second tag is the carrier's. Exactly an FCS more is a capture that kept it. */
+    uint32_t size = frame->size - (frame->tag_count > 1 ? TAG_BYTES : 0);
+    return flow->stream && size > largest && size != largest + FCS_BYTES;
+}
+
+static bool judge_in_flow(struct judge *judge, uint32_t index, const struct frame *frame,
+                          nanos time)
+{
+    const struct flow *flow = &judge->expectation->flows.items[index];
+    struct tally *tally = &judge->tallies[index];
+    struct counts *counts = &tally->counts;
+    if (counts->frames++ && time < tally->latest - CLOCK_STEP)
+        judge->evidence.flow_stepped_back = true;
+    tally->latest = time;
+    if (flow->gating == ALWAYS_OPEN)
+        return false;
+    if (flow->gating == NEVER_OPEN) {
+        counts->late++;
+        add_finding(&judge->totals,
+                    (struct finding){frame->number, index, FAULT_GATE_SHUT, time, 0});
+        return true;
+    }
+    cadence_follow(&flow->cadence, &tally->turn, time);
+    evidence_offer(&judge->evidence, (struct sample){time, index});
+    bool early = time < tally->turn.open - judge->slack;
+    bool late = time >= tally->turn.close + judge->slack;
+    bool duplicated = !tally_add(tally, flow, time), oversized = is_oversized(flow, frame);
+    if (!(early | late | duplicated | oversized))
+        return false;
+    counts->early += early;
+    counts->late += late;
+    counts->duplicated += duplicated;
+    counts->oversized += oversized;
+    struct finding finding = {frame->number, index, duplicated ? FAULT_DUPLICATED : FAULT_OVERSIZED,
+                              time, 0};
+    if (early || late) {
+        finding.fault = early ? FAULT_EARLY : FAULT_LATE;
+        finding.miss = llabs(turn_miss(&tally->turn, time)) - judge->expectation->guard;
+    }
+    add_finding(&judge->totals, finding);
+    return true;
+}
+
+static bool judge_best_effort(struct judge *judge, const struct frame *frame, nanos time)
+{
+    const struct expectation *expectation = judge->expectation;
+    struct totals *totals = &judge->totals;
+    totals->best_effort++;
+    totals->latest_best_effort = time;
+    totals->strangers += frame_is_stranger(frame);
+    if (!expectation->reserved.windows.count)
+        return false;
+    cadence_follow(&expectation->reserved, &judge->reserved, time);
+    nanos doubt = judge->slack - expectation->guard;
+    if (time < judge->reserved.open + doubt || time >= judge->reserved.close - doubt)
+        return false;
+    totals->foreign++;
+    totals->surely_foreign += frame->direction != DIRECTION_UNKNOWN;
+    add_finding(totals, (struct finding){frame->number, NOT_LISTED, FAULT_FOREIGN, time, 0});
+    return true;
+}
+
+/* A stream has shown its tag, so the untagged frames that were taken for it were not its own. */
+static void take_back_guesses(struct judge *judge, uint32_t index)
+{
+    struct totals *totals = &judge->totals;
+    struct evidence *evidence = &judge->evidence;
+    totals->best_effort += judge->tallies[index].guessed;
+    tally_clear(&judge->tallies[index]);
+    judge->tallies[index] = (struct tally){0};
+    size_t findings = 0, samples = 0;
+    for (size_t i = 0; i < totals->finding_count; i++)
+        if (totals->findings[i].flow != index)
+            totals->findings[findings++] = totals->findings[i];
+    for (size_t i = 0; i < evidence->sample_count; i++)
+        if (evidence->samples[i].flow != index)
+            evidence->samples[samples++] = evidence->samples[i];
+    totals->finding_count = findings;
+    evidence->sample_count = samples;
+}
+
+static uint32_t find_stream(struct judge *judge, const struct frame *frame, nanos time)
+{
+    struct recogniser *recogniser = &judge->recogniser;
+    uint32_t index = directory_find(&recogniser->directory, frame);
+    if (index == NOT_LISTED) {
+        index = recogniser_guess(recogniser, frame, time);
+        if (index != NOT_LISTED)
+            judge->tallies[index].guessed++;
+    } else if (index != OPPOSITE_STREAM && !recogniser->seen_whole[index]) {
+        recogniser->seen_whole[index] = true;
+        if (judge->tallies[index].guessed)
+            take_back_guesses(judge, index);
+    }
+    return index;
+}
+
+bool judge_frame(struct judge *judge, const struct frame *frame, nanos time)
+{
+    const struct expectation *expectation = judge->expectation;
+    if (!judge->begun) {
+        judge->begun = true;
+        judge->seen.from = judge->seen.until = judge->previous = time;
+    }
+    judge->seen.from = nanos_min(judge->seen.from, time);
+    judge->seen.until = nanos_max(judge->seen.until, time);
+    evidence_step(&judge->evidence, time - judge->previous, frame->number);
+    judge->previous = time;
+    if (frame->cut_short && !(expectation->bundle && frame->destination)) {
+        judge->totals.cut_short++;
+        return false;
+    }
+    uint32_t index = expectation->bundle
+                         ? find_stream(judge, frame, time)
+                         : expectation->class_of_priority[frame->tags[0] >> PCP_SHIFT];
+    if (index == NOT_LISTED)
+        return judge_best_effort(judge, frame, time);
+    return index != OPPOSITE_STREAM && judge_in_flow(judge, index, frame, time);
+}
+
+void judge_settle(struct judge *judge, struct span watched)
+{
+    const struct expectation *expectation = judge->expectation;
+    /* Talkers start and stop with a cycle, and frames under way then are no one's loss. */
+    nanos edge = judge->slack + expectation->overhang;
+    struct span due = {watched.from + edge, watched.until - edge};
+    for (size_t i = 0; i < expectation->flows.count; i++) {
+        if (expectation->bundle)
+            tally_settle(&judge->tallies[i], &expectation->flows.items[i], due);
+        counts_add(&judge->totals.flows, &judge->tallies[i].counts);
+    }
+}
+
+void judge_clear(struct judge *judge)
+{
+    for (size_t i = 0; i < judge->expectation->flows.count; i++)
+        tally_clear(&judge->tallies[i]);
+    judge->totals = (struct totals){0};
+    memset(&judge->evidence, 0, sizeof judge->evidence);
+}

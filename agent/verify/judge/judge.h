@@ -1,0 +1,67 @@
+/* Judges frames one by one against an expectation, in memory that does not grow with their number.
+ */
+#pragma once
+
+#include "agent/verify/judge/evidence.h"
+#include "agent/verify/judge/recognise.h"
+#include "agent/verify/judge/tally.h"
+
+enum {
+    MOST_FINDINGS = 20
+};
+
+enum fault {
+    FAULT_EARLY,
+    FAULT_LATE,
+    FAULT_GATE_SHUT, /* its class never opens */
+    FAULT_DUPLICATED,
+    FAULT_OVERSIZED,
+    FAULT_FOREIGN,
+};
+
+struct finding {
+    int64_t frame;
+    uint32_t flow; /* NOT_LISTED for a foreign frame */
+    enum fault fault;
+    nanos time;
+    nanos miss; /* how far outside the window and its guard */
+};
+
+/* All since the last report. */
+struct totals {
+    struct counts flows;    /* summed by judge_settle */
+    int64_t best_effort;    /* of no stream */
+    int64_t foreign;        /* those of them that lie in a stream's window */
+    int64_t surely_foreign; /* and that are known to go the same way */
+    int64_t strangers, cut_short;
+    nanos latest_best_effort;
+    bool only_violations; /* among the findings, which are full */
+    size_t finding_count;
+    struct finding findings[MOST_FINDINGS];
+};
+
+/* Read-only outside judge.c. */
+struct judge {
+    const struct expectation *expectation;
+    nanos slack; /* a frame may be this far outside its window */
+    struct recogniser recogniser;
+    struct tally *tallies; /* one for each flow */
+    struct turn reserved;
+    bool begun;
+    struct span seen; /* the earliest and the latest time */
+    nanos previous;
+    struct totals totals;
+    struct evidence evidence;
+};
+
+/* A frame is outside if it misses its window and the guard by the tolerance or more. */
+struct judge *judge_create(const struct expectation *expectation, nanos tolerance) NEVER_NULL;
+void judge_free(struct judge *judge);
+
+/* `time` is the frame's stamp in TAI. Returns true if something is wrong with the frame. */
+bool judge_frame(struct judge *judge, const struct frame *frame, nanos time);
+
+/* Counts what is missing from a span that was watched throughout, and adds up the totals. */
+void judge_settle(struct judge *judge, struct span watched);
+/* Begins the next report's counts. */
+void judge_clear(struct judge *judge);

@@ -1,0 +1,106 @@
+#include "agent/verify/judge/tally.h"
+
+/* A wild stamp can put any number of windows between two frames. */
+#define MOST_MISSING (INT64_C(1) << 52)
+
+static void add_missing(struct tally *tally, int64_t instances, int64_t frames_each)
+{
+    int64_t frames = nanos_min(nanos_max(instances, 0), MOST_MISSING) * frames_each;
+    tally->counts.missing = nanos_min(tally->counts.missing + frames, MOST_MISSING);
+}
+
+/* Makes `instance` the current one. The very first may have begun before the capture did. */
+static void move_on(struct tally *tally, const struct flow *flow, int64_t instance)
+{
+    if (tally->current == tally->first && !tally->first_settled)
+        tally->in_first = tally->in_current;
+    else if (tally->in_current < flow->frames)
+        add_missing(tally, 1, flow->frames - tally->in_current);
+    if (instance > tally->current + 1)
+        add_missing(tally, instance - tally->current - 1, flow->frames);
+    tally->current = instance;
+    tally->in_current = 0;
+}
+
+static bool count_in_instance(struct tally *tally, const struct flow *flow)
+{
+    int64_t instance = tally->turn.number;
+    if (!tally->begun) {
+        tally->begun = true;
+        tally->first = tally->current = instance;
+    } else if (instance > tally->current) {
+        move_on(tally, flow, instance);
+    } else if (instance < tally->current) {
+        /* Out of order: it was counted as missing, or else it is one too many. */
+        if (instance < tally->first)
+            return true;
+        return tally->counts.missing ? tally->counts.missing-- : false;
+    }
+    if (tally->in_current == flow->frames)
+        return false;
+    tally->in_current++;
+    return true;
+}
+
+bool tally_add(struct tally *tally, const struct flow *flow, nanos time)
+{
+    nanos offset = time - tally->turn.open;
+    distribution_add(&tally->after_open, offset);
+    if (!flow->stream) {
+        distribution_add(&tally->before_close, tally->turn.close - time);
+        return true;
+    }
+    bool had_room = count_in_instance(tally, flow);
+    if (flow->frames > 1 && tally->in_current == 1 && tally->current != tally->first)
+        distribution_add(&tally->leading, offset);
+    return had_room;
+}
+
+void tally_settle(struct tally *tally, const struct flow *flow, struct span span)
+{
+    struct turn first = cadence_find(&flow->cadence, span.from);
+    struct turn last = cadence_find(&flow->cadence, span.until);
+    int64_t first_due = first.number + (first.open < span.from);
+    int64_t last_due = last.number - (last.close > span.until);
+    if (!tally->begun) {
+        if (last_due < first_due)
+            return;
+        tally->begun = true;
+        tally->first = tally->current = first_due;
+    }
+    if (tally->current <= last_due)
+        move_on(tally, flow, last_due + 1);
+    if (!tally->first_settled) {
+        add_missing(tally, tally->first - first_due, flow->frames);
+        if (tally->first >= first_due && tally->current != tally->first)
+            add_missing(tally, 1, flow->frames - tally->in_first);
+        /* An open first instance is settled later, unless the capture may have cut it. */
+        if (tally->first < first_due && tally->current == tally->first)
+            return;
+        tally->first_settled = true;
+    }
+}
+
+void tally_clear(struct tally *tally)
+{
+    tally->counts = (struct counts){0};
+    tally->guessed = 0;
+    distribution_clear(&tally->after_open);
+    distribution_clear(&tally->before_close);
+    distribution_clear(&tally->leading);
+}
+
+const struct distribution *tally_leading(const struct tally *tally, const struct flow *flow)
+{
+    return flow->frames > 1 ? &tally->leading : &tally->after_open;
+}
+
+void counts_add(struct counts *sum, const struct counts *counts)
+{
+    sum->frames += counts->frames;
+    sum->missing = nanos_min(sum->missing + counts->missing, MOST_MISSING);
+    sum->duplicated += counts->duplicated;
+    sum->early += counts->early;
+    sum->late += counts->late;
+    sum->oversized += counts->oversized;
+}

@@ -1,0 +1,45 @@
+/* What has been seen of one flow since the last report. */
+#pragma once
+
+#include "agent/verify/expect/expectation.h"
+#include "agent/verify/judge/distribution.h"
+
+struct counts {
+    int64_t frames, missing, duplicated, early, late, oversized;
+};
+
+/* The part of time for which a capture can be expected to hold every frame. */
+struct span {
+    nanos from, until;
+};
+
+/* Start it zeroed. */
+struct tally {
+    struct turn turn; /* of the latest frame */
+    struct counts counts;
+    nanos latest;    /* the time of the latest frame */
+    int64_t guessed; /* frames whose header did not name the stream */
+
+    /* Streams: instances `first` to `current` are accounted for, but for what `current` lacks. */
+    bool begun, first_settled;
+    int64_t first, current;
+    uint32_t in_first, in_current; /* the frames that they have */
+
+    struct distribution after_open;
+    struct distribution before_close; /* classes only: a stream's windows have one length */
+    struct distribution leading;      /* bursts only: after_open of each first frame */
+};
+
+/* Adds a frame that lies in or near tally->turn. Returns false if that was full already. */
+bool tally_add(struct tally *tally, const struct flow *flow, nanos time);
+
+/* Counts the frames that are lacking in the windows wholly within a span. */
+void tally_settle(struct tally *tally, const struct flow *flow, struct span span);
+
+/* Forgets the counts and times, but not which instance is due. */
+void tally_clear(struct tally *tally);
+
+/* The times of each window's first frame. */
+const struct distribution *tally_leading(const struct tally *tally, const struct flow *flow);
+
+void counts_add(struct counts *sum, const struct counts *counts);

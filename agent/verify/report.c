@@ -1,0 +1,198 @@
+#include "agent/verify/report.h"
+
+#include "proto/base/text.h"
+
+static const char *const outcome_names[] = {"pass", "fail", "inconclusive"};
+static const char *const offset_source_names[] = {"given", "assumed", "kernel", "card"};
+static const char *const fault_names[] = {"early",      "late",      "gate shut",
+                                          "duplicated", "oversized", "foreign"};
+
+static void write_duration_if(struct writer *writer, const char *key, bool known, nanos duration)
+{
+    if (known)
+        writer_duration(writer, key, duration);
+    else
+        writer_null(writer, key);
+}
+
+static void write_sentences(struct writer *writer, const char *key, const sentences *list)
+{
+    writer_list(writer, key);
+    for (size_t i = 0; i < list->count; i++)
+        writer_text(writer, NULL, list->items[i]);
+    writer_end(writer);
+}
+
+static void write_counts(struct writer *writer, const struct counts *counts)
+{
+    writer_integer(writer, "missing", counts->missing);
+    writer_integer(writer, "duplicated", counts->duplicated);
+    writer_integer(writer, "early", counts->early);
+    writer_integer(writer, "late", counts->late);
+    writer_integer(writer, "oversized", counts->oversized);
+}
+
+static void write_causes(struct writer *writer, const struct causes *causes, bool for_machines)
+{
+    writer_list(writer, "causes");
+    for (size_t i = 0; i < causes->list.count; i++) {
+        const struct cause *cause = &causes->list.items[i];
+        writer_object(writer, NULL);
+        writer_text(writer, "cause", cause_name(cause->kind));
+        writer_text(writer, "finding", cause->finding);
+        writer_text(writer, "mend", cause_mend(cause->kind));
+        /* The finding says these in words. */
+        if (for_machines) {
+            writer_text(writer, "stream", cause->stream);
+            write_duration_if(writer, "offset_ns", cause->offset, cause->offset);
+            if (cause->kind == CAUSE_DRIFT)
+                writer_decimal(writer, "drift_ppm", cause->drift_ppb, 1000);
+            else
+                writer_null(writer, "drift_ppm");
+        }
+        writer_end(writer);
+    }
+    writer_end(writer);
+}
+
+static void write_streams(struct writer *writer, const struct judge *judge)
+{
+    writer_table(writer, "streams");
+    for (size_t i = 0; i < judge->expectation->flows.count; i++) {
+        const struct flow *flow = &judge->expectation->flows.items[i];
+        const struct distribution *leading = tally_leading(&judge->tallies[i], flow);
+        writer_object(writer, NULL);
+        writer_text(writer, "name", flow->name);
+        writer_integer(writer, "frames", judge->tallies[i].counts.frames);
+        write_counts(writer, &judge->tallies[i].counts);
+        write_duration_if(writer, "jitter_ns", flow->stream && leading->count,
+                          leading->most - leading->least);
+        writer_end(writer);
+    }
+    writer_end(writer);
+}
+
+/* With a length, the times are counted back from it. */
+static void write_margin(struct writer *writer, const struct flow *flow, const char *edge,
+                         const struct distribution *times, nanos length)
+{
+    static const struct {
+        const char *key;
+        int thousandths;
+    } points[] = {{"least_ns", 0}, {"median_ns", 500}, {"p999_ns", 1}};
+    writer_object(writer, NULL);
+    writer_text(writer, "stream", flow->name);
+    writer_text(writer, "edge", edge);
+    for (size_t i = 0; i < COUNT_OF(points); i++)
+        writer_duration(writer, points[i].key,
+                        length ? length - distribution_quantile(times, 1000 - points[i].thousandths)
+                               : distribution_quantile(times, points[i].thousandths));
+    writer_end(writer);
+}
+
+static void write_margins(struct writer *writer, const struct judge *judge)
+{
+    writer_table(writer, "margins");
+    for (size_t i = 0; i < judge->expectation->flows.count; i++) {
+        const struct flow *flow = &judge->expectation->flows.items[i];
+        const struct tally *tally = &judge->tallies[i];
+        if (!tally->after_open.count)
+            continue;
+        write_margin(writer, flow, "open", &tally->after_open, 0);
+        if (flow->stream)
+            write_margin(writer, flow, "close", &tally->after_open,
+                         tally->turn.close - tally->turn.open);
+        else
+            write_margin(writer, flow, "close", &tally->before_close, 0);
+    }
+    writer_end(writer);
+}
+
+static void write_release_errors(struct writer *writer, const struct judge *judge)
+{
+    writer_table(writer, "release_errors");
+    for (size_t i = 0; i < judge->expectation->flows.count; i++) {
+        const struct flow *flow = &judge->expectation->flows.items[i];
+        const struct distribution *errors = tally_leading(&judge->tallies[i], flow);
+        if (!flow->released || !errors->count)
+            continue;
+        writer_object(writer, NULL);
+        writer_text(writer, "stream", flow->name);
+        writer_duration(writer, "least_ns", errors->least);
+        writer_duration(writer, "median_ns", distribution_quantile(errors, 500));
+        writer_duration(writer, "p99_ns", distribution_quantile(errors, 990));
+        writer_duration(writer, "p999_ns", distribution_quantile(errors, 999));
+        writer_duration(writer, "most_ns", errors->most);
+        writer_end(writer);
+    }
+    writer_end(writer);
+}
+
+static void write_findings(struct writer *writer, const struct judge *judge)
+{
+    writer_table(writer, "first_faults");
+    for (size_t i = 0; i < judge->totals.finding_count; i++) {
+        const struct finding *finding = &judge->totals.findings[i];
+        bool foreign = finding->fault == FAULT_FOREIGN;
+        writer_object(writer, NULL);
+        writer_integer(writer, "frame", finding->frame);
+        writer_text(writer, "stream",
+                    foreign ? NULL : judge->expectation->flows.items[finding->flow].name);
+        writer_text(writer, "fault", fault_names[finding->fault]);
+        write_duration_if(writer, "by_ns", finding->miss, finding->miss);
+        writer_decimal(writer, "tai", finding->time, SECOND);
+        writer_end(writer);
+    }
+    writer_end(writer);
+}
+
+static void write_basis(struct writer *writer, const struct observation *observation)
+{
+    const struct expectation *expectation = observation->judge->expectation;
+    char compilation[2 * COMPILATION_ID_BYTES + 1];
+    if (expectation->bundle)
+        text_hex(compilation, expectation->bundle->header->compilation.data, COMPILATION_ID_BYTES);
+    writer_object(writer, "basis");
+    writer_text(writer, "compilation", expectation->bundle ? compilation : NULL);
+    writer_text(writer, "capture", observation->capture->name);
+    writer_decimal(writer, "from_tai", observation->span.from, SECOND);
+    writer_duration(writer, "duration_ns", observation->span.until - observation->span.from);
+    writer_integer(writer, "dropped", observation->dropped);
+    writer_integer(writer, "passed_over", observation->passed_over);
+    writer_duration(writer, "tai_offset_ns", observation->tai_offset);
+    writer_text(writer, "tai_offset_source", offset_source_names[observation->offset_source]);
+    writer_duration(writer, "resolution_ns", observation->capture->resolution);
+    writer_duration(writer, "guard_ns", expectation->guard);
+    writer_duration(writer, "tolerance_ns", observation->tolerance);
+    writer_end(writer);
+}
+
+void report_write(FILE *file, enum writer_format format, const struct observation *observation,
+                  const struct verdict *verdict)
+{
+    const struct judge *judge = observation->judge;
+    const struct expectation *expectation = judge->expectation;
+    const struct counts *counts = &judge->totals.flows;
+    struct writer *writer = writer_open(file, format);
+    if (format == WRITER_JSON)
+        writer_integer(writer, "format", VERDICT_FORMAT);
+    writer_text(writer, "verdict", outcome_names[verdict->outcome]);
+    writer_text(writer, "node", expectation->bundle ? expectation->bundle->content->node : NULL);
+    writer_text(writer, "port",
+                expectation->port ? expectation->port->interface : observation->interface);
+    writer_text(writer, "direction", expectation->ingress ? "ingress" : "egress");
+    writer_integer(writer, "frames", observation->frames);
+    writer_integer(writer, "violations", counts->early + counts->late);
+    write_counts(writer, counts);
+    writer_integer(writer, "best_effort", judge->totals.best_effort);
+    writer_integer(writer, "foreign", judge->totals.foreign);
+    write_sentences(writer, "doubts", &verdict->doubts);
+    write_causes(writer, &verdict->causes, format == WRITER_JSON);
+    write_streams(writer, judge);
+    write_margins(writer, judge);
+    write_release_errors(writer, judge);
+    write_findings(writer, judge);
+    write_basis(writer, observation);
+    write_sentences(writer, "notes", &verdict->notes);
+    writer_close(writer);
+}
