@@ -1,5 +1,5 @@
 # The lab's own programs. They are built beside the product's, and never installed.
-if(NOT GATEWRIGHT_CAPTURE OR TARGET labtool)
+if(NOT GATEWRIGHT_CAPTURE)
   return()
 endif()
 
