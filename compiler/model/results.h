@@ -1,0 +1,16 @@
+/* What other commands have found out about a schedule, as JSON that a report shows. */
+#pragma once
+
+#include <jansson.h>
+
+/* Start it zeroed. Each is NULL until a file gives it. */
+struct results {
+    json_t *sweep;         /* the list of points */
+    json_t *verifications; /* a list with an object for each file */
+};
+
+static inline void results_free(struct results *results)
+{
+    json_decref(results->sweep);
+    json_decref(results->verifications);
+}

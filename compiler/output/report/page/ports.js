@@ -1,0 +1,27 @@
+// The ports in use, busiest first.
+import { loadColour } from "./colours.js";
+import { byId, cellsOf, meter } from "./dom.js";
+import { count, percent } from "./format.js";
+import { Listing } from "./listing.js";
+
+const PORT_COLUMNS = [
+  { title: "Port", key: (port) => port.name, cell: (port) => port.name },
+  {
+    title: "Streams", numeric: true,
+    key: (port) => port.hops.length, cell: (port) => count(port.hops.length),
+  },
+  {
+    title: "Load", numeric: true, key: (port) => port.lane.load,
+    cell: ({ lane }) => [percent(lane.load), meter(lane.load, loadColour(lane.load))],
+  },
+];
+
+export function showPorts(model, selection) {
+  const listing = new Listing(byId("ports"), model.busiestPorts, {
+    columns: PORT_COLUMNS,
+    cells: (port) => cellsOf(PORT_COLUMNS, port),
+    words: (port) => `${port.name} ${port.radio ?? ""} ${port.medium ?? ""}`,
+    choose: (port) => selection.show({ port }),
+  });
+  selection.watch(() => listing.mark(selection.port));
+}
