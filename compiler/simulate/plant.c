@@ -189,6 +189,7 @@ bool plant_build(struct plant *plant, const struct network *network,
         struct stage *stage = &plant->stages.items[i];
         for (uint32_t leg = 0; leg < stage->leg_count; leg++)
             connect_leg(&builder, stage->stream, &stage->legs[leg]);
+        stage->onward = &plant->stages.items[stage->legs[0].first_stage];
     }
     for (uint32_t i = 0; i < network->stream_count; i++)
         free(builder.stops[i].known.items);

@@ -26,6 +26,7 @@ struct stage {
     uint32_t stream, node;
     struct leg *legs;
     uint32_t leg_count;
+    const struct stage *onward; /* where its frames most likely go next; only for prefetching */
 };
 
 struct plant {

@@ -7,6 +7,10 @@
 #include "compiler/simulate/calendar.h"
 #include "compiler/simulate/plant.h"
 
+enum {
+    CACHE_LINE = 64
+};
+
 /* One instance on its way. */
 struct flight {
     uint64_t serial;
@@ -75,6 +79,19 @@ static nanos cross_radio(struct run *run, struct leg *leg, const struct event *e
     return leg->radio_free_at;
 }
 
+/* Waiting for memory is most of the time. Unless it is inlined, gcc drops this as having no effect.
+ */
+static inline __attribute__((always_inline)) void prefetch_stage(const struct stage *stage)
+{
+    __builtin_prefetch(stage->policer.starts);
+    __builtin_prefetch(stage->queue);
+    __builtin_prefetch(stage->sending);
+    __builtin_prefetch(stage->legs);
+    __builtin_prefetch(stage->legs + 1);
+    for (size_t offset = 0; offset < sizeof *stage + CACHE_LINE; offset += CACHE_LINE)
+        __builtin_prefetch((const char *)stage->onward + offset);
+}
+
 static void travel(struct run *run, const struct stage *stage, struct leg *leg,
                    const struct event *event, nanos departure)
 {
@@ -104,6 +121,7 @@ static void travel(struct run *run, const struct stage *stage, struct leg *leg,
             time = next->last_reached = nanos_max(time, next->last_reached);
         }
         flight->pending++;
+        prefetch_stage(next);
         calendar_add(run->calendar, (struct event){time, i, event->flight, event->frame, NONE});
     }
 }

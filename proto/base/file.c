@@ -95,9 +95,10 @@ bool file_create(const char *path, const void *data, size_t size, mode_t mode, s
            fail_errno(error, STATUS_FAILED, "cannot write %s", path);
 }
 
-bool file_replace(const char *path, const void *data, size_t size, mode_t mode, struct error *error)
+static bool replace(const char *path, const void *data, size_t size, mode_t mode,
+                    struct error *error)
 {
-    /* Renaming over something like /dev/stdout would destroy it. */
+    /* Renaming over a device or a pipe would destroy it. */
     struct stat facts;
     if (stat(path, &facts) == 0 && !S_ISREG(facts.st_mode)) {
         int descriptor = open(path, O_WRONLY | O_CLOEXEC);
@@ -113,6 +114,15 @@ bool file_replace(const char *path, const void *data, size_t size, mode_t mode, 
     }
     free(draft);
     return done && file_sync_parent(path, error);
+}
+
+bool file_replace(const char *path, const void *data, size_t size, mode_t mode, struct error *error)
+{
+    /* A symbolic link stays, and its target is replaced. */
+    char *target = realpath(path, NULL);
+    bool done = replace(target ? target : path, data, size, mode, error);
+    free(target);
+    return done;
 }
 
 bool file_sync_parent(const char *path, struct error *error)
