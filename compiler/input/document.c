@@ -4,6 +4,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "proto/base/quantity.h"
+
 static const struct value *find_merged(const struct value *merged, const char *key)
 {
     const struct value *found = value_find(merged, key);
@@ -65,6 +67,34 @@ void document_format(struct document *document, const char *key, const char *for
     vsnprintf(text, size, format, again);
     va_end(again);
     va_end(values);
+    document_add(document, key, (struct value){.place = document->place, .text = text});
+}
+
+static void add_quantity(struct document *document, const char *key, struct formatted spaced)
+{
+    const char *space = strchr(spaced.text, ' ');
+    document_format(document, key, "%.*s%s", (int)(space - spaced.text), spaced.text, space + 1);
+}
+
+void document_duration(struct document *document, const char *key, nanos duration)
+{
+    add_quantity(document, key, format_duration(duration));
+}
+
+void document_rate(struct document *document, const char *key, uint64_t rate_bps)
+{
+    add_quantity(document, key, format_rate(rate_bps));
+}
+
+void document_words(struct document *document, const char *key, const char *const *words,
+                    size_t count)
+{
+    size_t size = 1;
+    for (size_t i = 0; i < count; i++)
+        size += strlen(words[i]) + 1;
+    char *text = ARENA_NEW(&document->arena, char, size), *end = text;
+    for (size_t i = 0; i < count; i++)
+        end = stpcpy(stpcpy(end, i ? " " : ""), words[i]);
     document_add(document, key, (struct value){.place = document->place, .text = text});
 }
 

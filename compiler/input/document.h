@@ -5,6 +5,7 @@
 #pragma once
 
 #include "compiler/input/problems.h"
+#include "proto/base/nanos.h"
 
 enum value_kind {
     VALUE_TEXT,
@@ -40,6 +41,11 @@ void document_end(struct document *document);
 void document_text(struct document *document, const char *key, const char *text);
 void document_format(struct document *document, const char *key, const char *format, ...)
     PRINTF_LIKE(3);
+void document_duration(struct document *document, const char *key, nanos duration);
+void document_rate(struct document *document, const char *key, uint64_t rate_bps);
+/* One text, with spaces between the words. */
+void document_words(struct document *document, const char *key, const char *const *words,
+                    size_t count);
 /* Shares the value's parts. */
 void document_add(struct document *document, const char *key, struct value value);
 

@@ -23,4 +23,8 @@ enum {
     MOST_INSTANCES_IN_ALL = 10000000,
     MOST_FRAMES_IN_ALL = 50000000, /* in a cycle */
     MOST_PROBLEMS = 1000,          /* errors that one run lists */
+    MOST_UNKNOWN_FIELDS = 100,     /* that an importer notes */
+    FEWEST_QUEUES = 2,             /* one for best effort, one for streams */
+    MOST_QUEUES = 16,              /* that taprio takes */
+    MOST_SHARED_ENTRIES = 1000000, /* of a device */
 };

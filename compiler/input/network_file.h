@@ -1,7 +1,7 @@
 /* Reads a network file, with the stream table and the histograms that it names. */
 #pragma once
 
-#include "compiler/input/document.h"
+#include "compiler/input/record.h"
 #include "compiler/input/text_file.h"
 #include "compiler/model/network.h"
 #include "proto/base/error.h"
@@ -9,6 +9,9 @@
 enum {
     NETWORK_FORMAT = 1
 };
+
+/* The keys of a stream, which are also the columns of a table. */
+extern const struct shape stream_shape;
 
 /* The result is connected and satisfies all that network.h says. Warnings go to standard error,
  * and so do the errors if there are several. */

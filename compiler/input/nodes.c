@@ -5,13 +5,6 @@
 #include "compiler/input/limits.h"
 #include "compiler/input/reading.h"
 
-/* What taprio can carry, whatever the device. */
-enum {
-    FEWEST_QUEUES = 2,
-    MOST_QUEUES = 16,
-    MOST_SHARED_ENTRIES = 1000000,
-};
-
 static const struct shape node_shape = {"a node", WORDS("name", "type", "cut_through", "device"),
                                         2};
 

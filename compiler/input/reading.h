@@ -1,9 +1,7 @@
 /* What the readers of a network file's sections share. network_file.c calls them in this order. */
 #pragma once
 
-#include "compiler/input/record.h"
-#include "compiler/input/text_file.h"
-#include "compiler/model/network.h"
+#include "compiler/input/network_file.h"
 
 struct radio {
     struct radio_profile uplink, downlink; /* without points if they have a problem */
@@ -42,7 +40,6 @@ void settle_identities(struct reading *reading);
 /* Finds the cycle, and refuses periods that make it too long or too full. */
 void settle_cycle(struct reading *reading);
 
-extern const struct shape stream_shape;
 bool is_byte_unit(const char *unit);
 /* False once it is no use to read more. */
 bool read_stream(struct reading *reading, const struct record *record);

@@ -8,7 +8,7 @@
 
 #include "compiler/input/limits.h"
 
-static size_t index_of(const char *const *words, const char *word)
+size_t word_index(const char *const *words, const char *word)
 {
     size_t index = 0;
     while (words[index] && (*words[index] != *word || strcmp(words[index], word) != 0))
@@ -60,10 +60,11 @@ static void check_keys(const struct record *record, const struct value *mapping)
     uint64_t seen = 0;
     for (uint32_t i = 0; i < mapping->count && !problems_overflow(record->problems); i += 2) {
         const struct value *key = &mapping->items[i];
-        size_t index = index_of(shape->keys, key->text);
+        size_t index = word_index(shape->keys, key->text);
         if (!shape->keys[index] && strcmp(key->text, "<<") != 0) {
-            problem(record->problems, key->place, "unknown key '%.80s' in %s%s", key->text,
-                    shape->what, advise(key->text, shape->keys).text);
+            if (!record->tolerant)
+                problem(record->problems, key->place, "unknown key '%.80s' in %s%s", key->text,
+                        shape->what, advise(key->text, shape->keys).text);
             continue;
         }
         if (seen >> index & 1)
@@ -77,7 +78,15 @@ static void check_keys(const struct record *record, const struct value *mapping)
 bool record_open(struct record *record, struct problems *problems, const struct value *value,
                  const struct shape *shape)
 {
-    *record = (struct record){problems, shape, value, PLAIN_NUMBERS};
+    *record = (struct record){problems, shape, value, PLAIN_NUMBERS, .tolerant = false};
+    return record_check(record);
+}
+
+bool record_check(const struct record *record)
+{
+    struct problems *problems = record->problems;
+    const struct shape *shape = record->shape;
+    const struct value *value = record->value;
     if (value->kind != VALUE_MAPPING) {
         problem(problems, value->place, "%s must be a mapping, with keys such as '%s'", shape->what,
                 shape->keys[0]);
@@ -96,7 +105,7 @@ const struct value *record_value(const struct record *record, const char *key)
     const struct value *value = value_find(record->value, key);
     if (!value || value->kind == VALUE_LIST || value->kind == VALUE_MAPPING)
         return value;
-    size_t index = index_of(record->shape->keys, key);
+    size_t index = word_index(record->shape->keys, key);
     assert(record->shape->keys[index]);
     /* Where a value is required, "null" can only be somebody's name. */
     bool absent = value->kind == VALUE_NULL && index >= record->shape->required;

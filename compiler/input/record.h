@@ -17,16 +17,23 @@ struct shape {
 
 #define WORDS(...) ((const char *const[]){__VA_ARGS__, NULL})
 
+/* Where a word stands among some that end with NULL; that of the NULL if it is not there. */
+size_t word_index(const char *const *words, const char *word);
+
 struct record {
     struct problems *problems;
     const struct shape *shape;
     const struct value *value;
     struct number_style style;
+    bool tolerant; /* of unknown keys */
 };
 
 /* Reports keys that are unknown, repeated or missing. False only if the value is no mapping. */
 bool record_open(struct record *record, struct problems *problems, const struct value *value,
                  const struct shape *shape);
+
+/* The same for a record that the caller has filled in. */
+bool record_check(const struct record *record);
 
 /* NULL if the key is absent, empty or null. */
 const struct value *record_value(const struct record *record, const char *key);
