@@ -93,9 +93,6 @@ static void read_sections(struct reading *reading, const struct record *top)
         network->streams[i] = reading->streams.items[i];
     settle_identities(reading);
     settle_cycle(reading);
-    if (!network->stream_count && !reading->problems->list.count)
-        problem_warning(reading->problems, record_place(top, "streams"),
-                        "the network has no streams");
 }
 
 struct network *network_from_document(struct input *input, const struct value *root,
@@ -127,6 +124,9 @@ struct network *network_load(const struct file_source *source, const char *path,
     struct document document = {0};
     const struct value *root = yaml_file_read(&input, path, &document);
     struct network *network = root ? network_from_document(&input, root, path) : NULL;
+    if (network && !network->stream_count)
+        problem_warning(&input.problems, value_find(root, "streams")->place,
+                        "the network has no streams");
     document_free(&document);
     return problems_finish(&input.problems, error) ? network : NULL;
 }

@@ -1,0 +1,199 @@
+#include "compiler/generate/generate.h"
+
+#include <libgen.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "compiler/generate/topology.h"
+#include "compiler/generate/traffic.h"
+#include "compiler/input/limits.h"
+#include "compiler/input/network_file.h"
+
+enum {
+    PRIORITY_LEVELS = 3
+};
+
+static const char *recipe_flaw(const struct recipe *recipe)
+{
+    uint64_t wired = (uint64_t)recipe->bridges * recipe->stations;
+    uint64_t wireless = (uint64_t)recipe->bridges * recipe->wireless_stations;
+    bool any_share = recipe->radio_share == ANY_RADIO_SHARE;
+    if (wired + wireless < 2)
+        return "a network needs two stations at least";
+    if (!any_share && recipe->radio_share > 0 && !wireless)
+        return "--radio-share needs --wireless-stations";
+    if (!any_share && recipe->radio_share < WHOLE_SHARE && wired < 2)
+        return "a --radio-share below 100% needs two wired stations at least";
+    if (!recipe->uplink != !recipe->downlink)
+        return "--uplink and --downlink go together";
+    if (recipe->uplink && !wireless)
+        return "--uplink and --downlink need --wireless-stations";
+    if (!recipe->uplink && recipe->upper != WHOLE_SHARE)
+        return "--upper needs --uplink and --downlink";
+    if (wireless && !recipe->uplink && !traffic_table(recipe->traffic)->delays[0][0].upper)
+        return "this traffic has no radio; choose another --traffic, or give --uplink and "
+               "--downlink";
+    return NULL;
+}
+
+/* Paths in a network file count from its folder. Both arguments are canonical. */
+static char *relative_path(const char *folder, const char *file)
+{
+    char *from = mem_format("%s%s", folder, folder[1] ? "/" : "");
+    size_t common = 0;
+    for (size_t i = 0; from[i] && from[i] == file[i]; i++)
+        common = from[i] == '/' ? i + 1 : common;
+    char *path = mem_text(file + common);
+    for (const char *slash = from + common; (slash = strchr(slash, '/')); slash++) {
+        char *longer = mem_format("../%s", path);
+        free(path);
+        path = longer;
+    }
+    free(from);
+    return path;
+}
+
+static bool write_histogram(struct document *document, const char *key, const char *file,
+                            share upper, struct error *error)
+{
+    char *copy = mem_text(document->place.file), *folder = realpath(dirname(copy), NULL);
+    char *target = folder ? realpath(file, NULL) : NULL;
+    bool found = target || fail_errno(error, folder ? STATUS_BAD_INPUT : STATUS_FAILED, "%s",
+                                      folder ? file : document->place.file);
+    if (found) {
+        char *path = relative_path(folder, target);
+        document_begin(document, key, VALUE_MAPPING);
+        document_text(document, "histogram", path);
+        document_text(document, "unit", "ms");
+        document_text(document, "upper", format_decimal(upper, WHOLE_SHARE / 100).text);
+        document_end(document);
+        free(path);
+    }
+    free(target);
+    free(folder);
+    free(copy);
+    return found;
+}
+
+static void write_bounds(struct document *document, const char *key,
+                         const struct traffic_table *table, const struct delay_bounds delays[2])
+{
+    size_t last = 0;
+    while (table->sizes[last + 1])
+        last++;
+    document_begin(document, key, VALUE_LIST);
+    for (size_t i = 0; i < (last ? 2 : 1); i++) {
+        document_begin(document, NULL, VALUE_MAPPING);
+        document_format(document, "size", "%u", table->sizes[i ? last : 0]);
+        document_duration(document, "min", delays[i].least);
+        document_duration(document, "max", delays[i].upper);
+        document_end(document);
+    }
+    document_end(document);
+}
+
+static bool write_radio(const struct recipe *recipe, struct document *document, struct error *error)
+{
+    const struct traffic_table *table = traffic_table(recipe->traffic);
+    document_begin(document, "radios", VALUE_MAPPING);
+    document_begin(document, table->name, VALUE_MAPPING);
+    if (!recipe->uplink) {
+        write_bounds(document, "uplink", table, table->delays[0]);
+        write_bounds(document, "downlink", table, table->delays[1]);
+    } else if (!write_histogram(document, "uplink", recipe->uplink, recipe->upper, error) ||
+               !write_histogram(document, "downlink", recipe->downlink, recipe->upper, error)) {
+        return false;
+    }
+    document_end(document);
+    document_end(document);
+    return true;
+}
+
+static void write_settings(const struct recipe *recipe, struct document *document)
+{
+    document_format(document, "format", "%d", NETWORK_FORMAT);
+    document_format(document, "name", "%s-%u", recipe->kind, recipe->streams);
+    document_text(document, "gamma", format_decimal(recipe->gamma, WHOLE_SHARE).text);
+    document_text(document, "framing", "none");
+    document_text(document, "occupancy", recipe->regular ? "wire" : "hop");
+    document_begin(document, "link_defaults", VALUE_MAPPING);
+    document_text(document, "rate", recipe->regular ? "1Gbps" : "100Mbps");
+    document_text(document, "propagation", recipe->regular ? "1us" : "10us");
+    document_text(document, "processing", recipe->regular ? "4us" : "10us");
+    document_end(document);
+}
+
+/* Shuffled, so that their order does not give the planted schedule away. */
+static void write_streams(const struct recipe *recipe, struct random *random,
+                          const struct network *network, struct document *document)
+{
+    uint32_t *order = random_order(random, network->stream_count);
+    document_begin(document, "streams", VALUE_LIST);
+    for (uint32_t i = 0; i < network->stream_count; i++) {
+        const struct stream *stream = &network->streams[order[i]];
+        document_begin(document, NULL, VALUE_MAPPING);
+        document_format(document, "name", "s%u", i);
+        document_text(document, "talker", network->nodes[stream->talker].name);
+        document_text(document, "listener", network->nodes[stream->listeners[0]].name);
+        document_duration(document, "period", stream->period);
+        document_format(document, "size", "%u", stream->sizes[0]);
+        if (traffic_table(recipe->traffic)->bounded) {
+            document_duration(document, "max_latency", stream->max_latency);
+            document_duration(document, "max_jitter", stream->max_jitter);
+            document_format(document, "priority", "%u", 1 + i % PRIORITY_LEVELS);
+        }
+        document_end(document);
+    }
+    document_end(document);
+    free(order);
+}
+
+static struct network *read_root(const struct value *root, struct error *error)
+{
+    struct input input = {.source = &disk_files};
+    struct network *network = network_from_document(&input, root, root->place.file);
+    return problems_finish(&input.problems, error) ? network : NULL;
+}
+
+/* The network that the root's keys so far describe. */
+static struct network *read_without_streams(struct document *document, struct error *error)
+{
+    document_begin(document, "streams", VALUE_LIST);
+    document_end(document);
+    struct value root = document->pending.items[0];
+    root.items = document->pending.items + 1;
+    root.count = (uint32_t)document->pending.count - 1;
+    struct network *network = read_root(&root, error);
+    document->pending.count -= 2;
+    return network;
+}
+
+struct network *generate_network(const struct recipe *recipe, const char *path,
+                                 struct document *document, struct error *error)
+{
+    if (recipe_flaw(recipe)) {
+        error_set(error, STATUS_BAD_INPUT, "%s", recipe_flaw(recipe));
+        return NULL;
+    }
+    if (topology_node_count(recipe) > MOST_NODES) {
+        error_set(error, STATUS_BAD_INPUT, "the network would pass the limit of %d nodes",
+                  MOST_NODES);
+        return NULL;
+    }
+    struct random random = {recipe->seed};
+    document->place.file = path;
+    document_begin(document, NULL, VALUE_MAPPING);
+    write_settings(recipe, document);
+    if (recipe->wireless_stations && !write_radio(recipe, document, error))
+        return NULL;
+    topology_draw(recipe, &random, document);
+    struct network *planted = read_without_streams(document, error);
+    bool drawn = planted && traffic_draw(recipe, &random, planted, error);
+    if (drawn)
+        write_streams(recipe, &random, planted, document);
+    network_free(planted);
+    if (!drawn)
+        return NULL;
+    document_end(document);
+    return read_root(document_last(document), error);
+}
