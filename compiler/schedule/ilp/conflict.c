@@ -1,0 +1,116 @@
+#include "compiler/schedule/ilp/conflict.h"
+
+#include <stdlib.h>
+
+static const struct path *path_of(const struct problem *problem, uint32_t request, uint32_t path)
+{
+    return &problem->requests[request].paths.items[path];
+}
+
+struct span departure_range(const struct problem *problem, struct departure departure)
+{
+    if (departure.request == NONE)
+        return (struct span){0, 0};
+    return spans_hull(&path_of(problem, departure.request, departure.path)->free[departure.index]);
+}
+
+struct pairing {
+    const struct problem *problem;
+    struct party a, b;
+    struct rhythm rhythm_a, rhythm_b;
+    span_list meetings;
+    ticks repeat; /* of the distance between two departures */
+    span_list forbidden;
+};
+
+/* Leaves in `forbidden` the differences of offsets within `range` at which windows overlap. */
+static void find_forbidden(struct pairing *pairing, uint32_t a, uint32_t b, struct span range)
+{
+    ticks apart = b * pairing->rhythm_b.period - a * pairing->rhythm_a.period;
+    pairing->forbidden.count = 0;
+    for (size_t i = 0; i < pairing->meetings.count; i++) {
+        struct span meeting = pairing->meetings.items[i];
+        spans_add_repeated(&pairing->forbidden,
+                           (struct span){meeting.first - apart, meeting.last - apart},
+                           pairing->repeat, range);
+    }
+}
+
+static void pair_departures(struct pairing *pairing, uint32_t a, uint32_t b,
+                            conflict_list *conflicts)
+{
+    ticks difference = 0;
+    if (pairing->a.offsets) {
+        difference = pairing->b.offsets[b] - pairing->a.offsets[a];
+        find_forbidden(pairing, a, b, (struct span){difference, difference});
+        if (!pairing->forbidden.count)
+            return;
+    }
+    struct conflict conflict = {.a = {pairing->a.request, pairing->a.path, a},
+                                .b = {pairing->b.request, pairing->b.path, b}};
+    struct span range_a = departure_range(pairing->problem, conflict.a);
+    struct span range_b = departure_range(pairing->problem, conflict.b);
+    find_forbidden(pairing, a, b,
+                   (struct span){range_b.first - range_a.last, range_b.last - range_a.first});
+    spans_merge(&pairing->forbidden);
+    size_t violated = spans_find(&pairing->forbidden, difference);
+    for (size_t i = 0; i < pairing->forbidden.count; i++) {
+        conflict.forbidden = pairing->forbidden.items[i];
+        if (!pairing->a.offsets || i == violated)
+            PUSH(*conflicts, conflict);
+    }
+}
+
+/* The departures of b that one of a can meet; their numbers have yet to be wrapped. */
+static struct span partners(const struct pairing *pairing, uint32_t a)
+{
+    struct span all = {0, (int64_t)pairing->rhythm_b.departures - 1};
+    if (pairing->repeat < pairing->rhythm_b.repeat)
+        return all;
+    struct span reach = spans_hull(&pairing->meetings);
+    ticks period_a = pairing->rhythm_a.period, period_b = pairing->rhythm_b.period;
+    struct span near = {divide_down(a * period_a + reach.first, period_b),
+                        divide_down((a + 1) * period_a - 1 + reach.last, period_b)};
+    return near.last - near.first < all.last ? near : all;
+}
+
+void conflicts_between(const struct problem *problem, struct party a, struct party b,
+                       conflict_list *conflicts)
+{
+    struct pairing pairing = {.problem = problem,
+                              .a = a,
+                              .b = b,
+                              .rhythm_a = problem->requests[a.request].rhythm,
+                              .rhythm_b = problem->requests[b.request].rhythm};
+    pairing.repeat = nanos_gcd(pairing.rhythm_a.repeat, pairing.rhythm_b.repeat);
+    paths_meet(problem->network, path_of(problem, a.request, a.path),
+               path_of(problem, b.request, b.path), &pairing.meetings);
+    for (uint32_t i = 0; pairing.meetings.count && i < pairing.rhythm_a.departures; i++) {
+        struct span near = partners(&pairing, i);
+        for (int64_t number = near.first; number <= near.last; number++) {
+            uint32_t j = (uint32_t)nanos_wrap(number, pairing.rhythm_b.departures);
+            /* A departure that runs into itself is a flaw of the route. */
+            if (a.request != b.request || i < j)
+                pair_departures(&pairing, i, j, conflicts);
+        }
+    }
+    free(pairing.forbidden.items);
+    free(pairing.meetings.items);
+}
+
+void conflicts_with_blocks(const struct problem *problem, struct party party,
+                           conflict_list *conflicts)
+{
+    const struct path *path = path_of(problem, party.request, party.path);
+    for (uint32_t i = 0; i < path->departures; i++) {
+        const span_list *gaps = &path->free[i];
+        if (party.offsets && spans_contain(gaps, party.offsets[i]))
+            continue;
+        struct conflict conflict = {.a.request = NONE, .b = {party.request, party.path, i}};
+        for (size_t j = 1; j < gaps->count; j++) {
+            conflict.forbidden =
+                (struct span){gaps->items[j - 1].last + 1, gaps->items[j].first - 1};
+            PUSH(*conflicts, conflict);
+        }
+    }
+}

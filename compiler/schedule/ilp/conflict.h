@@ -1,0 +1,34 @@
+/* The ordering constraints: two departures, or one and a fixed block, that must keep apart. */
+#pragma once
+
+#include "compiler/schedule/ilp/problem.h"
+
+struct departure {
+    uint32_t request, path, index;
+};
+
+/* While both requests take these paths, b's offset less a's must not lie in `forbidden`. */
+struct conflict {
+    struct departure a; /* for a fixed block its request is NONE, and its offset counts as 0 */
+    struct departure b;
+    struct span forbidden;
+};
+
+typedef VECTOR(struct conflict) conflict_list;
+
+/* A prepared request on one of its paths. */
+struct party {
+    uint32_t request, path;
+    const ticks *offsets; /* only conflicts that these violate are wanted; NULL wants all */
+};
+
+/* Appends the conflicts of two requests, or those of one request with itself. */
+void conflicts_between(const struct problem *problem, struct party a, struct party b,
+                       conflict_list *conflicts);
+
+/* Appends the conflicts with fixed blocks: of a departure that runs into one, all it has. */
+void conflicts_with_blocks(const struct problem *problem, struct party party,
+                           conflict_list *conflicts);
+
+/* The earliest and the latest offset that a departure can have. */
+struct span departure_range(const struct problem *problem, struct departure departure);

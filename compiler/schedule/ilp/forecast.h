@@ -1,0 +1,20 @@
+/*
+ * How much the streams that are yet to come will miss a stretch of time on a lane. It knows only
+ * the streams seen so far, and expects more of their kind.
+ */
+#pragma once
+
+#include "compiler/schedule/board.h"
+
+struct forecast;
+
+struct forecast *forecast_create(const struct network *network) NEVER_NULL;
+void forecast_free(struct forecast *forecast);
+
+/* Learns from a stream on a sound route. */
+void forecast_add(struct forecast *forecast, const struct stream *stream,
+                  const struct route *route);
+
+/* What later streams lose if one instance leaves at a time at which its lanes are free. */
+double forecast_loss(struct forecast *forecast, const struct board *board,
+                     const struct route *route, nanos departure);

@@ -1,0 +1,147 @@
+#include "compiler/schedule/ilp/ilp.h"
+
+#include <stdlib.h>
+
+#include "compiler/schedule/ilp/lp_file.h"
+#include "compiler/schedule/ilp/optimise.h"
+#include "compiler/schedule/ilp/room.h"
+#include "compiler/schedule/ilp/size.h"
+
+/* The solver's work in a run without a time limit, which takes some ten seconds. */
+#define DEFAULT_WORK INT64_C(30000000)
+/* Without a start solution it has to place every stream, and gets this much more for each. */
+#define COLD_WORK_PER_STREAM INT64_C(20000)
+/* Search's steps for the start solution of a batch. */
+#define SEARCH_WORK_PER_STREAM UINT64_C(50000)
+
+/* One run of either method. */
+struct run {
+    struct workspace workspace;
+    index_list open;      /* the streams to place */
+    struct effort effort; /* what is left */
+    struct result total;
+    enum stop_cause stopped; /* the gravest cause so far */
+    uint32_t possible; /* of the open streams that have been looked at: those with a sound route */
+};
+
+static struct run run_begin(const struct network *network, const struct scheduler_options *options,
+                            struct solution *solution)
+{
+    struct run run = {.effort.deadline = deadline_start(options), .total.proven = true};
+    run.workspace = workspace_create(network, options, solution);
+    run.open = workspace_open_streams(&run.workspace);
+    int64_t cold_work = options->warm_start ? 0 : COLD_WORK_PER_STREAM * (int64_t)run.open.count;
+    run.effort.work = options->time_limit ? UNBOUNDED : DEFAULT_WORK + cold_work;
+    return run;
+}
+
+static void run_add(struct run *run, const struct problem *problem, const struct result *result,
+                    const struct deadline *deadline)
+{
+    if (!result->proven && deadline_cause(deadline) > run->stopped)
+        run->stopped = deadline_cause(deadline);
+    run->total.start_admitted += result->start_admitted;
+    run->total.admitted += result->admitted;
+    run->total.bound += result->bound;
+    run->total.solver_improved |= result->solver_improved;
+    run->total.proven &= result->proven;
+    for (uint32_t i = 0; i < problem->count; i++) {
+        const struct routes *routes = &run->workspace.routes[problem->streams[i]];
+        bool sound = false;
+        for (size_t j = 0; j < routes->count; j++)
+            sound |= routes->items[j]->flaw == ROUTE_SOUND;
+        run->possible += sound;
+    }
+}
+
+/* `whole` tells whether what was proven is about the user's objective over all open streams. */
+static void run_end(struct run *run, bool whole, struct scheduler_report *report)
+{
+    const struct result *total = &run->total;
+    bool none_fixed = run->open.count == run->workspace.network->stream_count;
+    run->workspace.solution->optimal =
+        total->proven && ((whole && none_fixed) || total->admitted == run->possible);
+    *report = (struct scheduler_report){
+        .stopped = run->stopped,
+        .solver_decided = total->solver_improved || !run->workspace.options->warm_start,
+        .start_admitted = total->start_admitted,
+        .bound = total->bound,
+    };
+    free(run->open.items);
+    workspace_free(&run->workspace);
+}
+
+bool exact_solve(const struct network *network, const struct scheduler_options *options,
+                 struct solution *solution, struct scheduler_report *report, struct error *error)
+{
+    struct run run = run_begin(network, options, solution);
+    struct problem problem = problem_create(&run.workspace, run.open.items,
+                                            (uint32_t)run.open.count, options->objective);
+    struct result result = {0};
+    bool solved = size_check(&problem, "use --method search or --method batch", error) &&
+                  (!options->lp_path || lp_file_write(&problem, options->lp_path, error)) &&
+                  optimise(&problem, 0, &run.effort, &result, error);
+    run_add(&run, &problem, &result, &run.effort.deadline);
+    problem_free(&problem);
+    run_end(&run, true, report);
+    return solved;
+}
+
+static struct problem batch_at(struct run *run, size_t first)
+{
+    size_t left = run->open.count - first, size = run->workspace.options->batch_size;
+    return problem_create(&run->workspace, &run->open.items[first],
+                          (uint32_t)(left < size ? left : size), OBJECTIVE_COUNT);
+}
+
+/* An equal part of what is left, so what one batch does not use goes to the later ones. */
+static struct effort share_of(const struct effort *effort, size_t batches)
+{
+    struct effort part = {effort->work / (int64_t)batches, effort->deadline};
+    if (part.deadline.at != UNBOUNDED) {
+        nanos now = clock_now(CLOCK_MONOTONIC);
+        /* The rest of the batch's time is for making room. */
+        part.deadline.at = now + (part.deadline.at - now) / (nanos)batches * 2 / 3;
+    }
+    return part;
+}
+
+static bool solve_batch(struct run *run, struct problem *batch, size_t batches_left,
+                        struct forecast *forecast, struct error *error)
+{
+    struct effort effort = share_of(&run->effort, batches_left);
+    struct result result;
+    run->effort.work -= effort.work;
+    if (!size_check(batch, "use a smaller --batch-size, or --method search", error) ||
+        !optimise(batch, SEARCH_WORK_PER_STREAM * batch->count, &effort, &result, error))
+        return false;
+    run->effort.work += effort.work;
+    run_add(run, batch, &result, &effort.deadline);
+    room_make(batch, forecast, &run->effort.deadline);
+    return true;
+}
+
+bool batch_solve(const struct network *network, const struct scheduler_options *options,
+                 struct solution *solution, struct scheduler_report *report, struct error *error)
+{
+    struct run run = run_begin(network, options, solution);
+    struct forecast *forecast = forecast_create(network);
+    bool solved = true;
+    size_t done = 0;
+    while (solved && done < run.open.count && !deadline_passed(&run.effort.deadline)) {
+        struct problem batch = batch_at(&run, done);
+        size_t batches_left = (run.open.count - done - 1) / options->batch_size + 1;
+        solved = solve_batch(&run, &batch, batches_left, forecast, error);
+        done += batch.count;
+        problem_free(&batch);
+    }
+    if (done < run.open.count) {
+        run.total.proven = false;
+        run.total.bound += (uint32_t)(run.open.count - done);
+        run.stopped = deadline_cause(&run.effort.deadline);
+    }
+    forecast_free(forecast);
+    run_end(&run, run.open.count <= options->batch_size && options->objective == OBJECTIVE_COUNT,
+            report);
+    return solved;
+}

@@ -1,0 +1,110 @@
+#include "compiler/schedule/ilp/optimise.h"
+
+#include <stdlib.h>
+
+#include "compiler/schedule/ilp/attempt.h"
+#include "compiler/schedule/search.h"
+
+/* Each request first gets a little work, so that a hard one does not hold up the easy ones. */
+enum {
+    FIRST_ALLOWANCE = 100000,
+    ALLOWANCE_GROWTH = 4,
+};
+
+/* Beyond this an allowance is more than any run has. */
+#define LAST_ALLOWANCE (INT64_MAX / ALLOWANCE_GROWTH)
+
+static bool has_one_level(const struct problem *problem)
+{
+    return !problem->count ||
+           problem->requests[0].level == problem->requests[problem->count - 1].level;
+}
+
+/* Returns whether search has proven its solution to be optimal. */
+static bool find_start(struct problem *problem, uint64_t work, const struct deadline *deadline)
+{
+    struct workspace *workspace = problem->workspace;
+    struct scheduler_options options = *workspace->options;
+    options.objective = has_one_level(problem) ? OBJECTIVE_COUNT : OBJECTIVE_PRIORITY;
+    options.further_paths = false;
+    if (options.time_limit)
+        options.time_limit = nanos_max((deadline->at - clock_now(CLOCK_MONOTONIC)) * 2 / 3, 1);
+    struct search_request request = {problem->streams, problem->count, workspace->routes,
+                                     workspace->board, work};
+    struct scheduler_report report = {0};
+    search_solve(problem->network, &options, &request, workspace->solution, &report);
+    workspace->admitted += problem_admitted(problem);
+    return workspace->solution->optimal;
+}
+
+static bool is_open(struct problem *problem, const struct proofs *proofs, uint32_t request)
+{
+    return !problem_admits(problem, request) && proofs->proof_of[request] == NONE &&
+           problem_prepare(problem, request)->paths.count;
+}
+
+/* Tries each open request once. Tells whether any attempt gained, and whether any ran out of work.
+ */
+struct pass {
+    int64_t allowance;
+    bool improved, short_of_work;
+};
+
+static bool run_pass(struct problem *problem, struct proofs *proofs, struct effort *effort,
+                     struct pass *pass, struct error *error)
+{
+    for (uint32_t i = 0; i < problem->count && !effort_spent(effort); i++) {
+        if (!is_open(problem, proofs, i))
+            continue;
+        struct effort own = {nanos_min(pass->allowance, effort->work), effort->deadline};
+        effort->work -= own.work;
+        enum outcome outcome;
+        if (!attempt_run(problem, proofs, i, &own, &outcome, error))
+            return false;
+        effort->work += own.work;
+        pass->improved |= outcome == OUTCOME_IMPROVED;
+        pass->short_of_work |= outcome == OUTCOME_UNDECIDED && own.work <= 0;
+        workspace_show_progress(problem->workspace, "solving");
+    }
+    return true;
+}
+
+static void find_bound(struct problem *problem, const struct proofs *proofs, struct result *result)
+{
+    uint32_t open = 0, possible = 0;
+    for (uint32_t i = 0; i < problem->count; i++) {
+        open += is_open(problem, proofs, i);
+        possible += !problem_admits(problem, i) && problem->requests[i].paths.count;
+    }
+    result->proven = !open;
+    /* A gain on a high level can undo what was proven of the count on a lower one. */
+    result->bound = result->admitted + (result->proven || has_one_level(problem) ? open : possible);
+}
+
+static bool improve(struct problem *problem, struct effort *effort, struct result *result,
+                    struct error *error)
+{
+    struct proofs proofs = proofs_create(problem->count);
+    struct pass pass = {.allowance = FIRST_ALLOWANCE};
+    bool ran = true;
+    do {
+        bool grow = pass.short_of_work && pass.allowance <= LAST_ALLOWANCE;
+        pass = (struct pass){.allowance = pass.allowance * (grow ? ALLOWANCE_GROWTH : 1)};
+        ran = run_pass(problem, &proofs, effort, &pass, error);
+        result->solver_improved |= pass.improved;
+    } while (ran && (pass.improved || pass.short_of_work));
+    result->admitted = problem_admitted(problem);
+    find_bound(problem, &proofs, result);
+    proofs_free(&proofs);
+    return ran;
+}
+
+bool optimise(struct problem *problem, uint64_t search_work, struct effort *effort,
+              struct result *result, struct error *error)
+{
+    bool proven = problem->workspace->options->warm_start && problem->count &&
+                  find_start(problem, search_work, &effort->deadline);
+    uint32_t admitted = problem_admitted(problem);
+    *result = (struct result){admitted, admitted, admitted, false, proven};
+    return proven || improve(problem, effort, result, error);
+}

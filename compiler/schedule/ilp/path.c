@@ -1,0 +1,123 @@
+#include "compiler/schedule/ilp/path.h"
+
+#include <stdlib.h>
+
+struct rhythm rhythm_of(const struct network *network, const struct stream *stream)
+{
+    uint32_t departures = stream->max_jitter ? stream_instances(network, stream) : 1;
+    ticks period = stream->period / network->tick;
+    return (struct rhythm){departures, period, departures * period,
+                           nanos_min(stream->max_jitter / network->tick, period)};
+}
+
+static struct need need_of(enum resource_kind kind, uint32_t place, const struct hop *hop,
+                           nanos start)
+{
+    bool queue = kind == RESOURCE_ONLY_QUEUE || kind == RESOURCE_OWN_QUEUE;
+    return (struct need){kind, place, start - (queue ? hop->clearance : 0),
+                         start + (kind == RESOURCE_LANE ? hop->booked : hop->gate)};
+}
+
+static void list_needs(const struct network *network, struct path *path)
+{
+    for (uint32_t i = 0; i < path->route->hop_count; i++) {
+        const struct hop *hop = &path->route->hops[i];
+        uint32_t lane = network->ports[hop->port].lane;
+        uint32_t interface = network->ports[hop->port].interface;
+        PUSH(path->needs, need_of(RESOURCE_LANE, lane, hop, hop->offset));
+        if (!hop->gate)
+            continue;
+        if (network->interfaces[interface].port_count > 1)
+            PUSH(path->needs, need_of(RESOURCE_GATE, interface, hop, hop->offset));
+        if (interface_device(network, interface)->queues == 2)
+            PUSH(path->needs, need_of(RESOURCE_ONLY_QUEUE, interface, hop, hop->offset));
+        else if (path->departures > 1)
+            PUSH(path->needs, need_of(RESOURCE_OWN_QUEUE, interface, hop, hop->offset));
+    }
+}
+
+/* The delays of `moving` at which it overlaps `standing`. */
+static struct span overlap(const struct need *standing, const struct need *moving, nanos tick)
+{
+    return (struct span){divide_down(standing->from - moving->until, tick) + 1,
+                         divide_up(standing->until - moving->from, tick) - 1};
+}
+
+static void add_blocks(const struct network *network, const struct need *need,
+                       const struct board *board, const uint32_t *request_of, ticks repeat,
+                       span_list *blocks)
+{
+    if (need->kind == RESOURCE_OWN_QUEUE)
+        return;
+    struct bookings bookings = need->kind == RESOURCE_LANE ? board_lane(board, need->place)
+                                                           : board_interface(board, need->place);
+    for (size_t i = 0; i < bookings.count; i++) {
+        const struct booking *booking = &bookings.items[i];
+        if (request_of && request_of[booking->stream] != NONE)
+            continue;
+        struct need taken = need_of(need->kind, need->place, booking->hop, booking->start);
+        spans_add_repeated(blocks, overlap(&taken, need, network->tick), repeat,
+                           (struct span){0, repeat - 1});
+    }
+}
+
+static void keep_within_jitter(struct path *path, ticks latest, ticks jitter)
+{
+    PUSH(path->bases, (struct span){0, latest});
+    for (uint32_t i = 0; i < path->departures; i++)
+        spans_intersect(&path->bases, &path->free[i], jitter, 0);
+    for (uint32_t i = 0; i < path->departures; i++)
+        spans_intersect(&path->free[i], &path->bases, 0, jitter);
+}
+
+bool path_create(struct path *path, const struct network *network, const struct stream *stream,
+                 const struct route *route, const struct board *board, const uint32_t *request_of)
+{
+    if (route->flaw != ROUTE_SOUND)
+        return false;
+    struct rhythm rhythm = rhythm_of(network, stream);
+    *path = (struct path){.route = route, .departures = rhythm.departures};
+    list_needs(network, path);
+    span_list blocks = {0};
+    for (size_t i = 0; i < path->needs.count; i++)
+        add_blocks(network, &path->needs.items[i], board, request_of, rhythm.repeat, &blocks);
+    spans_merge(&blocks);
+
+    ticks latest = route->max_offset / network->tick;
+    path->free = NEW(span_list, rhythm.departures);
+    for (uint32_t i = 0; i < rhythm.departures; i++)
+        spans_add_gaps(&path->free[i], &blocks,
+                       (struct span){i * rhythm.period, i * rhythm.period + latest});
+    free(blocks.items);
+    keep_within_jitter(path, latest, rhythm.departures > 1 ? rhythm.jitter : 0);
+    if (path->bases.count)
+        return true;
+    path_free(path);
+    return false;
+}
+
+void path_free(struct path *path)
+{
+    for (uint32_t i = 0; i < path->departures; i++)
+        free(path->free[i].items);
+    free(path->free);
+    free(path->bases.items);
+    free(path->needs.items);
+}
+
+void paths_meet(const struct network *network, const struct path *a, const struct path *b,
+                span_list *meetings)
+{
+    meetings->count = 0;
+    for (size_t i = 0; i < a->needs.count; i++) {
+        const struct need *own = &a->needs.items[i];
+        if (own->kind == RESOURCE_OWN_QUEUE && a != b)
+            continue;
+        for (size_t j = 0; j < b->needs.count; j++) {
+            const struct need *other = &b->needs.items[j];
+            if (own->kind == other->kind && own->place == other->place)
+                PUSH(*meetings, overlap(own, other, network->tick));
+        }
+    }
+    spans_merge(meetings);
+}

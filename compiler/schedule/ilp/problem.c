@@ -1,0 +1,158 @@
+#include "compiler/schedule/ilp/problem.h"
+
+#include <assert.h>
+#include <stdlib.h>
+
+struct workspace workspace_create(const struct network *network,
+                                  const struct scheduler_options *options,
+                                  struct solution *solution)
+{
+    struct workspace workspace = {
+        .network = network,
+        .options = options,
+        .solution = solution,
+        .board = board_from_solution(network, solution),
+        .finder = pathfinder_create(network),
+        .routes = NEW(struct routes, network->stream_count),
+        .request_of = NEW(uint32_t, network->stream_count),
+    };
+    for (uint32_t i = 0; i < network->stream_count; i++) {
+        workspace.request_of[i] = NONE;
+        workspace.admitted += solution->placements[i].route != NULL;
+    }
+    return workspace;
+}
+
+void workspace_free(struct workspace *workspace)
+{
+    free(workspace->request_of);
+    free(workspace->routes);
+    pathfinder_free(workspace->finder);
+    board_free(workspace->board);
+}
+
+struct ranked {
+    int32_t priority;
+    uint32_t stream;
+};
+
+static int by_rank(const void *left, const void *right)
+{
+    const struct ranked *a = left, *b = right;
+    return a->priority != b->priority ? COMPARE(b->priority, a->priority)
+                                      : COMPARE(a->stream, b->stream);
+}
+
+index_list workspace_open_streams(const struct workspace *workspace)
+{
+    VECTOR(struct ranked) ranks = {0};
+    for (uint32_t i = 0; i < workspace->network->stream_count; i++)
+        if (!workspace->solution->placements[i].route)
+            PUSH(ranks, (struct ranked){workspace->network->streams[i].priority, i});
+    sort(ranks.items, ranks.count, sizeof *ranks.items, by_rank);
+    index_list streams = {0};
+    for (size_t i = 0; i < ranks.count; i++)
+        PUSH(streams, ranks.items[i].stream);
+    free(ranks.items);
+    return streams;
+}
+
+void workspace_show_progress(const struct workspace *workspace, const char *stage)
+{
+    const struct scheduler_options *options = workspace->options;
+    if (options->progress)
+        options->progress(options->progress_context, stage, workspace->admitted);
+}
+
+struct problem problem_create(struct workspace *workspace, const uint32_t *streams, uint32_t count,
+                              enum objective objective)
+{
+    const struct network *network = workspace->network;
+    struct problem problem = {workspace, network, streams, NEW(struct request, count), count};
+    for (uint32_t i = 0; i < count; i++) {
+        const struct stream *stream = &network->streams[streams[i]];
+        problem.requests[i] = (struct request){
+            .stream = streams[i],
+            .level = objective == OBJECTIVE_PRIORITY ? stream->priority : 0,
+            .rhythm = rhythm_of(network, stream),
+        };
+        workspace->request_of[streams[i]] = i;
+        workspace->routes[streams[i]] =
+            routes_shortest(workspace->finder, network, stream, workspace->options->paths);
+        workspace_show_progress(workspace, "routing");
+    }
+    return problem;
+}
+
+void problem_free(struct problem *problem)
+{
+    for (uint32_t i = 0; i < problem->count; i++) {
+        struct request *request = &problem->requests[i];
+        for (size_t j = 0; j < request->paths.count; j++)
+            path_free(&request->paths.items[j]);
+        free(request->paths.items);
+        free(request->held.offsets);
+        routes_clear(&problem->workspace->routes[request->stream]);
+        problem->workspace->request_of[request->stream] = NONE;
+    }
+    free(problem->requests);
+}
+
+static bool same_ports(const struct route *a, const struct route *b)
+{
+    bool same = a->hop_count == b->hop_count;
+    for (uint32_t i = 0; same && i < a->hop_count; i++)
+        same = a->hops[i].port == b->hops[i].port;
+    return same;
+}
+
+void problem_reread(struct problem *problem, uint32_t index)
+{
+    struct request *request = &problem->requests[index];
+    const struct placement *placement = problem_placement(problem, index);
+    request->held.path = NONE;
+    if (!placement->route)
+        return;
+    for (uint32_t i = 0; i < request->paths.count; i++)
+        if (same_ports(request->paths.items[i].route, placement->route))
+            request->held.path = i;
+    assert(request->held.path != NONE);
+    for (uint32_t i = 0; i < request->rhythm.departures; i++)
+        request->held.offsets[i] = placement->offsets[i] / problem->network->tick;
+}
+
+struct request *problem_prepare(struct problem *problem, uint32_t index)
+{
+    struct request *request = &problem->requests[index];
+    if (request->prepared)
+        return request;
+    const struct workspace *workspace = problem->workspace;
+    const struct routes *routes = &workspace->routes[request->stream];
+    for (size_t i = 0; i < routes->count; i++) {
+        struct path path;
+        if (path_create(&path, problem->network, &problem->network->streams[request->stream],
+                        routes->items[i], workspace->board, workspace->request_of))
+            PUSH(request->paths, path);
+    }
+    request->prepared = true;
+    request->held.offsets = NEW(ticks, request->rhythm.departures);
+    problem_reread(problem, index);
+    return request;
+}
+
+struct placement placement_at(const struct network *network, const struct stream *stream,
+                              const struct path *path, const ticks *offsets)
+{
+    struct placement placement = placement_create(network, stream, route_copy(path->route));
+    for (uint32_t i = 0; i < stream_instances(network, stream); i++)
+        placement.offsets[i] = offsets[i % path->departures] * network->tick;
+    return placement;
+}
+
+uint32_t problem_admitted(const struct problem *problem)
+{
+    uint32_t admitted = 0;
+    for (uint32_t i = 0; i < problem->count; i++)
+        admitted += problem_admits(problem, i);
+    return admitted;
+}
