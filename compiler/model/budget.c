@@ -23,12 +23,6 @@ struct links {
     double reliability;
 };
 
-/* Rounded up. In two parts, because the whole product could overflow. */
-static nanos share_of(nanos time, share part)
-{
-    return time / WHOLE_SHARE * part + (time % WHOLE_SHARE * part + WHOLE_SHARE - 1) / WHOLE_SHARE;
-}
-
 static nanos total_deviation(const struct radio_profile *radio, const struct stream *stream)
 {
     nanos deviation = 0;
@@ -108,7 +102,7 @@ static bool reliable(const struct links *links)
 static void set_gamma(const struct links *links, share gamma)
 {
     for (uint32_t i = 0; i < links->count; i++)
-        *links->items[i].budget = share_of(links->items[i].curve->deviation, gamma);
+        *links->items[i].budget = time_share(links->items[i].curve->deviation, gamma);
 }
 
 static void set_least_common_gamma(const struct links *links)
@@ -198,7 +192,7 @@ bool budget_assign(const struct network *network, const struct stream *stream, s
     for (uint32_t i = 0; i < route->hop_count; i++) {
         const struct radio_profile *radio = network->ports[route->hops[i].port].radio;
         if (radio)
-            route->hops[i].budget = share_of(total_deviation(radio, stream), gamma);
+            route->hops[i].budget = time_share(total_deviation(radio, stream), gamma);
     }
     if (!derived)
         return true;
