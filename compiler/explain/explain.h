@@ -1,0 +1,10 @@
+/* Why each rejected stream was rejected, and what would admit it (docs/rejections.md). */
+#pragma once
+
+#include "compiler/model/schedule.h"
+#include "compiler/schedule/scheduler.h"
+
+/* Fills in the rejections of a schedule that was spelt out from the solution. Every remedy and
+ * every set of blockers has been tried against the admitted streams, where they are. */
+void explain_rejections(const struct network *network, const struct scheduler_options *options,
+                        const struct solution *solution, struct schedule *schedule);

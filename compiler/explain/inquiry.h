@@ -1,0 +1,58 @@
+/* What the files behind explain.h share. */
+#pragma once
+
+#include "compiler/explain/explain.h"
+#include "compiler/routing/routing.h"
+#include "compiler/schedule/board.h"
+
+/* Looks into one rejected stream after another. */
+struct inquiry {
+    const struct network *network;
+    const struct solution *solution;
+    struct board *draft; /* of the admitted streams */
+    struct board *empty;
+    struct pathfinder *finder;
+    nanos
+        *forced_loads; /* per lane, once known: what is booked by streams that have no other way */
+    struct arena *arena; /* for what is said */
+
+    uint32_t index;
+    const struct stream *stream; /* as requested, or with its bounds lifted */
+    struct routes routes;        /* its candidates */
+};
+
+const char *say(const struct inquiry *inquiry, const char *format, ...) PRINTF_LIKE(2) NEVER_NULL;
+/* "port sw3/eth1", with the far end where that is not implied. */
+const char *say_port(const struct inquiry *inquiry, uint32_t port) NEVER_NULL;
+/* The nodes of a path, as the key `path` takes them. */
+const char *say_path(const struct inquiry *inquiry, const struct route *route) NEVER_NULL;
+/* "a, b and c"; of a long list only the first few. */
+const char *say_names(const struct inquiry *inquiry, const char *const *names,
+                      uint32_t count) NEVER_NULL;
+
+/* The same ports, timed for a changed stream. */
+struct route *route_for(const struct inquiry *inquiry, const struct stream *altered,
+                        const struct route *route) NEVER_NULL;
+
+/* Tries a changed stream on a route's ports, and leaves the board as it was. Returns when its last
+ * instance would arrive, from the start of the period; or 0 if it does not fit. */
+nanos trial_latency(const struct inquiry *inquiry, const struct stream *altered,
+                    const struct route *route);
+
+/* Whether every route of a stream has this port. */
+bool port_unavoidable(const struct inquiry *inquiry, const struct stream *stream, uint32_t port);
+
+/* No route of the stream is faster than this. Appends the ports of a path that may be as fast. */
+nanos least_transit(const struct inquiry *inquiry, index_list *ports);
+
+/* For a stream without a route, or whose candidates all have a flaw. */
+void diagnose_routes(const struct inquiry *inquiry, struct rejection *rejection);
+/* For a stream with a sound candidate. */
+void diagnose_crowding(const struct inquiry *inquiry, struct rejection *rejection);
+
+/* Adds the remedies that admit the stream, and words all advice. After so many board steps it
+ * looks for no more, once it has something to say. */
+void find_remedies(const struct inquiry *inquiry, uint64_t work, struct rejection *rejection);
+/* Adds one way out to the advice. */
+void advise(const struct inquiry *inquiry, struct rejection *rejection, const char *advice);
+void add_remedy(const struct inquiry *inquiry, struct rejection *rejection, struct remedy remedy);

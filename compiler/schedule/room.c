@@ -1,0 +1,126 @@
+#include "compiler/schedule/room.h"
+
+#include <stdlib.h>
+
+enum {
+    /* Each costs a first fit, so longer lists keep what they may not need. */
+    MOST_BLOCKERS_TO_PRUNE = 24
+};
+
+void room_clear(struct room *room)
+{
+    placement_clear(&room->placement);
+    free(room->blockers.items);
+    room->blockers = (index_list){0};
+}
+
+struct suspect {
+    uint32_t stream;
+    uint64_t cost; /* its weight for each of its bookings */
+};
+
+static void consider(const struct network *network, struct bookings bookings,
+                     const struct weighing *weighing, struct suspect *best)
+{
+    for (size_t i = 0; i < bookings.count; i++) {
+        uint32_t stream = bookings.items[i].stream;
+        uint64_t weight = weighing->weight(weighing->context, stream);
+        uint64_t cost = weight / stream_instances(network, &network->streams[stream]);
+        if (weight < IMMOVABLE && cost < best->cost)
+            *best = (struct suspect){stream, cost};
+    }
+}
+
+uint32_t room_culprit(const struct network *network, const struct board *board, uint32_t index,
+                      enum obstacle_kind kind, const struct weighing *weighing)
+{
+    const struct port *port = &network->ports[index];
+    const struct node *node = &network->nodes[port->from];
+    struct suspect best = {NONE, IMMOVABLE};
+    if (kind == OBSTACLE_LANE)
+        consider(network, board_lane(board, port->lane), weighing, &best);
+    consider(network, board_interface(board, port->interface), weighing, &best);
+    if (best.stream == NONE && kind == OBSTACLE_GATES && device_couples_interfaces(node->device))
+        for (uint32_t i = 0; i < node->interface_count; i++)
+            consider(network, board_interface(board, node->interfaces[i]), weighing, &best);
+    return best.stream;
+}
+
+static void take_away(const struct room_request *request, uint32_t blocker, struct room *room)
+{
+    uint64_t weight = request->weighing->weight(request->weighing->context, blocker);
+    room->weight = room->weight < IMMOVABLE ? room->weight + weight : IMMOVABLE;
+    board_unbook(request->draft, blocker, &request->solution->placements[blocker]);
+}
+
+/* Gives back each blocker that the stream does not need gone. The stream is booked, and stays so.
+ */
+static void prune(const struct room_request *request, uint32_t stream, struct room *room)
+{
+    const struct network *network = request->network;
+    struct placement other =
+        placement_create(network, &network->streams[stream], route_copy(room->placement.route));
+    size_t kept = 0;
+    for (size_t i = 0; i < room->blockers.count; i++) {
+        uint32_t blocker = room->blockers.items[i];
+        const struct placement *place = &request->solution->placements[blocker];
+        board_unbook(request->draft, stream, &room->placement);
+        board_restore(request->draft, blocker, place);
+        if (board_first_fit(request->draft, stream, &other).kind) {
+            board_unbook(request->draft, blocker, place);
+            board_restore(request->draft, stream, &room->placement);
+            room->blockers.items[kept++] = blocker;
+            continue;
+        }
+        struct placement replaced = room->placement;
+        room->placement = other;
+        other = replaced;
+        room->weight -= request->weighing->weight(request->weighing->context, blocker);
+    }
+    room->blockers.count = kept;
+    placement_clear(&other);
+}
+
+/* Free lanes may not be enough: queues and gate lists can need more streams gone. */
+static bool clear_the_way(const struct room_request *request, uint32_t stream, struct room *room)
+{
+    size_t on_lanes = room->blockers.count;
+    for (size_t i = 0; i < on_lanes; i++)
+        take_away(request, room->blockers.items[i], room);
+    while (room->weight < IMMOVABLE) {
+        struct obstacle obstacle = board_first_fit(request->draft, stream, &room->placement);
+        if (!obstacle.kind) {
+            if (room->blockers.count > on_lanes && room->blockers.count <= MOST_BLOCKERS_TO_PRUNE)
+                prune(request, stream, room);
+            return true;
+        }
+        uint32_t culprit = room_culprit(request->network, request->draft,
+                                        room->placement.route->hops[obstacle.hop].port,
+                                        obstacle.kind, request->weighing);
+        if (culprit == NONE)
+            break;
+        PUSH(room->blockers, culprit);
+        take_away(request, culprit, room);
+    }
+    return false;
+}
+
+bool room_improve(const struct room_request *request, uint32_t stream, const struct route *route,
+                  struct room *room)
+{
+    const struct network *network = request->network;
+    struct room found = {
+        .placement = placement_create(network, &network->streams[stream], route_copy(route))};
+    bool lighter = board_least_blocked(request->draft, stream, &found.placement, request->weighing,
+                                       room->weight, request->random) < room->weight;
+    if (lighter) {
+        board_blockers(request->draft, stream, &found.placement, request->weighing,
+                       &found.blockers);
+        lighter = clear_the_way(request, stream, &found) && found.weight < room->weight;
+        board_revert(request->draft);
+    }
+    room_clear(lighter ? room : &found);
+    if (lighter)
+        *room = found;
+    return lighter;
+}
