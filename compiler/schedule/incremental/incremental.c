@@ -1,0 +1,150 @@
+#include "compiler/schedule/incremental.h"
+
+#include <stdlib.h>
+
+#include "compiler/schedule/deadline.h"
+#include "compiler/schedule/incremental/running.h"
+#include "compiler/schedule/search.h"
+
+struct ranked {
+    int32_t priority;
+    uint32_t stream;
+};
+
+static int compare_ranks(const void *left, const void *right)
+{
+    const struct ranked *a = left, *b = right;
+    return a->priority != b->priority ? COMPARE(b->priority, a->priority)
+                                      : COMPARE(a->stream, b->stream);
+}
+
+/* The streams that have no place, of those that were running or of the others; by priority. */
+static index_list list_unplaced(const struct running *running, bool were_running)
+{
+    VECTOR(struct ranked) ranks = {0};
+    for (uint32_t i = 0; i < running->network->stream_count; i++)
+        if (!running->solution->placements[i].route && running->streams[i].running == were_running)
+            PUSH(ranks, (struct ranked){running->network->streams[i].priority, i});
+    sort(ranks.items, ranks.count, sizeof(*ranks.items), compare_ranks);
+    index_list streams = {0};
+    for (size_t i = 0; i < ranks.count; i++)
+        PUSH(streams, ranks.items[i].stream);
+    free(ranks.items);
+    return streams;
+}
+
+static void place_upset_streams(struct running *running)
+{
+    index_list streams = list_unplaced(running, true);
+    const struct search_request request = {
+        .streams = streams.items, .stream_count = (uint32_t)streams.count, .board = running->board};
+    if (streams.count)
+        search_solve(running->network, running->options, &request, running->solution,
+                     &(struct scheduler_report){0});
+    free(streams.items);
+}
+
+static void make_room_for(struct running *running, bool were_running)
+{
+    index_list streams = list_unplaced(running, were_running);
+    if (streams.count) {
+        board_free(running->board);
+        running->board = board_from_solution(running->network, running->solution);
+        running_make_room(running, &streams);
+    }
+    free(streams.items);
+}
+
+/* Gives the next stage one of so many equal parts of the time that is left. */
+static void allot_time(struct scheduler_options *options, const struct deadline *deadline,
+                       nanos parts)
+{
+    if (options->time_limit)
+        options->time_limit = nanos_max((deadline->at - clock_now(CLOCK_MONOTONIC)) / parts, 1);
+}
+
+/* Hands the reasons over. */
+static void take_stock(const struct running *running, struct disturbances *disturbances)
+{
+    for (uint32_t i = 0; i < running->network->stream_count; i++) {
+        const struct running_stream *state = &running->streams[i];
+        bool placed = running->solution->placements[i].route;
+        disturbances->kept += state->running && !state->upset;
+        if (state->upset)
+            PUSH(disturbances->list, (struct disturbance){i, state->upset, state->reason, !placed});
+    }
+}
+
+static uint32_t count_placed(const struct solution *solution)
+{
+    uint32_t placed = 0;
+    for (uint32_t i = 0; i < solution->count; i++)
+        placed += solution->placements[i].route != NULL;
+    return placed;
+}
+
+bool incremental_run(const struct network *network, const struct scheduler_options *options,
+                     struct previous previous, struct solution *solution,
+                     struct scheduler_report *report, struct disturbances *disturbances,
+                     struct error *error)
+{
+    struct deadline deadline = deadline_start(options);
+    struct scheduler_options stage = *options;
+    struct running running = {
+        .network = network,
+        .options = &stage,
+        .solution = solution,
+        .board = board_create(network),
+        .streams = NEW(struct running_stream, network->stream_count),
+    };
+    running_keep(&running, previous.schedule);
+    allot_time(&stage, &deadline, 2);
+    place_upset_streams(&running);
+    allot_time(&stage, &deadline, 2);
+    if (previous.move_running)
+        make_room_for(&running, true);
+    uint32_t fixed = count_placed(solution);
+    allot_time(&stage, &deadline, previous.move_running ? 2 : 1);
+    bool done = scheduler_run(network, &stage, solution, report, error);
+    allot_time(&stage, &deadline, 1);
+    if (done && previous.move_running)
+        make_room_for(&running, false);
+    take_stock(&running, disturbances);
+    /* What the method has proven holds only while the running streams stay where they are. */
+    solution->optimal = (solution->optimal && !fixed) || count_placed(solution) == solution->count;
+    report->bound = previous.move_running ? solution->count : report->bound + fixed;
+    board_free(running.board);
+    free(running.streams);
+    return done;
+}
+
+void disturbances_write(struct writer *writer, const char *key, const struct network *network,
+                        const struct disturbances *disturbances)
+{
+    static const char *const causes[] = {
+        [UPSET_LINK_GONE] = "link", [UPSET_ROUTE] = "route", [UPSET_TIMING] = "timing",
+        [UPSET_BOUNDS] = "bounds",  [UPSET_CYCLE] = "cycle", [UPSET_CLASH] = "clash",
+        [UPSET_QUEUE] = "queue",    [UPSET_GATES] = "gates", [UPSET_IN_WAY] = "room",
+    };
+    writer_object(writer, key);
+    writer_integer(writer, "kept", disturbances->kept);
+    writer_table(writer, "disturbed");
+    for (size_t i = 0; i < disturbances->list.count; i++) {
+        const struct disturbance *disturbance = &disturbances->list.items[i];
+        writer_object(writer, NULL);
+        writer_text(writer, "name", network->streams[disturbance->stream].name);
+        writer_text(writer, "outcome", disturbance->dropped ? "dropped" : "moved");
+        writer_text(writer, "cause", causes[disturbance->upset]);
+        writer_text(writer, "reason", disturbance->reason);
+        writer_end(writer);
+    }
+    writer_end(writer);
+    writer_end(writer);
+}
+
+void disturbances_free(struct disturbances *disturbances)
+{
+    for (size_t i = 0; i < disturbances->list.count; i++)
+        free(disturbances->list.items[i].reason);
+    free(disturbances->list.items);
+}

@@ -1,0 +1,291 @@
+/*
+ * Admits a stream by a chain of moves: it displaces the streams that weigh least, those look for
+ * new places and displace others in turn, until all have one. Many chains are tried, and the one
+ * that moves the fewest running streams is kept. A chain that does not close is undone.
+ */
+#include <stdlib.h>
+
+#include "compiler/routing/routing.h"
+#include "compiler/schedule/deadline.h"
+#include "compiler/schedule/incremental/running.h"
+#include "compiler/schedule/room.h"
+
+enum {
+    MOST_CHAINS = 400,
+    LONGEST_CHAIN = 200,
+    MOVE_WEIGHT = 1 << 10, /* of a running stream that is still in its place */
+    MOST_MOVES = 48,       /* for one stream */
+    FURTHER_PATHS = 8,
+};
+
+/* In board steps, so that the result is the same on every machine. */
+#define WORK_PER_STREAM UINT64_C(30000000)
+#define WORK_IN_ALL UINT64_C(600000000)
+
+struct change {
+    uint32_t stream;
+    struct placement placement;
+};
+
+typedef VECTOR(struct change) change_list;
+
+struct mover_stream {
+    struct routes routes;
+    bool routed;
+    bool in_chain;
+    uint32_t pushes; /* in this chain */
+    uint32_t blame;  /* earlier chains that displaced it and came to nothing */
+};
+
+struct mover {
+    struct running *running;
+    struct board *draft;
+    struct pathfinder *finder;
+    struct random random;
+    struct mover_stream *streams;
+    change_list journal; /* where the streams of this chain were before it */
+    index_list homeless;
+    uint64_t salt;
+};
+
+/* Others can move for free: they are new, or have to move anyway. */
+static bool settled(const struct mover *mover, uint32_t stream)
+{
+    return mover->running->streams[stream].running && !mover->running->streams[stream].upset;
+}
+
+static uint64_t weigh_move(const void *context, uint32_t stream)
+{
+    const struct mover *mover = context;
+    const struct mover_stream *state = &mover->streams[stream];
+    struct random noise = {mover->salt + stream};
+    uint64_t weight = 1 + random_below(&noise, MOVE_WEIGHT / 8);
+    if (state->in_chain)
+        return weight + (uint64_t)state->pushes * MOVE_WEIGHT / 2;
+    return weight + (settled(mover, stream) ? MOVE_WEIGHT : 0) +
+           (uint64_t)state->blame * MOVE_WEIGHT / 4;
+}
+
+static const struct routes *routes_of(struct mover *mover, uint32_t stream)
+{
+    const struct network *network = mover->running->network;
+    const struct scheduler_options *options = mover->running->options;
+    struct mover_stream *state = &mover->streams[stream];
+    uint32_t count = options->paths + (options->further_paths ? FURTHER_PATHS : 0);
+    if (!state->routed)
+        state->routes = routes_shortest(mover->finder, network, &network->streams[stream], count);
+    state->routed = true;
+    return &state->routes;
+}
+
+static void displace(struct mover *mover, uint32_t stream)
+{
+    struct placement *placement = &mover->running->solution->placements[stream];
+    struct mover_stream *state = &mover->streams[stream];
+    if (placement->route)
+        board_unbook(mover->running->board, stream, placement);
+    if (state->in_chain)
+        placement_clear(placement);
+    else
+        PUSH(mover->journal, (struct change){stream, *placement});
+    *placement = (struct placement){0};
+    state->in_chain = true;
+    state->pushes++;
+    PUSH(mover->homeless, stream);
+}
+
+/* On its earlier route if that is as good, since fewer nodes then need a new bundle. */
+static bool place(struct mover *mover, uint32_t stream)
+{
+    struct running *running = mover->running;
+    const struct weighing weighing = {weigh_move, mover};
+    const struct room_request request = {running->network, running->solution, mover->draft,
+                                         &weighing, &mover->random};
+    const struct routes *routes = routes_of(mover, stream);
+    struct room room = {.weight = IMMOVABLE};
+    for (const struct change *was = mover->journal.items;
+         was < mover->journal.items + mover->journal.count; was++)
+        if (was->stream == stream && was->placement.route)
+            room_improve(&request, stream, was->placement.route, &room);
+    for (size_t i = 0; i < routes->count && room.weight; i++)
+        if (!routes->items[i]->flaw)
+            room_improve(&request, stream, routes->items[i], &room);
+    bool found = room.placement.route;
+    for (size_t i = 0; i < room.blockers.count; i++)
+        displace(mover, room.blockers.items[i]);
+    if (found) {
+        running->solution->placements[stream] = room.placement;
+        board_restore(running->board, stream, &room.placement);
+        room.placement = (struct placement){0};
+    }
+    room_clear(&room);
+    return found;
+}
+
+/* Takes a stream out of the chain if its earlier place is free again. */
+static bool send_home(struct mover *mover, struct change *was)
+{
+    struct board *board = mover->running->board;
+    struct placement *placement = &mover->running->solution->placements[was->stream];
+    if (!was->placement.route)
+        return false;
+    board_unbook(board, was->stream, placement);
+    if (board_book(board, was->stream, &was->placement, BOOK_KEEP_CLASSES).kind) {
+        board_restore(board, was->stream, placement);
+        return false;
+    }
+    placement_clear(placement);
+    *placement = was->placement;
+    mover->streams[was->stream].in_chain = false;
+    mover->streams[was->stream].pushes = 0;
+    *was = mover->journal.items[--mover->journal.count];
+    return true;
+}
+
+static uint32_t count_moves(const struct mover *mover)
+{
+    uint32_t moves = 0;
+    for (size_t i = 0; i < mover->journal.count; i++)
+        moves += settled(mover, mover->journal.items[i].stream);
+    return moves;
+}
+
+/* A gate list can cease to fit when a stream leaves it. */
+static bool gates_hold(const struct mover *mover)
+{
+    const struct running *running = mover->running;
+    for (size_t i = 0; i < mover->journal.count; i++) {
+        const struct change *was = &mover->journal.items[i];
+        if (board_check_gates(running->board, running->solution->placements[was->stream].route)
+                .kind ||
+            (was->placement.route && board_check_gates(running->board, was->placement.route).kind))
+            return false;
+    }
+    return true;
+}
+
+/* Whether all find a place with fewer moves than the limit. */
+static bool run_chain(struct mover *mover, uint32_t stream, uint32_t limit, uint32_t length)
+{
+    mover->salt = random_next(&mover->random);
+    mover->homeless.count = 0;
+    displace(mover, stream);
+    for (; mover->homeless.count; length--) {
+        size_t pick = random_below(&mover->random, mover->homeless.count);
+        uint32_t next = mover->homeless.items[pick];
+        mover->homeless.items[pick] = mover->homeless.items[--mover->homeless.count];
+        /* Some may yet go home, so a chain can overshoot a little. */
+        if (!length || !place(mover, next) || count_moves(mover) > limit + 1)
+            return false;
+    }
+    for (size_t i = 0; i < mover->journal.count;)
+        i = send_home(mover, &mover->journal.items[i]) ? 0 : i + 1;
+    return count_moves(mover) < limit && gates_hold(mover);
+}
+
+/* Exchanges the streams' placements for those of the list. */
+static void swap_in(struct mover *mover, const change_list *changes)
+{
+    struct running *running = mover->running;
+    for (struct change *at = changes->items; at < changes->items + changes->count; at++) {
+        struct placement *placement = &running->solution->placements[at->stream], had = *placement;
+        if (had.route)
+            board_unbook(running->board, at->stream, &had);
+        *placement = at->placement;
+        at->placement = had;
+    }
+    for (struct change *at = changes->items; at < changes->items + changes->count; at++)
+        if (running->solution->placements[at->stream].route)
+            board_restore(running->board, at->stream, &running->solution->placements[at->stream]);
+}
+
+static void discard(change_list *changes)
+{
+    while (changes->count)
+        placement_clear(&changes->items[--changes->count].placement);
+}
+
+static uint64_t work_done(const struct mover *mover)
+{
+    return board_work(mover->running->board) + board_work(mover->draft);
+}
+
+/* Undoes the chain. The journal then holds the places that the chain had found. */
+static void undo_chain(struct mover *mover, index_list *blamed)
+{
+    swap_in(mover, &mover->journal);
+    for (size_t i = 0; i < mover->journal.count; i++) {
+        struct mover_stream *state = &mover->streams[mover->journal.items[i].stream];
+        state->in_chain = false;
+        state->pushes = 0;
+        if (!state->blame++)
+            PUSH(*blamed, mover->journal.items[i].stream);
+    }
+}
+
+static change_list best_chain(struct mover *mover, uint32_t stream, uint64_t work,
+                              const struct deadline *deadline)
+{
+    change_list best = {0};
+    index_list blamed = {0};
+    uint32_t limit = MOST_MOVES + 1;
+    work += work_done(mover);
+    for (uint32_t i = 0; i < MOST_CHAINS && limit && work_done(mover) < work; i++) {
+        /* Short chains are cheap and move few, so most are short. */
+        uint32_t length = i % 8 == 7 ? LONGEST_CHAIN : 4 + i % 8 * 3;
+        bool closed = run_chain(mover, stream, limit, length);
+        limit = closed ? count_moves(mover) : limit;
+        undo_chain(mover, &blamed);
+        if (closed) {
+            change_list beaten = best;
+            best = mover->journal;
+            mover->journal = beaten;
+        }
+        discard(&mover->journal);
+        if (deadline_passed(deadline))
+            break;
+    }
+    while (blamed.count)
+        mover->streams[blamed.items[--blamed.count]].blame = 0;
+    free(blamed.items);
+    return best;
+}
+
+static void admit(struct mover *mover, uint32_t stream, uint64_t work,
+                  const struct deadline *deadline)
+{
+    struct running *running = mover->running;
+    change_list chain = best_chain(mover, stream, work, deadline);
+    swap_in(mover, &chain);
+    for (size_t i = 0; i < chain.count; i++)
+        if (settled(mover, chain.items[i].stream))
+            running_upset(
+                &running->streams[chain.items[i].stream], UPSET_IN_WAY,
+                mem_format("it makes room for %s", running->network->streams[stream].name));
+    discard(&chain);
+    free(chain.items);
+}
+
+void running_make_room(struct running *running, const index_list *wanted)
+{
+    const struct network *network = running->network;
+    struct deadline deadline = deadline_start(running->options);
+    struct mover mover = {
+        .running = running,
+        .draft = board_draft(running->board),
+        .finder = pathfinder_create(network),
+        .random = {running->options->seed},
+        .streams = NEW(struct mover_stream, network->stream_count),
+    };
+    for (size_t i = 0; i < wanted->count && !deadline_passed(&deadline); i++) {
+        uint64_t work = WORK_IN_ALL / wanted->count;
+        admit(&mover, wanted->items[i], work < WORK_PER_STREAM ? work : WORK_PER_STREAM, &deadline);
+    }
+    for (uint32_t i = 0; i < network->stream_count; i++)
+        routes_clear(&mover.streams[i].routes);
+    free(mover.streams);
+    free(mover.journal.items);
+    free(mover.homeless.items);
+    pathfinder_free(mover.finder);
+    board_free(mover.draft);
+}
