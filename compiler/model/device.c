@@ -8,6 +8,9 @@
 /* One netlink attribute of 64 KiB holds 3,276 entries. */
 #define NETLINK_ENTRIES 3200
 
+/* Its lists' entries, and the distance between their base times, count 200 ns steps in 18 bits. */
+#define SJA1105_LONGEST ((nanos)200 * ((1 << 18) - 1))
+
 #define OFFLOAD(name, queue_count, entries) \
     .profile = (name), .queues = (queue_count), .max_entries = (entries), .offload = true
 
@@ -32,8 +35,8 @@ static const struct device profiles[] = {
      .max_entry = SECOND - 1, .step = 1, .max_cycle = SECOND - 1},
     {OFFLOAD("hellcreek", 8, 256), .max_entry = TAPRIO_LONGEST, .step = 1,
      .max_cycle = TAPRIO_LONGEST},
-    {OFFLOAD("sja1105", 8, 1024), .shared_entries = 1024, .max_entry = 52428600, .step = 200,
-     .max_cycle = TAPRIO_LONGEST, .distinct_instants = true},
+    {OFFLOAD("sja1105", 8, 1024), .shared_entries = 1024, .max_entry = SJA1105_LONGEST, .step = 200,
+     .max_cycle = SJA1105_LONGEST, .distinct_instants = true},
     STMMAC("stmmac", 63, 65535),
     STMMAC("stmmac-20bit", 255, 1048575),
     STMMAC("stmmac-24bit", 1023, 16777215),
