@@ -1,5 +1,6 @@
 # Each PART/fuzz_NAME.c is a libFuzzer target, with seeds/NAME as its first inputs. The tests are
 # short runs with a fixed seed; tools/fuzz makes long ones.
+add_compile_definitions(SAMPLES_FOLDER="${PROJECT_SOURCE_DIR}/tests/samples")
 foreach(part proto agent compiler)
   file(GLOB sources CONFIGURE_DEPENDS "${part}/*.c")
   set(helpers ${sources})
