@@ -49,15 +49,17 @@ function hopTable(selection) {
     { title: "Class", numeric: true, cell: (hop) => count(hop.class) },
     time("Start", (hop) => hopStart(hop, instance) - instance * stream.period_ns),
     time("Window", (hop) => hop.window_ns),
-    ...stream.crossesRadio ? [time("Budget", (hop) => hop.radio?.budget_ns ?? null),
-      time("Longest hold", (hop) => longestHold(hop, instance) || null)] : [],
+    ...stream.crossesRadio ? [time("Budget", (hop) => hop.radio?.budget_ns ?? null)] : [],
+    ...stream.isHeld ? [time("Longest hold", (hop) => longestHold(hop, instance) || null)] : [],
   ], stream.hops);
 }
 
 function drawJourney(model, { stream, instance }) {
   const frame = byId("journey-chart");
-  if (stream?.admitted && frame.clientWidth) {
-    fill(frame, journeyChart(model, stream, instance, frame.clientWidth));
+  if (!stream?.admitted || !frame.clientWidth) return;
+  fill(frame, journeyChart(model, stream, instance, frame.clientWidth));
+  for (const key of byId("radio-legend").children) {
+    key.hidden = !frame.querySelector(`.${key.dataset.mark}`);
   }
 }
 
@@ -69,7 +71,6 @@ function showChosenStream(model, selection) {
   fill(byId("stream-rejection"),
     !stream.admitted && rejectionView(stream.rejection, model, selection));
   byId("stream-way").hidden = !stream.admitted;
-  byId("radio-legend").hidden = !stream.crossesRadio;
   byId("instance-choice").hidden = !stream.admitted || stream.instances === 1;
   Object.assign(byId("instance"), { max: stream.instances, value: instance + 1 });
   fill(byId("instance-count"), count(stream.instances));

@@ -4,7 +4,10 @@
 
 const PIVOT_COUNT = 40;
 const NEAREST_COUNT = 150;
-const STRESS_ROUNDS = 60;
+const STRESS_ROUNDS = 40;
+const PARTING_ROUNDS = 25;
+const ELBOW_ROOM = 0.9;
+const WIDENING = 1.45; // screens are wider than they are high
 
 // The nodes in the order in which a search from `source` meets them, with their distances.
 function explore(neighbours, source, most = Infinity) {
@@ -24,13 +27,13 @@ function joinParts(neighbours) {
   let last = null;
   neighbours.forEach((_, first) => {
     if (seen.has(first)) return;
-    const part = [...explore(neighbours, first).keys()];
-    for (const node of part) seen.add(node);
+    const reached = [...explore(neighbours, first).keys()];
+    for (const node of reached) seen.add(node);
     if (last !== null) {
       neighbours[last].push(first);
       neighbours[first].push(last);
     }
-    last = part.at(-1);
+    last = reached.at(-1);
   });
 }
 
@@ -107,6 +110,26 @@ function relax(neighbours, pivots, xs, ys) {
   }
 }
 
+// Pushes apart nodes that are too close, since branches of a tree can come to lie on each other.
+function part(xs, ys) {
+  const order = [...xs.keys()];
+  for (let round = 0; round < PARTING_ROUNDS; round++) {
+    order.sort((a, b) => xs[a] - xs[b]);
+    for (let i = 0; i < order.length; i++) {
+      for (let j = i + 1; j < order.length && xs[order[j]] - xs[order[i]] < ELBOW_ROOM; j++) {
+        const a = order[i], b = order[j];
+        const dx = xs[b] - xs[a], dy = ys[b] - ys[a];
+        if (Math.abs(dy) >= ELBOW_ROOM) continue;
+        const push = Math.max(0, ELBOW_ROOM / (Math.sqrt(dx * dx + dy * dy) || 1) - 1) / 2;
+        xs[a] -= dx * push;
+        ys[a] -= dy * push;
+        xs[b] += dx * push;
+        ys[b] += dy * push;
+      }
+    }
+  }
+}
+
 // Shares the leaves out among the angles between a hub's other links, widest first.
 function fanOut(hub, leaves, others, reach) {
   const angles = others.map((other) => Math.atan2(other.y - hub.y, other.x - hub.x))
@@ -140,7 +163,9 @@ export function layOut(nodes) {
   const pivots = choosePivots(neighbours);
   const [xs, ys] = project(pivots);
   relax(neighbours, pivots, xs, ys);
-  hubs.forEach((hub, index) => Object.assign(hub, { x: xs[index], y: ys[index] }));
-  const reach = Math.max(0.22, 0.9 * hubs.length ** -0.25);
+  const wide = xs.map((x) => x * WIDENING);
+  part(wide, ys);
+  hubs.forEach((hub, index) => Object.assign(hub, { x: wide[index], y: ys[index] }));
+  const reach = Math.max(0.34, hubs.length ** -0.3);
   hubs.forEach((hub, index) => fanOut(hub, linked(hub).filter(isLeaf), innerLinks[index], reach));
 }

@@ -91,6 +91,7 @@ function linkStream(data, stream) {
     hop.port.lane.load += hop.window_ns / stream.period_ns;
   }
   stream.crossesRadio = stream.hops.some((hop) => hop.radio);
+  stream.isHeld = stream.hops.some((hop) => hop.feeder?.radio);
   Object.assign(stream, worstTimes(stream));
 }
 

@@ -1,7 +1,7 @@
 // The ports in use, busiest first.
 import { loadColour } from "./colours.js";
 import { byId, cellsOf, meter } from "./dom.js";
-import { count, percent } from "./format.js";
+import { count } from "./format.js";
 import { Listing } from "./listing.js";
 
 const PORT_COLUMNS = [
@@ -12,7 +12,7 @@ const PORT_COLUMNS = [
   },
   {
     title: "Load", numeric: true, key: (port) => port.lane.load,
-    cell: ({ lane }) => [percent(lane.load), meter(lane.load, loadColour(lane.load))],
+    cell: ({ lane }) => [`${(100 * lane.load).toFixed(1)}%`, meter(lane.load, loadColour(lane.load))],
   },
 ];
 

@@ -52,7 +52,7 @@ const STREAM_FILTERS = {
 };
 
 function streamCells(stream) {
-  const reason = stream.rejection?.reason;
+  const reason = stream.rejection?.reason ?? null;
   return [cellsOf(REQUEST_COLUMNS, stream), stream.admitted ? cellsOf(RESULT_COLUMNS, stream)
     : html("td", { colspan: RESULT_COLUMNS.length, class: "reason" }, reason)];
 }

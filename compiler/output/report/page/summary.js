@@ -53,8 +53,8 @@ function probabilityTile({ probability: { radio_streams, unknown, mean, worst, w
 function gateTile(gated) {
   return gated.length > 0 && tile("Longest gate list",
     figure(counted(largest(gated.map(({ gates }) => gates.states.length)), "entry", "entries")),
-    remark(`${counted(gated.length, "interface")} with gates, up to `,
-      `${largest(gated.map(({ gates }) => gates.class_count))} queues`));
+    remark(`of ${counted(gated.length, "list")}; `,
+      `at most ${largest(gated.map(({ gates }) => gates.class_count))} queues`));
 }
 
 function verificationTile({ verifications }) {

@@ -25,6 +25,14 @@ function nearest(items, distanceOf, within) {
   return best;
 }
 
+// The eight sides of a node where its name could stand, the farthest from its links first.
+function freeDirections(node) {
+  const crowding = ([dx, dy]) => largest(node.ports.map(({ to }) =>
+    Math.cos(Math.atan2(to.y - node.y, to.x - node.x) - Math.atan2(dy, dx))));
+  return [[0, 1], [0, -1], [1, 0], [-1, 0], [0.9, 0.9], [-0.9, 0.9], [0.9, -0.9], [-0.9, -0.9]]
+    .sort((a, b) => crowding(a) - crowding(b));
+}
+
 function strokeSegment(context, [from, to], colour, width, dashes = []) {
   Object.assign(context, { strokeStyle: colour, lineWidth: width });
   context.setLineDash(dashes);
@@ -102,7 +110,7 @@ export class Topology {
       const [from, to] = link(port);
       return [from, { x: (from.x + to.x) / 2, y: (from.y + to.y) / 2 }];
     };
-    const radius = (node) => Math.min(9, scale / 9) * (node.bridge ? 1 : 0.65);
+    const radius = (node) => Math.min(9, scale / 10) * (node.bridge ? 1 : 0.6);
     return { scale, places, link, half, radius };
   }
 
@@ -138,13 +146,14 @@ export class Topology {
   }
 
   #drawPorts(context, { scale, link, half }) {
-    const width = Math.max(1, Math.min(3.5, scale / 22));
+    const width = Math.max(1.2, Math.min(3.5, scale / 18));
     const { port: chosen, stream } = this.#selection;
     const idle = themeColour("idle");
     context.lineCap = "round";
     for (const hop of this.#showsRoute ? stream.hops : []) {
       strokeSegment(context, link(hop.port), themeColour("route"), width + 10);
     }
+    if (chosen) strokeSegment(context, half(chosen), themeColour("glow"), width + 12);
     context.lineCap = "butt";
     const drawPort = (port) => {
       const { load } = port.lane;
@@ -153,17 +162,12 @@ export class Topology {
     };
     this.#model.ports.filter((port) => !port.hops.length).forEach(drawPort);
     [...this.#model.busiestPorts].reverse().forEach(drawPort);
-    if (chosen) {
-      strokeSegment(context, half(chosen), themeColour("ink"), width * 1.8 + 6);
-      strokeSegment(context, half(chosen), themeColour("card"), width * 1.8 + 3);
-      drawPort(chosen);
-    }
     context.setLineDash([]);
   }
 
   #drawNodes(context, { places, radius }, nodes) {
     const [wired, wireless, card] = ["node", "radio", "card"].map(themeColour);
-    for (const node of nodes.filter((each) => radius(each) > 1)) {
+    for (const node of nodes.filter((each) => radius(each) > (each.bridge ? 0.8 : 1.8))) {
       const { x, y } = places[node.index];
       const size = radius(node);
       const colour = node.wireless ? wireless : wired;
@@ -190,10 +194,9 @@ export class Topology {
     for (const node of named) {
       const { x, y } = places[node.index];
       const reach = context.measureText(node.name).width / 2 + 2;
-      const gap = radius(node) + 10;
-      const side = !node.bridge && node.ports[0]?.to.y > node.y ? -gap : gap;
-      const spot = [[0, side], [0, -side], [reach + gap - 6, 0], [6 - reach - gap, 0]]
-        .map(([dx, dy]) => ({ x: x + dx, y: y + dy, reach }))
+      const gap = radius(node) + 9;
+      const spot = freeDirections(node)
+        .map(([dx, dy]) => ({ x: x + dx * (reach + gap - 6), y: y + dy * gap, reach }))
         .find((box) => !taken.some((other) =>
           Math.abs(other.y - box.y) < 13 && Math.abs(other.x - box.x) < other.reach + reach));
       if (!spot) continue;

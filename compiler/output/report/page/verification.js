@@ -53,7 +53,7 @@ function resultBody(result, model, selection) {
       ["First faulty frames", faulty.join(", ") || null],
     ]),
     streams.length > 0 && streamResults(result, model, selection),
-    notes.map((note) => html("p", { class: "legend" }, note)));
+    notes.map((note) => html("p", { class: "hint" }, note)));
 }
 
 function resultView(result, isOpen, model, selection) {
