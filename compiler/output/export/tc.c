@@ -12,10 +12,10 @@ enum {
 };
 
 /* The script removes only what has these numbers. Filters are tried by rising preference. */
-#define HANDLE "100:"
-#define PREF_TAGGED "100"
-#define PREF_UNTAGGED "101"
-#define PREF_OTHER "102"
+#define HANDLE "7457:"
+#define PREF_TAGGED "7457"
+#define PREF_UNTAGGED "7458"
+#define PREF_OTHER "7459"
 
 static const char introduction[] =
     "#\n"
@@ -58,34 +58,35 @@ static void print_arguments_check(FILE *file, size_t too_long)
         TC_MOST_ENTRIES, too_long);
 }
 
-static void print_removal(FILE *file, const Gatewright__Content *content)
+/* A line for each port: `before`, the interface, `after`. */
+static void print_for_each_port(FILE *file, const Gatewright__Content *content, const char *before,
+                                const char *after)
 {
-    fputs("\n# Take away what an earlier run set up: a running class map cannot be changed.\n"
-          "for port in",
-          file);
     for (size_t i = 0; i < content->n_ports; i++) {
-        putc(' ', file);
+        fputs(before, file);
         shell_word(file, content->ports[i]->interface);
+        fprintf(file, "%s\n", after);
     }
-    fputs("; do\n"
-          "    tc qdisc show dev \"$port\" >/dev/null\n"
-          "    for pref in " PREF_TAGGED " " PREF_UNTAGGED " " PREF_OTHER "; do\n"
-          "        tc filter del dev \"$port\" ingress pref \"$pref\" 2>/dev/null || true\n"
-          "        tc filter del dev \"$port\" egress pref \"$pref\" 2>/dev/null || true\n"
-          "    done\n"
-          "    tc qdisc del dev \"$port\" root handle " HANDLE " 2>/dev/null || true\n"
-          "done\n"
-          "if [ \"${1-}\" = remove ]; then\n    exit 0\nfi\n",
-          file);
 }
 
-static void print_hooks(FILE *file, const Gatewright__Content *content)
+static void print_preparation(FILE *file, const Gatewright__Content *content)
 {
-    fputs("\n# The hooks for filters come first: adding one later would freeze the gates.\n", file);
-    for (size_t i = 0; i < content->n_ports; i++) {
-        print_on_port(file, "tc qdisc replace", content->ports[i]);
-        fputs(" clsact\n", file);
-    }
+    fputs("\n# Change nothing if an interface is missing.\n", file);
+    print_for_each_port(file, content, "tc qdisc show dev ", " >/dev/null");
+    fputs("\n# Take away what an earlier run set up: a running class map cannot be changed.\n"
+          "undo() {\n"
+          "    for pref in " PREF_TAGGED " " PREF_UNTAGGED " " PREF_OTHER "; do\n"
+          "        tc filter del dev \"$1\" ingress pref \"$pref\" 2>/dev/null || true\n"
+          "        tc filter del dev \"$1\" egress pref \"$pref\" 2>/dev/null || true\n"
+          "    done\n"
+          "    tc qdisc del dev \"$1\" root handle " HANDLE " 2>/dev/null || true\n"
+          "}\n",
+          file);
+    print_for_each_port(file, content, "undo ", "");
+    fputs("if [ \"${1-}\" = remove ]; then\n    exit 0\nfi\n"
+          "\n# The hooks for filters come first: adding one later would freeze the gates.\n",
+          file);
+    print_for_each_port(file, content, "tc qdisc replace dev ", " clsact");
 }
 
 static void print_taprio(FILE *file, const Gatewright__Port *port)
@@ -206,8 +207,7 @@ static bool write_node(struct export_job *job, const struct bundle *bundle, stru
                   content->network, bundle->header->revision);
     fputs(introduction, file);
     print_arguments_check(file, omit_long_lists(job, content));
-    print_removal(file, content);
-    print_hooks(file, content);
+    print_preparation(file, content);
     for (size_t i = 0; i < content->n_ports; i++)
         if (content->ports[i]->gates)
             print_gates(file, content->ports[i]);

@@ -2,17 +2,18 @@
 #include "compiler/output/export/yang_encoding.h"
 #include "compiler/output/export/yang_gates.h"
 #include "compiler/output/export/yang_streams.h"
+#include "proto/base/text.h"
 
 static const char needs_forwarding[] =
-    "- a clock that follows PTP, on the TAI time scale;\n"
-    "- each stream's VLAN on its ports, and a static filtering entry that sends the stream out of\n"
+    "- A clock that follows PTP, on the TAI time scale.\n"
+    "- Each stream's VLAN on its ports, and a static filtering entry that sends the stream out of\n"
     "  the ports below and no others, also where spanning tree would block them. The modules "
     "refer\n"
-    "  to ports by number there, which only the switch knows;\n";
+    "  to ports by number there, which only the switch knows.\n";
 
 static const char needs_classes[] =
-    "- each stream in the class below, whatever its PCP, and all other frames in class 0;\n"
-    "- frames that are off their time dropped. If they are queued, they take another stream's\n"
+    "- Each stream in the class below, whatever its PCP, and all other frames in class 0.\n"
+    "- Frames that are off their time dropped. If they are queued, they take another stream's\n"
     "  window. For a bridge, `gatewright export yang --streams` writes these two.\n";
 
 static void write_stream_rows(struct writer *writer, const Gatewright__Content *content,
@@ -41,7 +42,7 @@ static bool write_needs(struct export_job *job, const Gatewright__Content *conte
     fprintf(file, EXPORT_MARK ".\n\nBesides its YANG configuration, node %s needs:\n%s%s",
             content->node, needs_forwarding, has_streams ? "" : needs_classes);
     for (size_t i = first_omission; i < job->omissions.count; i++)
-        fprintf(file, "- your attention: %s.\n", job->omissions.items[i].reason);
+        fprintf(file, "- Another way for this: %s.\n", job->omissions.items[i].reason);
     putc('\n', file);
     struct writer *writer = writer_open(file, WRITER_TEXT);
     writer_table(writer, "streams");
@@ -62,10 +63,30 @@ static bool write_document(struct export_job *job, const char *node, const char 
     return file && folder_close(job->folder, file, error);
 }
 
+/* YANG strings are Unicode without control characters. */
+static bool check_text(const char *what, const char *text, struct error *error)
+{
+    for (const char *at = text; *at; at += text_character_size(at))
+        if (!text_character_size(at) || (unsigned char)*at < ' ')
+            return fail(error, STATUS_BAD_INPUT, "YANG cannot hold the %s name '%s'", what, text);
+    return true;
+}
+
+static bool check_names(const struct yang_options *options, const Gatewright__Content *content,
+                        struct error *error)
+{
+    for (size_t i = 0; i < content->n_ports; i++)
+        if (!check_text("interface", content->ports[i]->interface, error))
+            return false;
+    return check_text("bridge", options->bridge, error) &&
+           check_text("component", options->component, error);
+}
+
 static bool write_node(struct export_job *job, const struct bundle *bundle, struct error *error)
 {
     const Gatewright__Content *content = bundle->content;
-    json_t *interfaces = yang_interfaces(job, content, error);
+    json_t *interfaces =
+        check_names(&job->yang, content, error) ? yang_interfaces(job, content, error) : NULL;
     if (!interfaces)
         return false;
     json_t *document = json_pack("{so}", "ietf-interfaces:interfaces", interfaces);

@@ -7,7 +7,9 @@ import { largest, smallest } from "./model.js";
 import { Surface } from "./surface.js";
 
 const MAP_MARGIN = 34;
-const CLOSEST_SCALE = 900; // pixels for a link
+// In pixels for a link.
+const CLOSEST_SCALE = 900;
+const CROWDED_SCALE = 40;
 
 function distanceToSegment(x, y, from, to) {
   const dx = to.x - from.x, dy = to.y - from.y;
@@ -143,6 +145,7 @@ export class Topology {
     });
     this.#drawNodes(context, projection, visible);
     this.#drawNames(context, projection, visible);
+    if (projection.scale < CROWDED_SCALE) this.#drawChosen(context, projection);
   }
 
   #drawPorts(context, { scale, link, half }) {
@@ -158,11 +161,26 @@ export class Topology {
     const drawPort = (port) => {
       const { load } = port.lane;
       strokeSegment(context, half(port), load ? loadColour(load) : idle,
-        load ? width * (0.8 + load) : width / 2, port.radio && scale > 30 ? [5, 3] : []);
+        load ? width * (0.8 + load) : width / 2, port.radio && scale > CROWDED_SCALE ? [5, 3] : []);
     };
     this.#model.ports.filter((port) => !port.hops.length).forEach(drawPort);
     [...this.#model.busiestPorts].reverse().forEach(drawPort);
     context.setLineDash([]);
+  }
+
+  // In a crowd, the glow behind the links is lost.
+  #drawChosen(context, { link, half }) {
+    for (const hop of this.#showsRoute ? this.#selection.stream.hops : []) {
+      strokeSegment(context, link(hop.port), themeColour("accent"), 3.5);
+    }
+    if (!this.#selection.port) return;
+    const [, middle] = half(this.#selection.port);
+    for (const [colour, lineWidth] of [["glow", 8], ["ink", 2]]) {
+      Object.assign(context, { strokeStyle: themeColour(colour), lineWidth });
+      context.beginPath();
+      context.arc(middle.x, middle.y, 14, 0, 2 * Math.PI);
+      context.stroke();
+    }
   }
 
   #drawNodes(context, { places, radius }, nodes) {
@@ -183,8 +201,8 @@ export class Topology {
 
   // As many names as there is room for, the bridges' first.
   #drawNames(context, { scale, places, radius }, nodes) {
-    const named = [...nodes.filter((node) => node.bridge && scale > 35),
-      ...nodes.filter((node) => !node.bridge && scale > 55)];
+    const named = [...nodes.filter((node) => node.bridge && scale > CROWDED_SCALE),
+      ...nodes.filter((node) => !node.bridge && scale > 1.5 * CROWDED_SCALE)];
     if (!named.length) return;
     const taken = nodes.map((node) => ({ ...places[node.index], reach: radius(node) }));
     Object.assign(context, {
