@@ -3,6 +3,7 @@
 
 #include "compiler/output/export/export.h"
 #include "compiler/output/export/shell_text.h"
+#include "proto/bundle/validate.h"
 
 enum {
     /* tc builds the request in 1,024 bytes. Our other attributes take 176 and an entry takes 28.
@@ -24,6 +25,7 @@ static const char introduction[] =
     "# Only gatewright-agent does the following:\n"
     "# - It drops a frame that has missed its window. Here such a frame stays queued and leaves\n"
     "#   in the next window of its class, which may be another stream's.\n"
+    "# - It paces best effort. Here a burst can still be in the card when a window opens.\n"
     "# - It restarts gates that froze after a link flap or a clock step. Here, run this again.\n"
     "# - It changes schedules under traffic, and goes back to the old one if a step fails.\n"
     "set -eu\n";
@@ -93,8 +95,9 @@ static void print_taprio(FILE *file, const Gatewright__Port *port)
 {
     const Gatewright__Gates *gates = port->gates;
     print_on_port(file, "tc qdisc add", port);
-    fprintf(file, " root handle " HANDLE " stab overhead %u linklayer ethernet taprio \\\n",
-            port->overhead_bytes + FCS_BYTES);
+    /* A modem only takes frames over, so at a radio's gate they must count as having no length. */
+    fprintf(file, " root handle " HANDLE " stab overhead %d linklayer ethernet taprio \\\n",
+            port->radio ? -LARGEST_FRAME : (int)port->overhead_bytes + FCS_BYTES);
     fprintf(file, "    num_tc %u map", gates->class_count);
     for (size_t priority = 0; priority < gates->n_class_of_priority; priority++)
         fprintf(file, " %u", gates->class_of_priority[priority]);

@@ -1,6 +1,8 @@
 """Compiled networks for the tests of `report` and `export`."""
 
 import json
+import resource
+import signal
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -81,6 +83,12 @@ def odd_names():
 def long_lists():
     """Its ports have twenty windows or more in a cycle, and as many gaps."""
     return line([stream("fast"), stream("slow", period="20ms")])
+
+
+def fill_the_disk():
+    """For a child process: writes fail after the first bytes of each file."""
+    signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (40, 40))
 
 
 def state_at(entries, base_time, time):

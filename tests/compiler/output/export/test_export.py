@@ -1,12 +1,10 @@
 """What all formats of `gatewright export` have in common."""
 
-import resource
 import shutil
-import signal
 
 import pytest
 
-from compiler.output.compiled import compiled, line, odd_names, stream
+from compiler.output.compiled import compiled, fill_the_disk, line, odd_names, stream
 from programs import gatewright, write_network
 
 FORMATS = ["tc", "yang", "tsnkit"]
@@ -43,15 +41,11 @@ def test_a_users_file_in_the_way_is_not_overwritten(tmp_path, kind, name):
 
 @pytest.mark.parametrize("kind", FORMATS)
 def test_a_failed_write_leaves_the_earlier_export(tmp_path, kind):
-    def allow_tiny_files():
-        signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
-        resource.setrlimit(resource.RLIMIT_FSIZE, (40, 40))
-
     output, _ = compiled(tmp_path, line([stream("old")])).export(kind)
     before = contents(output)
     example = compiled(tmp_path, line([stream("new", size=500)]))
     words = "export", kind, example.path, example.folder, "-o", output
-    gatewright(*words, status=1, preexec_fn=allow_tiny_files)
+    gatewright(*words, status=1, preexec_fn=fill_the_disk)
     assert contents(output) == before
 
 
