@@ -4,12 +4,6 @@
 #include "proto/base/command.h"
 #include "proto/base/quantity.h"
 
-#define TAI_OFFSET_OPTION                                                        \
-    {                                                                            \
-        .name = "tai-offset", .kind = OPTION_TEXT, .value = "SECONDS",           \
-        .help = "add this to the stamps (default 37; live, the kernel's offset)" \
-    }
-
 #define FILTER_OPTION                                                  \
     {                                                                  \
         .name = "filter", .kind = OPTION_TEXT, .value = "EXPRESSION",  \
@@ -28,9 +22,6 @@ static inline bool read_seconds(const struct arguments *arguments, const char *o
     return !text || (*time >= least && *time <= most) ||
            fail(error, STATUS_BAD_INPUT, "--%s: %s is out of range", option, text);
 }
-
-/* Enough to bring a card's clock that began at 0 to today. */
-#define LARGEST_TAI_OFFSET (3000000000 * SECOND)
 
 #else
 

@@ -56,7 +56,7 @@ static enum status run(const struct arguments *arguments, struct error *error)
     if (!request.pcap && !request.interval && !argument_given(arguments, "duration"))
         request.duration = LIVE_DURATION;
     if (!check_choices(arguments, error) ||
-        !read_seconds(arguments, "tai-offset", -LARGEST_TAI_OFFSET, LARGEST_TAI_OFFSET,
+        !read_seconds(arguments, "tai-offset", -LARGEST_OFFSET, LARGEST_OFFSET,
                       &request.tai_offset, error) ||
         !read_seconds(arguments, "from", 0, LATEST_STAMP, &request.from, error) ||
         !read_shift(arguments, "phase", &request.phase, error) ||
@@ -76,7 +76,8 @@ static const struct command_option options[] = {
     {"taprio", .kind = OPTION_TEXT, .value = "'TC ARGUMENTS'",
      .help = "judge against this schedule, with the PCP as the priority"},
     {"running", .help = "likewise against the schedule that the port runs now"},
-    TAI_OFFSET_OPTION,
+    {"tai-offset", .kind = OPTION_TEXT, .value = "SECONDS",
+     .help = "add this to the stamps (default 37; live, the kernel's offset)"},
     {"ingress", .help = "judge the streams that come in by the port"},
     {"neighbour", .help = "the capture is from the other end of the link"},
     {"link-delay", .kind = OPTION_TEXT, .value = "TIME",

@@ -45,7 +45,7 @@ static void write_causes(struct writer *writer, const struct causes *causes, boo
         if (for_machines) {
             writer_text(writer, "stream", cause->stream);
             write_duration_if(writer, "offset_ns", cause->offset, cause->offset);
-            if (cause->kind == CAUSE_DRIFT)
+            if (cause->drift_ppb)
                 writer_decimal(writer, "drift_ppm", cause->drift_ppb, 1000);
             else
                 writer_null(writer, "drift_ppm");

@@ -18,8 +18,15 @@ enum {
     PCP_SHIFT = 13,
 };
 
-/* Stamps end in 2109, so that their differences, and sums with any duration, cannot overflow. */
-#define LATEST_STAMP (4400000000 * SECOND)
+/*
+ * Stamps end in 2106, as in a pcap file, and an offset can bring a card's clock that began at 0 up
+ * to 2042. Within these limits no difference of times can overflow.
+ */
+#define LATEST_STAMP (4294967296 * SECOND)
+#define LARGEST_OFFSET (2300000000 * SECOND)
+
+/* TAI less UTC, since 2017. */
+#define LEAP_SECONDS (37 * SECOND)
 
 /* As seen by the host that captured. */
 enum direction {

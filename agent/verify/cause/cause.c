@@ -1,18 +1,8 @@
 #include "agent/verify/cause/cause.h"
 
-#include <inttypes.h>
 #include <stdlib.h>
 
-#include "agent/verify/cause/fit.h"
-#include "proto/base/quantity.h"
-
-/* An explanation must account for this share of the frames. */
-#define EXPLAINED 0.98
-
-enum {
-    FEWEST_FRAMES = 4, /* that make a pattern */
-    MOST_STREAM_CAUSES = 8,
-};
+#include "agent/verify/cause/suspects.h"
 
 static const struct {
     const char *name, *mend;
@@ -66,15 +56,29 @@ void causes_free(struct causes *causes)
     free(causes->list.items);
 }
 
-bool find_mixed_clocks(const struct inquiry *inquiry, struct causes *causes)
+struct cause *causes_add(struct causes *causes, enum cause_kind kind, char *finding)
 {
-    (void)inquiry;
-    (void)causes;
-    return false;
+    PUSH(causes->list, (struct cause){.kind = kind, .finding = finding});
+    return &causes->list.items[causes->list.count - 1];
+}
+
+static int compare_samples(const void *a, const void *b)
+{
+    return COMPARE(((const struct sample *)a)->time, ((const struct sample *)b)->time);
 }
 
 void find_causes(const struct inquiry *inquiry, struct causes *causes)
 {
-    (void)inquiry;
-    (void)causes;
+    const struct judge *judge = inquiry->judge;
+    size_t count = judge->evidence.sample_count;
+    struct sample *samples = mem_copy(judge->evidence.samples, count, sizeof *samples);
+    sort(samples, count, sizeof *samples, compare_samples);
+    struct trial trial = {judge->expectation, judge->slack, samples, count};
+    bool mistimed = share_inside(&trial, (struct skew){0}) < 1;
+    if (mistimed && !find_rival(inquiry, &trial, causes) &&
+        !find_clock_fault(inquiry, &trial, causes))
+        find_stray_flows(inquiry, &trial, causes);
+    if (!causes->list.count && judge->expectation->bundle)
+        find_absences(inquiry, causes);
+    free(samples);
 }

@@ -4,9 +4,6 @@
 
 #include "agent/verify/judge/judge.h"
 
-/* TAI less UTC, since 2017. */
-#define LEAP_SECONDS (37 * SECOND)
-
 enum cause_kind {
     CAUSE_UTC_TAI,
     CAUSE_PHASE_ERROR,

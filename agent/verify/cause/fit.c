@@ -28,13 +28,32 @@ static nanos without_drift(nanos time, nanos origin, double rate)
     return time - (nanos)((double)(time - origin) * rate);
 }
 
+static bool is_inside(const struct trial *trial, size_t sample, nanos time)
+{
+    struct turn turn = cadence_find(cadence_of(trial, sample), time);
+    return llabs(turn_miss(&turn, time)) <= trial->slack;
+}
+
+bool sample_is_inside(const struct trial *trial, size_t index)
+{
+    return is_inside(trial, index, trial->samples[index].time);
+}
+
+struct trial trial_of_flow(const struct trial *trial, uint32_t flow, struct sample *room)
+{
+    struct trial part = {trial->expectation, trial->slack, room, 0};
+    for (size_t i = 0; i < trial->count; i++)
+        if (trial->samples[i].flow == flow)
+            room[part.count++] = trial->samples[i];
+    return part;
+}
+
 static double share_from(const struct trial *trial, struct skew skew, nanos origin)
 {
     size_t inside = 0;
     for (size_t i = 0; i < trial->count; i++) {
         nanos time = without_drift(trial->samples[i].time, origin, skew.rate) - skew.offset;
-        struct turn turn = cadence_find(cadence_of(trial, i), time);
-        inside += llabs(turn_miss(&turn, time)) <= trial->slack;
+        inside += is_inside(trial, i, time);
     }
     return trial->count ? (double)inside / (double)trial->count : 0;
 }

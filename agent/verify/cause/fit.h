@@ -23,7 +23,11 @@ struct phase_fit {
     double share;      /* of the samples that are then inside */
 };
 
+bool sample_is_inside(const struct trial *trial, size_t index);
 double share_inside(const struct trial *trial, struct skew skew);
+
+/* The samples of one flow. `room` must hold as many as the whole trial. */
+struct trial trial_of_flow(const struct trial *trial, uint32_t flow, struct sample *room);
 
 /* Of equally good offsets, the smallest. */
 struct phase_fit fit_phase(const struct trial *trial);

@@ -81,12 +81,6 @@ static struct turn turn_in_round(const struct cadence *cadence, int64_t round, s
     return turn;
 }
 
-struct turn cadence_turn(const struct cadence *cadence, int64_t number)
-{
-    int64_t count = (int64_t)cadence->windows.count, index = nanos_wrap(number, count);
-    return turn_in_round(cadence, (number - index) / count, (size_t)index);
-}
-
 struct turn cadence_find(const struct cadence *cadence, nanos time)
 {
     nanos round = nanos_round_down(time - first_parting(cadence), cadence->repeat);

@@ -37,7 +37,6 @@ double cadence_share(const struct cadence *cadence, nanos slack);
 
 /* These need at least one window. */
 struct turn cadence_find(const struct cadence *cadence, nanos time);
-struct turn cadence_turn(const struct cadence *cadence, int64_t number);
 void cadence_move(const struct cadence *cadence, struct turn *turn, nanos time);
 
 /* Like cadence_find, but quick for times that rise slowly. Start the turn zeroed. */

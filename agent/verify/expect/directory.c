@@ -16,7 +16,7 @@ void directory_create(struct directory *directory, size_t count)
 
 void directory_add(struct directory *directory, const Gatewright__Stream *stream, uint32_t value)
 {
-    uint64_t identity = identity_of(stream->dst_mac.data, stream_tag(stream));
+    uint64_t identity = stream_identity(stream);
     *directory_place(directory, identity) = (struct listing){identity, value};
 }
 

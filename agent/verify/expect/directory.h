@@ -35,6 +35,11 @@ static inline uint16_t stream_tag(const Gatewright__Stream *stream)
     return tag_of(stream->vlan, stream->pcp);
 }
 
+static inline uint64_t stream_identity(const Gatewright__Stream *stream)
+{
+    return identity_of(stream->dst_mac.data, stream_tag(stream));
+}
+
 /* The listing of an identity, or the empty one that it would take. */
 static inline struct listing *directory_place(const struct directory *directory, uint64_t identity)
 {

@@ -1,0 +1,123 @@
+/*
+ * Frames that do not come. Working gates drop what is out of step, so at a port that has them most
+ * faults show only this way. What best effort does meanwhile tells the gates from the talkers.
+ */
+#include <inttypes.h>
+
+#include "agent/verify/cause/suspects.h"
+#include "proto/base/quantity.h"
+
+/* How many best-effort frames would be in the windows if nothing kept them out. */
+static double intruders_by_chance(const struct judge *judge)
+{
+    return (double)judge->totals.best_effort * cadence_share(&judge->expectation->reserved, 0);
+}
+
+static bool best_effort_intrudes(const struct judge *judge)
+{
+    return judge->totals.foreign >= FEWEST_FRAMES &&
+           (double)judge->totals.foreign >= intruders_by_chance(judge) / 20;
+}
+
+static bool is_silent(const struct inquiry *inquiry, size_t index)
+{
+    const struct tally *tally = &inquiry->judge->tallies[index];
+    nanos period = inquiry->judge->expectation->flows.items[index].stream->period_ns;
+    return tally->counts.missing >= FEWEST_FRAMES &&
+           (!tally->counts.frames || inquiry->span.until - tally->latest > FEWEST_FRAMES * period);
+}
+
+struct silence {
+    size_t streams;
+    nanos since;            /* the last frame of any of them; 0 if they had none */
+    uint32_t classes_heard; /* a bit for the class of each other stream that had frames */
+    uint32_t classes_silent;
+};
+
+static struct silence find_silence(const struct inquiry *inquiry)
+{
+    const struct judge *judge = inquiry->judge;
+    struct silence silence = {0};
+    for (size_t i = 0; inquiry->losses_are_real && i < judge->expectation->flows.count; i++) {
+        const struct tally *tally = &judge->tallies[i];
+        uint32_t bit = 1U << judge->expectation->flows.items[i].traffic_class;
+        if (is_silent(inquiry, i)) {
+            silence.streams++;
+            silence.classes_silent |= bit;
+            silence.since = nanos_max(silence.since, tally->counts.frames ? tally->latest : 0);
+        } else if (tally->counts.frames) {
+            silence.classes_heard |= bit;
+        }
+    }
+    return silence;
+}
+
+/* Frozen gates stay as they were: open for best effort, for one class of streams, or for none. */
+static bool find_frozen_gates(const struct inquiry *inquiry, const struct silence *silence,
+                              struct causes *causes)
+{
+    const struct judge *judge = inquiry->judge;
+    const struct totals *totals = &judge->totals;
+    bool all_silent = !silence->classes_heard;
+    bool best_effort_stopped =
+        totals->best_effort >= FEWEST_FRAMES &&
+        totals->latest_best_effort < silence->since + 2 * judge->expectation->cycle &&
+        totals->latest_best_effort < inquiry->span.until - FEWEST_FRAMES * judge->expectation->cycle;
+    const char *sign = NULL;
+    if (all_silent && best_effort_intrudes(judge))
+        sign = "no stream leaves, and best effort runs through their windows. The gates stand still, "
+               "unless they keep other times and so drop every stream";
+    else if (best_effort_stopped && !(silence->classes_heard & silence->classes_silent))
+        sign = all_silent ? "nothing leaves at all. The gates stand still, or the link is down"
+                          : "some classes leave, while the others and best effort do not. The "
+                            "gates stand still";
+    else if (all_silent && silence->since && intruders_by_chance(judge) < 2 * FEWEST_FRAMES)
+        sign = "no stream leaves. The gates stand still, unless every talker stopped";
+    if (sign && silence->since)
+        causes_add(causes, CAUSE_GATES_FROZEN,
+                   mem_format("From %s s TAI on, %s.", format_decimal(silence->since, SECOND).text,
+                              sign));
+    else if (sign)
+        causes_add(causes, CAUSE_GATES_FROZEN, mem_format("Throughout, %s.", sign));
+    return sign;
+}
+
+static void blame_losses(const struct inquiry *inquiry, size_t index, struct causes *causes)
+{
+    const struct flow *flow = &inquiry->judge->expectation->flows.items[index];
+    const struct counts *counts = &inquiry->judge->tallies[index].counts;
+    bool silent = is_silent(inquiry, index);
+    bool radio = !silent && (flow->released || flow->over_radio);
+    if (counts->missing < FEWEST_FRAMES || (!silent && !radio && counts->missing < counts->frames / 4))
+        return;
+    causes_add(causes, radio ? CAUSE_RADIO : CAUSE_TALKER,
+               mem_format("Stream %s lacks %" PRId64 " of %" PRId64 " frames. %s", flow->name,
+                          counts->missing, counts->missing + counts->frames - counts->duplicated,
+                          radio ? "Its radio loses them, or delivers them after their release times."
+                                : "Its talker is silent, or is out of step so that a gate on the "
+                                  "way drops them."))
+        ->stream = flow->name;
+}
+
+void find_absences(const struct inquiry *inquiry, struct causes *causes)
+{
+    const struct judge *judge = inquiry->judge;
+    struct silence silence = find_silence(inquiry);
+    if (silence.streams && judge->totals.strangers >= FEWEST_FRAMES) {
+        causes_add(causes, CAUSE_OTHER_SCHEDULE,
+                   mem_format("%zu of this bundle's streams are silent, while %" PRId64
+                              " frames have addresses that the compiler gave to other streams.",
+                              silence.streams, judge->totals.strangers));
+        return;
+    }
+    if (silence.streams && find_frozen_gates(inquiry, &silence, causes))
+        return;
+    if (judge->totals.surely_foreign && best_effort_intrudes(judge))
+        causes_add(causes, CAUSE_GATES_ABSENT,
+                   mem_format("%" PRId64 " best-effort frames begin inside the streams' windows: "
+                              "the gates are absent, or frozen open.",
+                              judge->totals.foreign));
+    for (size_t i = 0; inquiry->losses_are_real && i < judge->expectation->flows.count &&
+                       causes->list.count < MOST_CAUSES; i++)
+        blame_losses(inquiry, i, causes);
+}

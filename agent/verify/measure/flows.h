@@ -1,0 +1,24 @@
+/* Sorts paired frames into flows: a bundle's streams, or else frames that have like headers. */
+#pragma once
+
+#include "agent/verify/measure/delays.h"
+#include "agent/verify/measure/pairing.h"
+
+struct measured_flow {
+    char *name;
+    const Gatewright__Stream *stream; /* NULL without a bundle */
+    VECTOR(struct pair) pairs;
+    struct delays delays; /* sorted */
+    int64_t lost;
+};
+
+typedef VECTOR(struct measured_flow) measured_flows;
+
+/* A flow for each kind of frame that has pairs, the largest first. */
+measured_flows flows_by_kind(const struct pairing *pairing);
+
+/* Adds a flow even if the stream has no frames. */
+void flows_add_stream(measured_flows *flows, const struct pairing *pairing,
+                      const Gatewright__Stream *stream);
+
+void flows_free(measured_flows *flows);
