@@ -14,7 +14,8 @@ static bool choose_bundle(const struct arguments *arguments, struct measure_requ
         if (!argument_given(arguments, options[purpose]))
             continue;
         if (request->bundle)
-            return fail(error, STATUS_BAD_INPUT, "give only one of --bundle, --radio and --listener");
+            return fail(error, STATUS_BAD_INPUT,
+                        "give only one of --bundle, --radio and --listener");
         request->bundle = argument_text(arguments, options[purpose]);
         request->purpose = purpose;
     }
@@ -34,8 +35,8 @@ static enum status run(const struct arguments *arguments, struct error *error)
                                       .bins = (size_t)argument_number(arguments, "bins"),
                                       .format = argument_format(arguments)};
     if (!choose_bundle(arguments, &request, error) ||
-        !read_seconds(arguments, "tai-offset", -LARGEST_OFFSET, LARGEST_OFFSET,
-                      &request.tai_offset, error) ||
+        !read_seconds(arguments, "tai-offset", -LARGEST_OFFSET, LARGEST_OFFSET, &request.tai_offset,
+                      error) ||
         !read_seconds(arguments, "second-offset", -LARGEST_OFFSET, LARGEST_OFFSET,
                       &request.second_offset, error))
         return error->status;

@@ -56,8 +56,8 @@ static enum status run(const struct arguments *arguments, struct error *error)
     if (!request.pcap && !request.interval && !argument_given(arguments, "duration"))
         request.duration = LIVE_DURATION;
     if (!check_choices(arguments, error) ||
-        !read_seconds(arguments, "tai-offset", -LARGEST_OFFSET, LARGEST_OFFSET,
-                      &request.tai_offset, error) ||
+        !read_seconds(arguments, "tai-offset", -LARGEST_OFFSET, LARGEST_OFFSET, &request.tai_offset,
+                      error) ||
         !read_seconds(arguments, "from", 0, LATEST_STAMP, &request.from, error) ||
         !read_shift(arguments, "phase", &request.phase, error) ||
         !read_shift(arguments, "link-delay", &request.viewpoint.link_delay, error))

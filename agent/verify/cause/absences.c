@@ -62,11 +62,13 @@ static bool find_frozen_gates(const struct inquiry *inquiry, const struct silenc
     bool best_effort_stopped =
         totals->best_effort >= FEWEST_FRAMES &&
         totals->latest_best_effort < silence->since + 2 * judge->expectation->cycle &&
-        totals->latest_best_effort < inquiry->span.until - FEWEST_FRAMES * judge->expectation->cycle;
+        totals->latest_best_effort <
+            inquiry->span.until - FEWEST_FRAMES * judge->expectation->cycle;
     const char *sign = NULL;
     if (all_silent && best_effort_intrudes(judge))
-        sign = "no stream leaves, and best effort runs through their windows. The gates stand still, "
-               "unless they keep other times and so drop every stream";
+        sign =
+            "no stream leaves, and best effort runs through their windows. The gates stand still, "
+            "unless they keep other times and so drop every stream";
     else if (best_effort_stopped && !(silence->classes_heard & silence->classes_silent))
         sign = all_silent ? "nothing leaves at all. The gates stand still, or the link is down"
                           : "some classes leave, while the others and best effort do not. The "
@@ -74,9 +76,9 @@ static bool find_frozen_gates(const struct inquiry *inquiry, const struct silenc
     else if (all_silent && silence->since && intruders_by_chance(judge) < 2 * FEWEST_FRAMES)
         sign = "no stream leaves. The gates stand still, unless every talker stopped";
     if (sign && silence->since)
-        causes_add(causes, CAUSE_GATES_FROZEN,
-                   mem_format("From %s s TAI on, %s.", format_decimal(silence->since, SECOND).text,
-                              sign));
+        causes_add(
+            causes, CAUSE_GATES_FROZEN,
+            mem_format("From %s s TAI on, %s.", format_decimal(silence->since, SECOND).text, sign));
     else if (sign)
         causes_add(causes, CAUSE_GATES_FROZEN, mem_format("Throughout, %s.", sign));
     return sign;
@@ -88,14 +90,16 @@ static void blame_losses(const struct inquiry *inquiry, size_t index, struct cau
     const struct counts *counts = &inquiry->judge->tallies[index].counts;
     bool silent = is_silent(inquiry, index);
     bool radio = !silent && (flow->released || flow->over_radio);
-    if (counts->missing < FEWEST_FRAMES || (!silent && !radio && counts->missing < counts->frames / 4))
+    if (counts->missing < FEWEST_FRAMES ||
+        (!silent && !radio && counts->missing < counts->frames / 4))
         return;
     causes_add(causes, radio ? CAUSE_RADIO : CAUSE_TALKER,
                mem_format("Stream %s lacks %" PRId64 " of %" PRId64 " frames. %s", flow->name,
                           counts->missing, counts->missing + counts->frames - counts->duplicated,
-                          radio ? "Its radio loses them, or delivers them after their release times."
-                                : "Its talker is silent, or is out of step so that a gate on the "
-                                  "way drops them."))
+                          radio
+                              ? "Its radio loses them, or delivers them after their release times."
+                              : "Its talker is silent, or is out of step so that a gate on the "
+                                "way drops them."))
         ->stream = flow->name;
 }
 
@@ -118,6 +122,7 @@ void find_absences(const struct inquiry *inquiry, struct causes *causes)
                               "the gates are absent, or frozen open.",
                               judge->totals.foreign));
     for (size_t i = 0; inquiry->losses_are_real && i < judge->expectation->flows.count &&
-                       causes->list.count < MOST_CAUSES; i++)
+                       causes->list.count < MOST_CAUSES;
+         i++)
         blame_losses(inquiry, i, causes);
 }

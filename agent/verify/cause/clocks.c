@@ -91,8 +91,9 @@ static bool some_stream_stayed(const struct judge *judge, const struct phase_fit
     for (size_t i = 0; i < judge->expectation->flows.count; i++) {
         const struct flow *flow = &judge->expectation->flows.items[i];
         const struct tally *tally = &judge->tallies[i];
-        if (flow->stream && !flow->over_radio && tally_leading(tally, flow)->count >= FEWEST_FRAMES &&
-            !tally->counts.early && !tally->counts.late &&
+        if (flow->stream && !flow->over_radio &&
+            tally_leading(tally, flow)->count >= FEWEST_FRAMES && !tally->counts.early &&
+            !tally->counts.late &&
             llabs(distribution_quantile(tally_leading(tally, flow), 500)) <
                 (needed + judge->slack) / 4)
             return true;
@@ -105,14 +106,13 @@ static void add_phase_error(const struct trial *trial, const struct phase_fit *f
 {
     const struct expectation *expectation = trial->expectation;
     bool alone = expectation->bundle && expectation->flows.count == 1;
-    causes_add(causes, CAUSE_PHASE_ERROR,
-               mem_format("%s frames are %s %s, give or take whole cycles; taking off between %s "
-                          "and %s would bring them inside.%s",
-                          when, format_duration(llabs(fit->offset)).text,
-                          late_or_early(fit->offset), format_duration(fit->least).text,
-                          format_duration(fit->most).text,
-                          alone ? " With only one stream here, a talker out of step looks the same."
-                                : ""))
+    causes_add(
+        causes, CAUSE_PHASE_ERROR,
+        mem_format("%s frames are %s %s, give or take whole cycles; taking off between %s "
+                   "and %s would bring them inside.%s",
+                   when, format_duration(llabs(fit->offset)).text, late_or_early(fit->offset),
+                   format_duration(fit->least).text, format_duration(fit->most).text,
+                   alone ? " With only one stream here, a talker out of step looks the same." : ""))
         ->offset = fit->offset;
 }
 
@@ -137,7 +137,8 @@ static bool find_phase_step(const struct trial *trial, struct causes *causes)
     struct phase_fit fit = fit_phase(&rest);
     if (share_inside(&rest, (struct skew){0}) > 1 - EXPLAINED || fit.share < EXPLAINED)
         return false;
-    char *when = mem_format("From %s s TAI on, all", format_decimal(rest.samples->time, SECOND).text);
+    char *when =
+        mem_format("From %s s TAI on, all", format_decimal(rest.samples->time, SECOND).text);
     add_phase_error(&rest, &fit, when, causes);
     free(when);
     return true;

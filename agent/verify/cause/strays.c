@@ -39,15 +39,18 @@ bool find_rival(const struct inquiry *inquiry, const struct trial *trial, struct
     for (uint32_t i = 0; i < rival->flows.count; i++)
         directory_add(&directory, rival->flows.items[i].stream, i);
     struct sample *samples = NEW(struct sample, trial->count);
-    struct trial other = {rival, trial->slack - trial->expectation->guard + rival->guard, samples, 0};
-    for (const struct sample *sample = trial->samples; sample < trial->samples + trial->count; sample++) {
+    struct trial other = {rival, trial->slack - trial->expectation->guard + rival->guard, samples,
+                          0};
+    for (const struct sample *sample = trial->samples; sample < trial->samples + trial->count;
+         sample++) {
         const Gatewright__Stream *stream = trial->expectation->flows.items[sample->flow].stream;
         uint32_t flow = directory_place(&directory, stream_identity(stream))->value;
         if (flow != NOT_LISTED)
             samples[other.count++] = (struct sample){sample->time, flow};
     }
-    double share = share_inside(&other, (struct skew){0}) * (double)other.count / (double)trial->count;
-    bool fits = share >= EXPLAINED && share > share_inside(trial, (struct skew){0});
+    double explained =
+        share_inside(&other, (struct skew){0}) * (double)other.count / (double)trial->count;
+    bool fits = explained >= EXPLAINED && explained > share_inside(trial, (struct skew){0});
     if (fits) {
         char compilation[2 * COMPILATION_ID_BYTES + 1];
         text_hex(compilation, rival->bundle->header->compilation.data, COMPILATION_ID_BYTES);
@@ -84,7 +87,8 @@ static struct suspect examine(const struct judge *judge, uint32_t index, const s
         return (struct suspect){.conduct = IN_STEP};
     if (leaves_unheld(judge, index))
         return (struct suspect){.conduct = UNHELD};
-    if (flow->stream && fit_drift(own, &suspect.skew) && share_inside(own, suspect.skew) >= EXPLAINED)
+    if (flow->stream && fit_drift(own, &suspect.skew) &&
+        share_inside(own, suspect.skew) >= EXPLAINED)
         return (struct suspect){DRIFTING, suspect.skew};
     struct phase_fit fit = fit_phase(own);
     if (fit.share >= EXPLAINED)
@@ -127,7 +131,8 @@ static void blame_stream(const struct flow *flow, const struct suspect *suspect,
     else if (suspect->conduct == DRIFTING)
         how = mem_format("drifts by %s ppm", format_decimal(ppb, 1000).text);
     else
-        how = mem_text(suspect->conduct == SCATTERED ? "keeps no steady time" : "keeps another period");
+        how = mem_text(suspect->conduct == SCATTERED ? "keeps no steady time"
+                                                     : "keeps another period");
     struct cause *cause =
         causes_add(causes, CAUSE_TALKER,
                    mem_format("Stream %s %s, unlike others here. Its talker is out of step, or "
@@ -142,7 +147,8 @@ static void blame_stream(const struct flow *flow, const struct suspect *suspect,
 static void blame_streams(const struct judge *judge, const struct lineup *lineup, bool talkers,
                           struct causes *causes)
 {
-    for (size_t i = 0; i < judge->expectation->flows.count && causes->list.count < MOST_CAUSES; i++) {
+    for (size_t i = 0; i < judge->expectation->flows.count && causes->list.count < MOST_CAUSES;
+         i++) {
         const struct flow *flow = &judge->expectation->flows.items[i];
         const struct counts *counts = &judge->tallies[i].counts;
         enum conduct conduct = lineup->suspects[i].conduct;
@@ -167,8 +173,8 @@ void find_stray_flows(const struct inquiry *inquiry, const struct trial *trial,
     size_t astray = steady + counts[DRIFTING] + counts[SCATTERED];
     /* One talker moves its streams alike, and leaves the others where they are. */
     bool talkers = judge->expectation->bundle && counts[IN_STEP] &&
-                   (astray <= counts[IN_STEP] || (lineup.shifted_alike && !counts[OTHER_RHYTHM] &&
-                                                  !counts[SCATTERED]));
+                   (astray <= counts[IN_STEP] ||
+                    (lineup.shifted_alike && !counts[OTHER_RHYTHM] && !counts[SCATTERED]));
     if (counts[UNHELD])
         causes_add(causes, CAUSE_GATES_ABSENT,
                    mem_text("Frames from a radio leave as they come, and are not held until their "

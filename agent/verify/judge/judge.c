@@ -133,11 +133,13 @@ static uint32_t find_stream(struct judge *judge, const struct frame *frame, nano
     uint32_t index = directory_find(&recogniser->directory, frame);
     if (index == NOT_LISTED) {
         index = recogniser_guess(recogniser, frame, time);
-        if (index != NOT_LISTED)
+        if (index != NOT_LISTED) {
             judge->tallies[index].guessed++;
+            judge->tallies[index].untagged |= frame->destination != NULL;
+        }
     } else if (index != OPPOSITE_STREAM && !recogniser->seen_whole[index]) {
         recogniser->seen_whole[index] = true;
-        if (judge->tallies[index].guessed)
+        if (judge->tallies[index].untagged)
             take_back_guesses(judge, index);
     }
     return index;

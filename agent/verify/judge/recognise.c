@@ -72,7 +72,7 @@ uint32_t recogniser_guess(const struct recogniser *recogniser, const struct fram
     nanos best_cost = INT64_MAX;
     for (uint32_t i = 0; i < expectation->flows.count; i++) {
         const struct flow *flow = &expectation->flows.items[i];
-        if (recogniser->seen_whole[i] || !could_be(flow->stream, frame))
+        if ((frame->destination && recogniser->seen_whole[i]) || !could_be(flow->stream, frame))
             continue;
         struct turn turn = cadence_find(&flow->cadence, time);
         nanos cost = llabs(turn_miss(&turn, time));

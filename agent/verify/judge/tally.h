@@ -19,6 +19,7 @@ struct tally {
     struct counts counts;
     nanos latest;    /* the time of the latest frame */
     int64_t guessed; /* frames whose header did not name the stream */
+    bool untagged;   /* some of them had its address, but not its tag */
 
     /* Streams: instances `first` to `current` are accounted for, but for what `current` lacks. */
     bool begun, first_settled;

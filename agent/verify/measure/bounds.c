@@ -13,21 +13,26 @@ static nanos distance_from_window(const Gatewright__Stream *stream, nanos period
  * A talker sends within the period, give or take the guard. That leaves at most two instances, and
  * of those the frame belongs to the one whose window it arrived nearer to.
  */
-static nanos find_period_start(const Gatewright__Stream *stream, nanos sent, nanos received, nanos guard)
+static nanos find_period_start(const Gatewright__Stream *stream, nanos sent, nanos received,
+                               nanos guard)
 {
     nanos early = nanos_round_down(sent - guard, stream->period_ns);
     nanos late = nanos_round_down(sent + guard, stream->period_ns);
-    return distance_from_window(stream, early, received) < distance_from_window(stream, late, received) ? early : late;
+    return distance_from_window(stream, early, received) <
+                   distance_from_window(stream, late, received)
+               ? early
+               : late;
 }
 
-struct latency_check check_latency(const struct bundle *listener, const struct measured_flow *flow, nanos tai_offset, nanos resolution)
+struct latency_check check_latency(const struct bundle *listener, const struct measured_flow *flow,
+                                   nanos tai_offset, nanos resolution)
 {
     const Gatewright__Stream *stream = flow->stream;
     const Gatewright__Port *port = listener->content->ports[stream->ingress->port];
     nanos allowance = listener->content->guard_ns + resolution - 1;
     struct latency_check check = {0};
     for (size_t i = 0; i < flow->pairs.count; i++) {
- const struct pair *pair = &flow->pairs.items[i];
+        const struct pair *pair = &flow->pairs.items[i];
         nanos sent = pair->sent + tai_offset, received = pair->received + tai_offset;
         /* A stamp is a frame's start, and the bounds are on its end. */
         nanos arrived = received + port_sending_time(port, pair->size);
@@ -51,8 +56,7 @@ const Gatewright__Link *stream_radio(const Gatewright__Stream *stream)
     return NULL;
 }
 
-struct radio_check check_radio(const struct measured_flow *flow,
-                               nanos resolution)
+struct radio_check check_radio(const struct measured_flow *flow, nanos resolution)
 {
     const Gatewright__Stream *stream = flow->stream;
     const Gatewright__Link *radio = stream_radio(stream);
@@ -60,7 +64,7 @@ struct radio_check check_radio(const struct measured_flow *flow,
     struct radio_check check = {.least = radio->least_delay_ns,
                                 .upper = radio->upper_delay_ns * (nanos)stream->n_frame_sizes};
     for (size_t i = 0; i < flow->pairs.count; i++) {
- const struct pair *pair = &flow->pairs.items[i];
+        const struct pair *pair = &flow->pairs.items[i];
         check.faster += pair->received - pair->sent <= check.least - resolution;
         check.slower += pair->received - pair->sent >= check.upper + resolution;
     }

@@ -9,7 +9,8 @@ struct latency_check {
     int64_t over;           /* frames beyond either bound by more than the guard */
 };
 
-struct latency_check check_latency(const struct bundle *listener, const struct measured_flow *flow, nanos tai_offset, nanos resolution);
+struct latency_check check_latency(const struct bundle *listener, const struct measured_flow *flow,
+                                   nanos tai_offset, nanos resolution);
 
 /* From one end of a radio link to the other. */
 struct radio_check {
@@ -20,5 +21,4 @@ struct radio_check {
 /* The radio by which a stream comes in or else leaves, or NULL. */
 const Gatewright__Link *stream_radio(const Gatewright__Stream *stream);
 
-struct radio_check check_radio(const struct measured_flow *flow,
-                               nanos resolution);
+struct radio_check check_radio(const struct measured_flow *flow, nanos resolution);

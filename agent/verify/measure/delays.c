@@ -46,12 +46,14 @@ bool delays_save_histogram(const struct delays *delays, size_t most_bins, nanos 
 {
     nanos least = delays_quantile(delays, 0), most = delays_quantile(delays, 1000);
     if (least < 0 || most >= LONGEST_DURATION - resolution)
-        return fail(error, STATUS_BAD_INPUT,
-                    "no histogram was written: with a delay of %s, the two clocks do not agree; see "
-                    "--second-offset",
-                    format_duration(least < 0 ? least : most).text);
+        return fail(
+            error, STATUS_BAD_INPUT,
+            "no histogram was written: with a delay of %s, the two clocks do not agree; see "
+            "--second-offset",
+            format_duration(least < 0 ? least : most).text);
     nanos edge = nanos_max(least - resolution + 1, 0), end = most + resolution;
-    nanos width = nanos_round_up((end - edge + (nanos)most_bins - 1) / (nanos)most_bins, resolution);
+    nanos width =
+        nanos_round_up((end - edge + (nanos)most_bins - 1) / (nanos)most_bins, resolution);
     char *text = NEW(char, (most_bins + 2) * LONGEST_ROW);
     size_t length = 0;
     for (size_t counted = 0;; edge = nanos_min(edge + width, end)) {

@@ -29,13 +29,13 @@ measured_flows flows_by_kind(const struct pairing *pairing)
     const struct pair *pairs = pairing->pairs.items;
     for (size_t i = 0, lost = 0; i < pairing->pairs.count;) {
         const struct kind *kind = &pairs[i].kind;
-        struct measured_flow flow = {.name = mem_format("%s vlan %d pcp %d type %04x",
-                                                        format_mac(kind->destination).text,
-                                                        kind->tag & VLAN_MASK,
-                                                        kind->tag >> PCP_SHIFT, kind->ethertype)};
+        struct measured_flow flow = {
+            .name = mem_format("%s vlan %d pcp %d type %04x", format_mac(kind->destination).text,
+                               kind->tag & VLAN_MASK, kind->tag >> PCP_SHIFT, kind->ethertype)};
         for (; i < pairing->pairs.count && kind_compare(&pairs[i].kind, kind) == 0; i++)
             add_pair(&flow, &pairs[i]);
-        for (; lost < pairing->lost.count && kind_compare(&pairing->lost.items[lost], kind) <= 0; lost++)
+        for (; lost < pairing->lost.count && kind_compare(&pairing->lost.items[lost], kind) <= 0;
+             lost++)
             flow.lost += kind_compare(&pairing->lost.items[lost], kind) == 0;
         delays_sort(&flow.delays);
         PUSH(flows, flow);

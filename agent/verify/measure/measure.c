@@ -20,7 +20,8 @@ struct measurement {
     nanos resolution;
     struct pairing pairing;
     measured_flows flows;
-    /* The result: of the bundle's streams, of all that the filter passes, or of the largest flow. */
+    /* The result: of the bundle's streams, of all that the filter passes, or of the largest flow.
+     */
     struct delays delays;
     int64_t lost;
 };
@@ -149,7 +150,8 @@ static void write_notes(struct writer *writer, const struct measurement *run)
         {!run->delays.values.count, "No frame that was asked for is in both captures."},
         {!run->bundle && !request->filter && run->flows.count > 1,
          "The result is that of the largest flow; --filter or a bundle chooses others."},
-        {run->pairing.swapped, "The second file has the earlier stamps, so it is taken as the start."},
+        {run->pairing.swapped,
+         "The second file has the earlier stamps, so it is taken as the start."},
         {run->pairing.look_alikes > 0, "Some frames look alike, and were paired by time. That is "
                                        "right only if their delay is shorter than their period."},
         {run->first->dropped || run->second->dropped,

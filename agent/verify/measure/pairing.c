@@ -77,7 +77,9 @@ static bool read_sightings(struct capture *capture, struct common_part common, n
         if (sightings->list.count == MOST_SIGHTINGS)
             return fail(error, STATUS_BAD_INPUT, "%s: more than %d frames; narrow it with --filter",
                         capture->name, MOST_SIGHTINGS);
-        struct sighting sighting = {digest_of(&frame, common), frame.stamp + offset, frame.size,
+        struct sighting sighting = {digest_of(&frame, common),
+                                    frame.stamp + offset,
+                                    frame.size,
                                     {.tag = frame.tags[0], .ethertype = frame.ethertype}};
         if (frame.destination)
             memcpy(sighting.kind.destination, frame.destination, MAC_BYTES);
@@ -125,7 +127,8 @@ static void add_pair(struct pairing *pairing, const struct sighting *sent,
     PUSH(pairing->pairs, (struct pair){kind, sent->size, sent->stamp, received->stamp});
 }
 
-/* Frames that look alike are taken to arrive in order, and before the next burst of them is sent. */
+/* Frames that look alike are taken to arrive in order, and before the next burst of them is sent.
+ */
 static void pair_run(struct run sent, struct run received, struct pairing *pairing,
                      struct sightings *unpaired)
 {
@@ -161,7 +164,8 @@ static void pair_all(const struct sightings *sent, const struct sightings *recei
     }
     nanos longest = 0;
     for (size_t i = 0; i < pairing->pairs.count; i++)
-        longest = nanos_max(longest, pairing->pairs.items[i].received - pairing->pairs.items[i].sent);
+        longest =
+            nanos_max(longest, pairing->pairs.items[i].received - pairing->pairs.items[i].sent);
     for (size_t i = 0; i < unpaired.list.count; i++) {
         const struct sighting *sighting = &unpaired.list.items[i];
         if (sighting->stamp >= received->earliest && sighting->stamp <= received->latest - longest)
@@ -175,7 +179,8 @@ static void pair_all(const struct sightings *sent, const struct sightings *recei
 bool pair_frames(struct capture *first, struct capture *second, nanos second_offset,
                  struct pairing *pairing, struct error *error)
 {
-    uint32_t snap = first->snap_length < second->snap_length ? first->snap_length : second->snap_length;
+    uint32_t snap =
+        first->snap_length < second->snap_length ? first->snap_length : second->snap_length;
     struct common_part common = {first->link_type == LINK_ETHERNET &&
                                      second->link_type == LINK_ETHERNET,
                                  snap > LONGEST_HEADER ? snap - LONGEST_HEADER : 0};
