@@ -19,10 +19,10 @@ enum {
 static bool open_stream(struct capture *capture, int descriptor, struct error *error)
 {
     char message[PCAP_ERRBUF_SIZE];
-    capture->feed = feed_open(descriptor, capture);
-    if (!capture->feed)
+    FILE *stream = feed_open(descriptor, capture);
+    if (!stream)
         return fail_errno(error, STATUS_FAILED, "%s", capture->name);
-    FILE *stream = feed_stream(capture->feed);
+
     capture->pcap =
         pcap_fopen_offline_with_tstamp_precision(stream, PCAP_TSTAMP_PRECISION_NANO, message);
     if (!capture->pcap) {
@@ -130,7 +130,8 @@ enum capture_event capture_next(struct capture *capture, struct frame *frame, st
         frame->direction = capture->direction;
         if (capture->feed)
             feed_describe(capture->feed, frame);
-        else if (frame->number % FRAMES_BETWEEN_CHECKS == 0 && !live_check(capture))
+        else if (capture->live && frame->number % FRAMES_BETWEEN_CHECKS == 0 &&
+                 !live_check(capture))
             return CAPTURE_END;
     } while (!link_type_is_known(frame->link_type) ||
              (capture->filter && !pcap_offline_filter(capture->filter, header, frame->bytes)));

@@ -8,14 +8,12 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/signalfd.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
 #include "agent/verify/capture/pcapng.h"
 
 enum {
-    CHUNK_BYTES = 64 << 10,
-    MAGIC_BYTES = 4,
+    CHUNK_BYTES = 64 << 10
 };
 
 #define NANOSECOND_PCAP_MAGIC 0xa1b23c4d
@@ -23,7 +21,6 @@ enum {
 struct file_feed {
     struct capture *capture;
     int descriptor;
-    FILE *stream;
     enum {
         FORMAT_UNKNOWN,
         FORMAT_PCAP,
@@ -58,14 +55,20 @@ static ssize_t read_some(const struct file_feed *feed, void *bytes, size_t size)
     return TEMP_FAILURE_RETRY(read(feed->descriptor, bytes, size));
 }
 
+/* The resolution of a classic pcap file with this magic number. */
+static nanos pcap_resolution(uint32_t magic)
+{
+    bool fine = magic == NANOSECOND_PCAP_MAGIC || magic == bswap_32(NANOSECOND_PCAP_MAGIC);
+    return fine ? 1 : MICROSECOND;
+}
+
 static void inspect(struct file_feed *feed)
 {
-    if (feed->format == FORMAT_UNKNOWN && feed->filled >= MAGIC_BYTES) {
-        uint32_t magic;
+    uint32_t magic;
+    if (feed->format == FORMAT_UNKNOWN && feed->filled >= sizeof magic) {
         memcpy(&magic, feed->buffer, sizeof magic);
         feed->format = magic == PCAPNG_SECTION_BLOCK ? FORMAT_PCAPNG : FORMAT_PCAP;
-        bool fine = magic == NANOSECOND_PCAP_MAGIC || magic == bswap_32(NANOSECOND_PCAP_MAGIC);
-        feed->capture->resolution = fine ? 1 : MICROSECOND;
+        feed->capture->resolution = pcap_resolution(magic);
     }
     if (feed->format == FORMAT_PCAP)
         feed->inspected = feed->filled;
@@ -122,29 +125,40 @@ static int close_feed(void *cookie)
     return 0;
 }
 
-struct file_feed *feed_open(int descriptor, struct capture *capture)
+static FILE *open_through_feed(int descriptor, struct capture *capture)
 {
-    struct file_feed *feed = NEW(struct file_feed, 1);
+    struct file_feed *feed = capture->feed = NEW(struct file_feed, 1);
     feed->capture = capture;
     feed->descriptor = descriptor;
     feed->buffer = NEW(uint8_t, feed->capacity = CHUNK_BYTES);
-    feed->stream =
+    FILE *stream =
         fopencookie(feed, "r", (cookie_io_functions_t){.read = hand_over, .close = close_feed});
-    if (!feed->stream) {
+    if (!stream)
         close_feed(feed);
-        return NULL;
-    }
-    setvbuf(feed->stream, capture->stream_buffer, _IOFBF, sizeof capture->stream_buffer);
-    __fsetlocking(feed->stream, FSETLOCKING_BYCALLER);
-    struct stat facts;
-    if (fstat(descriptor, &facts) == 0 && !S_ISREG(facts.st_mode))
-        capture->stop_signals = stop_signals_open();
-    return feed;
+    return stream;
 }
 
-FILE *feed_stream(const struct file_feed *feed)
+FILE *feed_open(int descriptor, struct capture *capture)
 {
-    return feed->stream;
+    uint32_t magic;
+    FILE *stream;
+    off_t start = lseek(descriptor, 0, SEEK_CUR);
+    if (start < 0)
+        capture->stop_signals = stop_signals_open();
+    /* A classic file has only its magic number to tell, and stdio is quicker without a feed. */
+    if (start >= 0 && pread(descriptor, &magic, sizeof magic, start) == sizeof magic &&
+        magic != PCAPNG_SECTION_BLOCK) {
+        capture->resolution = pcap_resolution(magic);
+        if (!(stream = fdopen(descriptor, "r")))
+            close(descriptor);
+    } else {
+        stream = open_through_feed(descriptor, capture);
+    }
+    if (stream) {
+        setvbuf(stream, capture->stream_buffer, _IOFBF, sizeof capture->stream_buffer);
+        __fsetlocking(stream, FSETLOCKING_BYCALLER);
+    }
+    return stream;
 }
 
 void feed_describe(struct file_feed *feed, struct frame *frame)

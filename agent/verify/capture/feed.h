@@ -11,10 +11,11 @@
 
 struct file_feed;
 
-/* Takes over the descriptor, and keeps the capture's resolution and losses up to date. */
-struct file_feed *feed_open(int descriptor, struct capture *capture);
-/* For libpcap to read and to close, which frees the feed. */
-FILE *feed_stream(const struct file_feed *feed);
+/*
+ * A stream for libpcap to read and to close, which takes over the descriptor. It sets the capture's
+ * `feed` if it needs one, and keeps its resolution and losses up to date.
+ */
+FILE *feed_open(int descriptor, struct capture *capture);
 
 /* Adds what is known of the frame that libpcap has just read. */
 void feed_describe(struct file_feed *feed, struct frame *frame);

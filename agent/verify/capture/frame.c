@@ -62,11 +62,6 @@ static void decode_tags(struct frame *frame)
     }
 }
 
-bool link_type_is_known(int link_type)
-{
-    return link_type == LINK_ETHERNET || link_type == LINK_SLL || link_type == LINK_SLL2;
-}
-
 void frame_decode(struct frame *frame)
 {
     uint32_t header = header_bytes(frame->link_type);

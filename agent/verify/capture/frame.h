@@ -54,7 +54,10 @@ struct frame {
     uint32_t size;    /* on the wire, from destination address to FCS, without padding */
 };
 
-bool link_type_is_known(int link_type);
+static inline bool link_type_is_known(int link_type)
+{
+    return link_type == LINK_ETHERNET || link_type == LINK_SLL || link_type == LINK_SLL2;
+}
 
 void frame_decode(struct frame *frame);
 

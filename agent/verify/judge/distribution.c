@@ -12,14 +12,8 @@ enum {
     ROWS = 2 * ROWS_A_SIDE,
 };
 
-void distribution_add(struct distribution *distribution, nanos time)
+static int64_t *bin_of(struct distribution *distribution, nanos time)
 {
-    if (!distribution->count++) {
-        distribution->least = distribution->most = time;
-        distribution->rows = NEW(int64_t *, ROWS);
-    }
-    distribution->least = nanos_min(distribution->least, time);
-    distribution->most = nanos_max(distribution->most, time);
     /* Negative times mirror the others, and take no branch of their own. */
     uint64_t mirror = -(uint64_t)(time < 0), size = (uint64_t)time ^ mirror;
     unsigned shift = (unsigned)(63 - BIN_BITS - __builtin_clzll(size | BINS));
@@ -27,7 +21,29 @@ void distribution_add(struct distribution *distribution, nanos time)
     int64_t **row = &distribution->rows[bin / BINS];
     if (!*row)
         *row = NEW(int64_t, BINS);
-    (*row)[bin % BINS]++;
+    return &(*row)[bin % BINS];
+}
+
+void distribution_settle(struct distribution *distribution)
+{
+    size_t count = distribution->waiting_count;
+    if (count && !distribution->count) {
+        distribution->least = distribution->most = distribution->waiting[0];
+        distribution->rows = NEW(int64_t *, ROWS);
+    }
+    int64_t *bins[MOST_WAITING];
+    nanos least = distribution->least, most = distribution->most;
+    for (size_t i = 0; i < count; i++) {
+        least = nanos_min(least, distribution->waiting[i]);
+        most = nanos_max(most, distribution->waiting[i]);
+        bins[i] = bin_of(distribution, distribution->waiting[i]);
+    }
+    for (size_t i = 0; i < count; i++)
+        ++*bins[i];
+    distribution->least = least;
+    distribution->most = most;
+    distribution->count += (int64_t)count;
+    distribution->waiting_count = 0;
 }
 
 static nanos middle_of(int bin)

@@ -175,8 +175,7 @@ void judge_settle(struct judge *judge, struct span watched)
     nanos edge = judge->slack + expectation->overhang;
     struct span due = {watched.from + edge, watched.until - edge};
     for (size_t i = 0; i < expectation->flows.count; i++) {
-        if (expectation->bundle)
-            tally_settle(&judge->tallies[i], &expectation->flows.items[i], due);
+        tally_settle(&judge->tallies[i], &expectation->flows.items[i], due);
         counts_add(&judge->totals.flows, &judge->tallies[i].counts);
     }
 }

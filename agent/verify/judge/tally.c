@@ -56,7 +56,7 @@ bool tally_add(struct tally *tally, const struct flow *flow, nanos time)
     return had_room;
 }
 
-void tally_settle(struct tally *tally, const struct flow *flow, struct span span)
+static void count_missing(struct tally *tally, const struct flow *flow, struct span span)
 {
     struct turn first = cadence_find(&flow->cadence, span.from);
     struct turn last = cadence_find(&flow->cadence, span.until);
@@ -79,6 +79,15 @@ void tally_settle(struct tally *tally, const struct flow *flow, struct span span
             return;
         tally->first_settled = true;
     }
+}
+
+void tally_settle(struct tally *tally, const struct flow *flow, struct span span)
+{
+    distribution_settle(&tally->after_open);
+    distribution_settle(&tally->before_close);
+    distribution_settle(&tally->leading);
+    if (flow->stream)
+        count_missing(tally, flow, span);
 }
 
 void tally_clear(struct tally *tally)

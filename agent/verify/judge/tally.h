@@ -34,7 +34,7 @@ struct tally {
 /* Adds a frame that lies in or near tally->turn. Returns false if that was full already. */
 bool tally_add(struct tally *tally, const struct flow *flow, nanos time);
 
-/* Counts the frames that are lacking in the windows wholly within a span. */
+/* Makes it ready to be read, and counts what the windows wholly within a span lack. */
 void tally_settle(struct tally *tally, const struct flow *flow, struct span span);
 
 /* Forgets the counts and times, but not which instance is due. */
