@@ -82,7 +82,9 @@ class Browser:
     def evaluate(self, expression: str) -> Any:
         """Waits for the value if it is a promise."""
         options = {"awaitPromise": True, "returnByValue": True}
-        return self.call("Runtime.evaluate", expression=expression, **options)["result"].get("value")
+        return self.call("Runtime.evaluate", expression=expression, **options)["result"].get(
+            "value"
+        )
 
     def resize(self, width: int, height: int) -> None:
         size = {"width": width, "height": height, "deviceScaleFactor": 1, "mobile": False}
@@ -108,7 +110,9 @@ def open_browser(chromium: str) -> Iterator[Browser]:
 
     def place_pipes() -> None:
         """Chromium reads descriptor 3 and writes 4."""
-        spare = [fcntl.fcntl(end, fcntl.F_DUPFD_CLOEXEC, 5) for end in (their_commands, their_replies)]
+        spare = [
+            fcntl.fcntl(end, fcntl.F_DUPFD_CLOEXEC, 5) for end in (their_commands, their_replies)
+        ]
         os.dup2(spare[0], 3)
         os.dup2(spare[1], 4)
 

@@ -1,5 +1,6 @@
 #include "compiler/output/export/export.h"
 
+#include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -108,9 +109,14 @@ FILE *export_open(struct export_job *job, const char *stem, const char *suffix, 
     return file;
 }
 
-void export_omit(struct export_job *job, const struct node *node, char *reason)
+void export_omit(struct export_job *job, const struct node *node, const char *format, ...)
 {
-    PUSH(job->omissions, (struct omission){node ? node->name : NULL, reason});
+    char reason[1024];
+    va_list values;
+    va_start(values, format);
+    vsnprintf(reason, sizeof reason, format, values);
+    va_end(values);
+    PUSH(job->omissions, (struct omission){node ? node->name : NULL, mem_text(reason)});
 }
 
 const struct node *export_node(const struct export_job *job, const char *name)

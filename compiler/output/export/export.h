@@ -53,6 +53,7 @@ void export_job_free(struct export_job *job);
 /* For the formats. The file is named STEM and SUFFIX; end it with folder_close. */
 MUST_USE FILE *export_open(struct export_job *job, const char *stem, const char *suffix,
                            mode_t mode, struct error *error);
-/* Takes over the reason. `node` may be NULL. */
-void export_omit(struct export_job *job, const struct node *node, char *reason);
+/* `node` may be NULL. */
+void export_omit(struct export_job *job, const struct node *node, const char *format, ...)
+    PRINTF_LIKE(3);
 const struct node *export_node(const struct export_job *job, const char *name);

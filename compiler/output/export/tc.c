@@ -191,9 +191,9 @@ static size_t omit_long_lists(struct export_job *job, const Gatewright__Content 
         if (!is_too_long(port))
             continue;
         export_omit(job, export_node(job, content->node),
-                    mem_format("tc cannot carry the %zu gate entries of %s, so the script refuses "
-                               "to run; use gatewright-agent, or compile with 'entries: %d'",
-                               port->gates->n_entries, port->interface, TC_MOST_ENTRIES));
+                    "tc cannot carry the %zu gate entries of %s, so the script refuses "
+                    "to run; use gatewright-agent, or compile with 'entries: %d'",
+                    port->gates->n_entries, port->interface, TC_MOST_ENTRIES);
         count++;
     }
     return count;

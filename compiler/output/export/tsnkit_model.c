@@ -58,8 +58,7 @@ static const char *const difference_texts[DIFFERENCE_COUNT] = {
     [HAS_OTHER_WIRE] = "tsnkit's simulator knows only store-and-forward at 1 Gbps with 2 us a hop",
     [HAS_BURST] = "tsnkit has one frame a period, so a burst is written as one frame",
     [IS_OFF_SLOT] = "tsnkit's simulator sends only at multiples of 100 ns; set 'tick: 100ns'",
-    [IS_REJECTED] = "rejected streams are left out and the others numbered anew, so simulate with "
-                    "gatewright_task.csv",
+    [IS_REJECTED] = "rejected streams are left out, so simulate with gatewright_task.csv",
 };
 
 static void find_differences(const struct network *network, const struct stream *stream,
@@ -94,7 +93,6 @@ void tsnkit_note_differences(struct export_job *job)
     }
     for (int kind = 0; kind < DIFFERENCE_COUNT; kind++)
         if (counts[kind])
-            export_omit(job, NULL,
-                        mem_format("%s (%u of %u streams)", difference_texts[kind], counts[kind],
-                                   network->stream_count));
+            export_omit(job, NULL, "%s (%u of %u streams)", difference_texts[kind], counts[kind],
+                        network->stream_count);
 }

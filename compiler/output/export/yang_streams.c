@@ -129,8 +129,6 @@ static json_int_t handle_of(struct stream_tables *tables, size_t index)
 
 static const char *obstacle(const Gatewright__Stream *stream)
 {
-    if (!stream->ingress)
-        return "stream filters see only frames that come in, and this node is its talker";
     if (!yang_can_state(stream_repeat(stream)))
         return "its cycle does not fit a fraction of 32 bits";
     for (size_t i = 1; i < stream->n_egress; i++)
@@ -143,10 +141,11 @@ static void add_stream(struct stream_tables *tables, size_t index)
 {
     const Gatewright__Stream *stream = tables->content->streams[index];
     json_int_t id = (json_int_t)index + 1, handle = stream->ingress ? handle_of(tables, index) : 0;
-    const char *reason = obstacle(stream);
+    const char *reason = stream->ingress
+                             ? obstacle(stream)
+                             : "it starts here, and stream filters see only frames that come in";
     if (reason) {
-        export_omit(tables->job, tables->node,
-                    mem_format("stream %s gets no class: %s", stream->name, reason));
+        export_omit(tables->job, tables->node, "stream %s gets no class: %s", stream->name, reason);
         return;
     }
     add_gate(tables, stream, id);

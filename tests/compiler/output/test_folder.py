@@ -70,7 +70,11 @@ def test_bad_input_leaves_the_earlier_output(output, tmp_path):
 def test_a_failed_write_leaves_the_earlier_output(output, tmp_path):
     before = content(tmp_path)
     done = gatewright(
-        "compile", NETWORK, "-o", output, status=1,
+        "compile",
+        NETWORK,
+        "-o",
+        output,
+        status=1,
         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (200, 200)),
     )
     assert "cannot write" in done.stderr
@@ -99,9 +103,20 @@ def test_a_kill_or_a_full_disk_at_any_step_leaves_one_whole_output(output, tmp_p
         gatewright("compile", LARGER, "-o", output)
         assert content(output) == old
         done = subprocess.run(
-            ["strace", "-o", "/dev/null", "-e", f"inject={call}:{fault}:when={count}",
-             BIN / "gatewright", "compile", NETWORK, "-o", output],
-            capture_output=True, env=os.environ | {"ASAN_OPTIONS": "detect_leaks=0"},
+            [
+                "strace",
+                "-o",
+                "/dev/null",
+                "-e",
+                f"inject={call}:{fault}:when={count}",
+                BIN / "gatewright",
+                "compile",
+                NETWORK,
+                "-o",
+                output,
+            ],
+            capture_output=True,
+            env=os.environ | {"ASAN_OPTIONS": "detect_leaks=0"},
         )
         allowed = {0: [new], 1: [old], -signal.SIGKILL: [old, new]}[done.returncode]
         assert content(output) in allowed

@@ -1,7 +1,13 @@
 // Colours that depend on the data. All others are variables of the style sheet.
 
 // From idle to full. It darkens all the way, so it also reads in grey and without red and green.
-const LOAD_STOPS = [[96, 190, 214], [52, 168, 130], [226, 160, 30], [222, 84, 40], [160, 20, 70]];
+const LOAD_STOPS = [
+  [96, 190, 214],
+  [52, 168, 130],
+  [226, 160, 30],
+  [222, 84, 40],
+  [160, 20, 70],
+];
 
 export function themeColour(name) {
   return getComputedStyle(document.documentElement).getPropertyValue(`--${name}`).trim();

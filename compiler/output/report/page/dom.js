@@ -54,12 +54,25 @@ export function meter(fraction, colour) {
 // Columns are {title, cell(item), numeric}.
 export function cellsOf(columns, item) {
   return columns.map((column) =>
-    html("td", { class: column.numeric ? "numeric" : null }, column.cell(item)));
+    html("td", { class: column.numeric ? "numeric" : null }, column.cell(item)),
+  );
 }
 
 export function table(columns, items) {
-  const heading = (column) => html("th", { class: column.numeric ? "numeric" : null }, column.title);
-  return html("div", { class: "scroll" }, html("table", {},
-    html("thead", {}, html("tr", {}, columns.map(heading))),
-    html("tbody", {}, items.map((item) => html("tr", {}, cellsOf(columns, item))))));
+  const heading = (column) =>
+    html("th", { class: column.numeric ? "numeric" : null }, column.title);
+  return html(
+    "div",
+    { class: "scroll" },
+    html(
+      "table",
+      {},
+      html("thead", {}, html("tr", {}, columns.map(heading))),
+      html(
+        "tbody",
+        {},
+        items.map((item) => html("tr", {}, cellsOf(columns, item))),
+      ),
+    ),
+  );
 }

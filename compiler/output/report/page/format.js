@@ -1,8 +1,17 @@
 // Numbers as people read them. What the data does not state is null, and reads as a dash.
 
 const UNSTATED = "–";
-const TIME_UNITS = [[1e9, "s"], [1e6, "ms"], [1e3, "µs"], [1, "ns"]];
-const RATE_UNITS = [[1e9, "Gb/s"], [1e6, "Mb/s"], [1e3, "kb/s"]];
+const TIME_UNITS = [
+  [1e9, "s"],
+  [1e6, "ms"],
+  [1e3, "µs"],
+  [1, "ns"],
+];
+const RATE_UNITS = [
+  [1e9, "Gb/s"],
+  [1e6, "Mb/s"],
+  [1e3, "kb/s"],
+];
 const WHOLE_NUMBERS = new Intl.NumberFormat("en");
 
 function withUnit(value, units, digits) {

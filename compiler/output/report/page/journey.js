@@ -29,14 +29,27 @@ function rejectionView({ reason, advice, proven, remedies, blockers }, model, se
     const stream = model.streamNamed.get(name);
     return stream ? action(name, () => selection.show({ stream })) : html("span", {}, name);
   };
-  return html("div", { class: "finding" },
-    html("p", {}, proven ? badge("bad", "proven impossible") : badge("warn", "no place found"),
-      " ", reason),
+  return html(
+    "div",
+    { class: "finding" },
+    html(
+      "p",
+      {},
+      proven ? badge("bad", "proven impossible") : badge("warn", "no place found"),
+      " ",
+      reason,
+    ),
     advice !== null && html("p", {}, html("strong", {}, "Advice: "), advice),
-    remedies.length > 0 && html("p", { class: "spaced" }, html("strong", {}, "Any one admits it:"),
-      remedies.map(({ key, value }) => html("code", {}, `${key}: ${value}`))),
-    blockers.length > 0 && html("p", { class: "spaced" }, html("strong", {}, "It fits without:"),
-      blockers.map(blocker)));
+    remedies.length > 0 &&
+      html(
+        "p",
+        { class: "spaced" },
+        html("strong", {}, "Any one admits it:"),
+        remedies.map(({ key, value }) => html("code", {}, `${key}: ${value}`)),
+      ),
+    blockers.length > 0 &&
+      html("p", { class: "spaced" }, html("strong", {}, "It fits without:"), blockers.map(blocker)),
+  );
 }
 
 function hopTable(selection) {
@@ -44,14 +57,17 @@ function hopTable(selection) {
   const time = (title, value) => ({ title, numeric: true, cell: (hop) => exactTime(value(hop)) });
   const zoomTo = (hop) => () =>
     selection.show({ port: hop.port, start: hopStart(hop, instance), length: hop.window_ns });
-  return table([
-    { title: "Hop", cell: (hop) => action(hop.port.name, zoomTo(hop)) },
-    { title: "Class", numeric: true, cell: (hop) => count(hop.class) },
-    time("Start", (hop) => hopStart(hop, instance) - instance * stream.period_ns),
-    time("Window", (hop) => hop.window_ns),
-    ...stream.crossesRadio ? [time("Budget", (hop) => hop.radio?.budget_ns ?? null)] : [],
-    ...stream.isHeld ? [time("Longest hold", (hop) => longestHold(hop, instance) || null)] : [],
-  ], stream.hops);
+  return table(
+    [
+      { title: "Hop", cell: (hop) => action(hop.port.name, zoomTo(hop)) },
+      { title: "Class", numeric: true, cell: (hop) => count(hop.class) },
+      time("Start", (hop) => hopStart(hop, instance) - instance * stream.period_ns),
+      time("Window", (hop) => hop.window_ns),
+      ...(stream.crossesRadio ? [time("Budget", (hop) => hop.radio?.budget_ns ?? null)] : []),
+      ...(stream.isHeld ? [time("Longest hold", (hop) => longestHold(hop, instance) || null)] : []),
+    ],
+    stream.hops,
+  );
 }
 
 function drawJourney(model, { stream, instance }) {
@@ -68,8 +84,10 @@ function showChosenStream(model, selection) {
   byId("journey").hidden = false;
   fill(byId("stream-name"), stream.name, " ", statusBadge(stream));
   fill(byId("stream-facts"), streamFacts(stream));
-  fill(byId("stream-rejection"),
-    !stream.admitted && rejectionView(stream.rejection, model, selection));
+  fill(
+    byId("stream-rejection"),
+    !stream.admitted && rejectionView(stream.rejection, model, selection),
+  );
   byId("stream-way").hidden = !stream.admitted;
   byId("instance-choice").hidden = !stream.admitted || stream.instances === 1;
   Object.assign(byId("instance"), { max: stream.instances, value: instance + 1 });

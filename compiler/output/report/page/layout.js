@@ -74,13 +74,20 @@ function project(pivots) {
     }
     axes.push(axis);
   }
-  const place = (axis) => nodeMeans.map((_, node) => dot(rows.map((row) => row[node]), axis));
+  const place = (axis) =>
+    nodeMeans.map((_, node) =>
+      dot(
+        rows.map((row) => row[node]),
+        axis,
+      ),
+    );
   const [xs, ys] = axes.map(place);
   const spread = Math.sqrt(mean(xs.map((x, node) => x ** 2 + ys[node] ** 2))) || 1;
   const scale = Math.sqrt(mean(nodeMeans) / 2) / spread;
   // The nudge parts nodes that are equally far from every pivot.
   return [xs, ys].map((values, axis) =>
-    Float64Array.from(values, (value, node) => value * scale + 0.1 * Math.sin(node * 2.4 + axis)));
+    Float64Array.from(values, (value, node) => value * scale + 0.1 * Math.sin(node * 2.4 + axis)),
+  );
 }
 
 // Moves each node to where its nearest nodes and the pivots would have it (stress majorisation).
@@ -97,9 +104,12 @@ function relax(neighbours, pivots, xs, ys) {
   });
   for (let round = 0; round < STRESS_ROUNDS; round++) {
     terms.forEach(({ others, lengths, weights }, node) => {
-      let x = 0, y = 0, total = 0;
+      let x = 0,
+        y = 0,
+        total = 0;
       for (let i = 1; i < others.length; i++) {
-        const dx = xs[node] - xs[others[i]], dy = ys[node] - ys[others[i]];
+        const dx = xs[node] - xs[others[i]],
+          dy = ys[node] - ys[others[i]];
         const stretch = lengths[i] / (Math.sqrt(dx * dx + dy * dy) || 1);
         x += weights[i] * (xs[others[i]] + dx * stretch);
         y += weights[i] * (ys[others[i]] + dy * stretch);
@@ -110,6 +120,17 @@ function relax(neighbours, pivots, xs, ys) {
   }
 }
 
+// Turns the drawing so that its longest extent lies level.
+function level(xs, ys) {
+  const [middleX, middleY] = [mean(xs), mean(ys)];
+  const [dxs, dys] = [xs.map((x) => x - middleX), ys.map((y) => y - middleY)];
+  const angle = Math.atan2(2 * dot(dxs, dys), dot(dxs, dxs) - dot(dys, dys)) / 2;
+  dxs.forEach((dx, node) => {
+    xs[node] = dx * Math.cos(angle) + dys[node] * Math.sin(angle);
+    ys[node] = dys[node] * Math.cos(angle) - dx * Math.sin(angle);
+  });
+}
+
 // Pushes apart nodes that are too close, since branches of a tree can come to lie on each other.
 function part(xs, ys) {
   const order = [...xs.keys()];
@@ -117,8 +138,10 @@ function part(xs, ys) {
     order.sort((a, b) => xs[a] - xs[b]);
     for (let i = 0; i < order.length; i++) {
       for (let j = i + 1; j < order.length && xs[order[j]] - xs[order[i]] < ELBOW_ROOM; j++) {
-        const a = order[i], b = order[j];
-        const dx = xs[b] - xs[a], dy = ys[b] - ys[a];
+        const a = order[i],
+          b = order[j];
+        const dx = xs[b] - xs[a],
+          dy = ys[b] - ys[a];
         if (Math.abs(dy) >= ELBOW_ROOM) continue;
         const push = Math.max(0, ELBOW_ROOM / (Math.sqrt(dx * dx + dy * dy) || 1) - 1) / 2;
         xs[a] -= dx * push;
@@ -132,18 +155,24 @@ function part(xs, ys) {
 
 // Shares the leaves out among the angles between a hub's other links, widest first.
 function fanOut(hub, leaves, others, reach) {
-  const angles = others.map((other) => Math.atan2(other.y - hub.y, other.x - hub.x))
+  const angles = others
+    .map((other) => Math.atan2(other.y - hub.y, other.x - hub.x))
     .sort((a, b) => a - b);
   if (!angles.length) angles.push(Math.PI / leaves.length);
-  const gaps = angles.map((from, i) =>
-    ({ from, width: (angles[i + 1] ?? angles[0] + 2 * Math.PI) - from, count: 0 }));
+  const gaps = angles.map((from, i) => ({
+    from,
+    width: (angles[i + 1] ?? angles[0] + 2 * Math.PI) - from,
+    count: 0,
+  }));
   const room = (gap) => gap.width ** 2 / (gap.count + 1);
   for (let left = leaves.length; left > 0; left--) {
     gaps.reduce((best, gap) => (room(gap) > room(best) ? gap : best)).count++;
   }
   const slots = others.length ? 1 : 0;
-  gaps.flatMap(({ from, width, count }) =>
-    Array.from({ length: count }, (_, i) => from + width * (i + 1) / (count + slots)))
+  gaps
+    .flatMap(({ from, width, count }) =>
+      Array.from({ length: count }, (_, i) => from + (width * (i + 1)) / (count + slots)),
+    )
     .forEach((angle, i) => {
       leaves[i].x = hub.x + reach * Math.cos(angle);
       leaves[i].y = hub.y + reach * Math.sin(angle);
@@ -163,6 +192,7 @@ export function layOut(nodes) {
   const pivots = choosePivots(neighbours);
   const [xs, ys] = project(pivots);
   relax(neighbours, pivots, xs, ys);
+  level(xs, ys);
   const wide = xs.map((x) => x * WIDENING);
   part(wide, ys);
   hubs.forEach((hub, index) => Object.assign(hub, { x: wide[index], y: ys[index] }));

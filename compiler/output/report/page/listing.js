@@ -26,12 +26,21 @@ export class Listing {
     this.#section = section;
     this.#items = items;
     this.#kind = kind;
-    const heading = (column) => html("th", { class: column.numeric ? "numeric" : null },
-      html("button", { type: "button", click: (event) => this.#sortBy(column, event.target) },
-        column.title));
+    const heading = (column) =>
+      html(
+        "th",
+        { class: column.numeric ? "numeric" : null },
+        html(
+          "button",
+          { type: "button", click: (event) => this.#sortBy(column, event.target) },
+          column.title,
+        ),
+      );
     const scroller = section.querySelector(".scroll");
-    fill(scroller,
-      html("table", {}, html("thead", {}, html("tr", {}, kind.columns.map(heading))), this.#body));
+    fill(
+      scroller,
+      html("table", {}, html("thead", {}, html("tr", {}, kind.columns.map(heading))), this.#body),
+    );
     scroller.addEventListener("scroll", () => {
       if (scroller.scrollTop + 2 * scroller.clientHeight > scroller.scrollHeight) this.#addRows();
     });
@@ -61,8 +70,11 @@ export class Listing {
   #refresh() {
     const query = this.#section.querySelector("[type=search]").value;
     const wanted = query.toLowerCase().split(/\s+/).filter(Boolean);
-    this.#matches = this.#items.filter((item) => (this.#kind.accepts?.(item) ?? true) &&
-      wanted.every((word) => this.#wordsOf(item).includes(word)));
+    this.#matches = this.#items.filter(
+      (item) =>
+        (this.#kind.accepts?.(item) ?? true) &&
+        wanted.every((word) => this.#wordsOf(item).includes(word)),
+    );
     if (this.#order) {
       const { column, sign } = this.#order;
       const keys = new Map(this.#matches.map((item) => [item, column.key(item)]));
@@ -71,19 +83,30 @@ export class Listing {
     this.#section.querySelector("output").value =
       `${count(this.#matches.length)} of ${count(this.#items.length)}`;
     this.#rows.clear();
-    fill(this.#body, !this.#matches.length && html("tr", { class: "empty" },
-      html("td", { colspan: this.#kind.columns.length }, "Nothing matches.")));
+    fill(
+      this.#body,
+      !this.#matches.length &&
+        html(
+          "tr",
+          { class: "empty" },
+          html("td", { colspan: this.#kind.columns.length }, "Nothing matches."),
+        ),
+    );
     this.#section.querySelector(".scroll").scrollTop = 0;
     this.#addRows();
   }
 
   #addRows() {
     for (const item of this.#matches.slice(this.#rows.size, this.#rows.size + ROWS_AT_ONCE)) {
-      const row = html("tr", {
-        tabindex: 0,
-        click: () => this.#kind.choose(item),
-        keydown: (event) => event.key === "Enter" && this.#kind.choose(item),
-      }, this.#kind.cells(item));
+      const row = html(
+        "tr",
+        {
+          tabindex: 0,
+          click: () => this.#kind.choose(item),
+          keydown: (event) => event.key === "Enter" && this.#kind.choose(item),
+        },
+        this.#kind.cells(item),
+      );
       this.#rows.set(item, row);
       this.#body.append(row);
     }

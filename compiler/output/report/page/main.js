@@ -18,7 +18,6 @@ function main() {
   model.verifications = embedded("verification-data");
   const selection = new Selection();
   showSummary(model);
-  byId("topology").classList.toggle("large", model.nodes.length > 60);
   new Topology(model, selection);
   showPorts(model, selection);
   new Timeline(model, selection);

@@ -25,7 +25,7 @@ export function openSpans(gates, trafficClass) {
   let time = gates.base_time_ns;
   gates.states.forEach((states, entry) => {
     const end = time + gates.intervals_ns[entry];
-    if (states >> trafficClass & 1) {
+    if ((states >> trafficClass) & 1) {
       if (spans.at(-1)?.end === time) spans.at(-1).end = end;
       else spans.push({ start: time, end });
     }
@@ -40,10 +40,14 @@ export function longestGap(gates) {
 
 // The windows of some hops as {start, end, hop, instance}, with starts wrapped into the cycle.
 export function windowsOf(hops, cycle) {
-  return hops.flatMap((hop) => Array.from({ length: hop.stream.instances }, (_, instance) => {
-    const start = wrap(hopStart(hop, instance), cycle);
-    return { start, end: start + hop.window_ns, hop, instance };
-  })).sort((a, b) => a.start - b.start);
+  return hops
+    .flatMap((hop) =>
+      Array.from({ length: hop.stream.instances }, (_, instance) => {
+        const start = wrap(hopStart(hop, instance), cycle);
+        return { start, end: start + hop.window_ns, hop, instance };
+      }),
+    )
+    .sort((a, b) => a.start - b.start);
 }
 
 function linkPorts(data) {
@@ -66,8 +70,10 @@ function worstTimes({ admitted, hops, period_ns }) {
   const distinct = largest(hops.map((hop) => hop.starts_ns?.length ?? 1));
   const each = (value) => Array.from({ length: distinct }, (_, instance) => value(instance));
   const offsets = each((instance) => hopStart(hops[0], instance) - instance * period_ns);
-  const arrivals = each((instance) =>
-    largest(hops.map((hop) => hopStart(hop, instance) + hop.arrival_ns)) - instance * period_ns);
+  const arrivals = each(
+    (instance) =>
+      largest(hops.map((hop) => hopStart(hop, instance) + hop.arrival_ns)) - instance * period_ns,
+  );
   return {
     latency_ns: largest(arrivals),
     transit_ns: largest(each((instance) => arrivals[instance] - offsets[instance])),
@@ -97,13 +103,15 @@ function linkStream(data, stream) {
 
 export function linkModel(data) {
   data.nodes.forEach((node, index) => Object.assign(node, { index, ports: [] }));
-  data.interfaces = data.nodes.flatMap((node) => node.interfaces.map((each) => ({ ...each, node })))
+  data.interfaces = data.nodes
+    .flatMap((node) => node.interfaces.map((each) => ({ ...each, node })))
     .sort((a, b) => a.index - b.index);
   linkPorts(data);
   for (const stream of data.streams) linkStream(data, stream);
   data.streamNamed = new Map(data.streams.map((stream) => [stream.name, stream]));
   for (const each of data.rejected.streams) data.streamNamed.get(each.name).rejection = each;
-  data.busiestPorts = data.ports.filter((port) => port.hops.length)
+  data.busiestPorts = data.ports
+    .filter((port) => port.hops.length)
     .sort((a, b) => b.lane.load - a.lane.load);
   return data;
 }

@@ -7,12 +7,19 @@ import { Listing } from "./listing.js";
 const PORT_COLUMNS = [
   { title: "Port", key: (port) => port.name, cell: (port) => port.name },
   {
-    title: "Streams", numeric: true,
-    key: (port) => port.hops.length, cell: (port) => count(port.hops.length),
+    title: "Streams",
+    numeric: true,
+    key: (port) => port.hops.length,
+    cell: (port) => count(port.hops.length),
   },
   {
-    title: "Load", numeric: true, key: (port) => port.lane.load,
-    cell: ({ lane }) => [`${(100 * lane.load).toFixed(1)}%`, meter(lane.load, loadColour(lane.load))],
+    title: "Load",
+    numeric: true,
+    key: (port) => port.lane.load,
+    cell: ({ lane }) => [
+      `${(100 * lane.load).toFixed(1)}%`,
+      meter(lane.load, loadColour(lane.load)),
+    ],
   },
 ];
 

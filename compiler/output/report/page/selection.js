@@ -33,8 +33,8 @@ export class Selection {
     const stream = model.streamNamed.get(address.get("stream"));
     const change = {
       port: port ?? this.port ?? model.busiestPorts[0],
-      stream: stream ?? this.stream ?? model.streams.find((each) => each.isHeld) ??
-        model.streams[0],
+      stream:
+        stream ?? this.stream ?? model.streams.find((each) => each.isHeld) ?? model.streams[0],
     };
     this.#apply({ ...change, byDefault: !stream });
   }

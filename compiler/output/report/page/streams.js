@@ -31,7 +31,9 @@ const REQUEST_COLUMNS = [
   numberColumn("Priority", (stream) => stream.priority, String),
   numberColumn("Period", (stream) => stream.period_ns, exactTime),
   {
-    title: "Frames", numeric: true, cell: frameSizes,
+    title: "Frames",
+    numeric: true,
+    cell: frameSizes,
     key: (stream) => stream.sizes.reduce((sum, size) => sum + size),
   },
 ];
@@ -53,8 +55,12 @@ const STREAM_FILTERS = {
 
 function streamCells(stream) {
   const reason = stream.rejection?.reason ?? null;
-  return [cellsOf(REQUEST_COLUMNS, stream), stream.admitted ? cellsOf(RESULT_COLUMNS, stream)
-    : html("td", { colspan: RESULT_COLUMNS.length, class: "reason" }, reason)];
+  return [
+    cellsOf(REQUEST_COLUMNS, stream),
+    stream.admitted
+      ? cellsOf(RESULT_COLUMNS, stream)
+      : html("td", { colspan: RESULT_COLUMNS.length, class: "reason" }, reason),
+  ];
 }
 
 function streamWords(stream) {

@@ -9,7 +9,11 @@ function showTooltip(event, lines) {
   const tooltip = byId("tooltip");
   tooltip.hidden = !lines;
   if (!lines) return;
-  fill(tooltip, html("strong", {}, lines[0]), lines.slice(1).map((line) => html("div", {}, line)));
+  fill(
+    tooltip,
+    html("strong", {}, lines[0]),
+    lines.slice(1).map((line) => html("div", {}, line)),
+  );
   const left = Math.min(event.clientX + 14, innerWidth - tooltip.offsetWidth - 20);
   const below = event.clientY + 18 + tooltip.offsetHeight < innerHeight;
   tooltip.style.left = `${Math.max(0, left)}px`;
@@ -39,7 +43,9 @@ export class Surface {
     for (const button of section.querySelectorAll("[data-key]")) {
       button.addEventListener("click", () => this.#command(button.dataset.key));
     }
-    addEventListener("scroll", (event) => { this.#scrolledAt = event.timeStamp; });
+    addEventListener("scroll", (event) => {
+      this.#scrolledAt = event.timeStamp;
+    });
     matchMedia("(prefers-color-scheme: dark)").addEventListener("change", () => this.redraw());
     new ResizeObserver(() => this.#draw()).observe(this.canvas);
   }
@@ -69,7 +75,7 @@ export class Surface {
     event.preventDefault();
     const pixels = event.deltaMode ? 30 : 1;
     this.#view.pan(-event.deltaX * pixels, 0, event.offsetY);
-    this.#view.zoom(2 ** (-event.deltaY * pixels / 200), event.offsetX, event.offsetY);
+    this.#view.zoom(2 ** ((-event.deltaY * pixels) / 200), event.offsetX, event.offsetY);
     showTooltip(event, null);
     this.redraw();
   }
@@ -82,7 +88,7 @@ export class Surface {
       "+": () => zoom(2),
       "=": () => zoom(2),
       "-": () => zoom(0.5),
-      "0": () => this.#view.reset(),
+      0: () => this.#view.reset(),
       ArrowLeft: () => pan(1, 0),
       ArrowRight: () => pan(-1, 0),
       ArrowUp: () => pan(0, 1),

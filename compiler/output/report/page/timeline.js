@@ -14,12 +14,18 @@ const SHORTEST_SPAN = 100;
 
 // Each row has spans by rising start, which repeat every `cycle`.
 function rowsOf(port, cycle) {
-  const rows = [{ title: "Windows", height: WINDOW_ROW, cycle,
-    spans: windowsOf(port.lane.hops, cycle) }];
+  const rows = [
+    { title: "Windows", height: WINDOW_ROW, cycle, spans: windowsOf(port.lane.hops, cycle) },
+  ];
   const { gates } = port.interface;
   for (let trafficClass = (gates?.class_count ?? 0) - 1; trafficClass >= 0; trafficClass--) {
-    rows.push({ title: trafficClass ? `Gate ${trafficClass}` : "Best effort", height: GATE_ROW,
-      cycle: gates.cycle_ns, spans: openSpans(gates, trafficClass), trafficClass });
+    rows.push({
+      title: trafficClass ? `Gate ${trafficClass}` : "Best effort",
+      height: GATE_ROW,
+      cycle: gates.cycle_ns,
+      spans: openSpans(gates, trafficClass),
+      trafficClass,
+    });
   }
   let top = AXIS_HEIGHT;
   for (const row of rows) [row.top, top] = [top, top + row.height];
@@ -76,7 +82,7 @@ export class Timeline {
     fill(byId("port-name"), port.name);
     fill(byId("port-facts"), portFacts(port));
     if (start === undefined) this.reset();
-    else this.#look(start % this.#cycle - 3 * length, 7 * length);
+    else this.#look((start % this.#cycle) - 3 * length, 7 * length);
   }
 
   #bottom() {
@@ -88,7 +94,7 @@ export class Timeline {
   }
 
   #timeAt(x) {
-    return this.#from + (x - GUTTER) / this.#plotWidth() * this.#span;
+    return this.#from + ((x - GUTTER) / this.#plotWidth()) * this.#span;
   }
 
   #look(from, span) {
@@ -109,23 +115,25 @@ export class Timeline {
   zoom(factor, x) {
     const anchor = this.#timeAt(Math.max(x, GUTTER));
     const span = Math.max(SHORTEST_SPAN, this.#span / factor);
-    this.#look(anchor - (anchor - this.#from) * span / this.#span, span);
+    this.#look(anchor - ((anchor - this.#from) * span) / this.#span, span);
   }
 
   // Dragging the overview moves its frame; dragging elsewhere moves the content.
   pan(dx, dy, y) {
     const perWidth = y > this.#bottom() ? this.#cycle : -this.#span;
-    this.#look(this.#from + dx / this.#plotWidth() * perWidth, this.#span);
+    this.#look(this.#from + (dx / this.#plotWidth()) * perWidth, this.#span);
   }
 
   pick(x, y) {
     if (x < GUTTER) return null;
     if (y > this.#bottom()) {
-      const middle = (x - GUTTER) / this.#plotWidth() * this.#cycle;
-      return { choose: () => {
-        this.#look(middle - this.#span / 2, this.#span);
-        this.#surface.redraw();
-      } };
+      const middle = ((x - GUTTER) / this.#plotWidth()) * this.#cycle;
+      return {
+        choose: () => {
+          this.#look(middle - this.#span / 2, this.#span);
+          this.#surface.redraw();
+        },
+      };
     }
     const row = this.#rows.find(({ top, height }) => y >= top && y < top + height);
     const time = this.#timeAt(x);
@@ -142,14 +150,18 @@ export class Timeline {
     const when = `${exactTime(start)} to ${exactTime(end)} (${exactTime(end - start)})`;
     if (!hop) return { lines: [`${row.title}: open`, when] };
     return {
-      lines: [hop.stream.name, when, hop.port.name,
-        `instance ${instance + 1} of ${hop.stream.instances}, class ${count(hop.class)}`],
+      lines: [
+        hop.stream.name,
+        when,
+        hop.port.name,
+        `instance ${instance + 1} of ${hop.stream.instances}, class ${count(hop.class)}`,
+      ],
       choose: () => this.#selection.show({ stream: hop.stream, instance }),
     };
   }
 
   draw(context, width) {
-    const xOf = (time) => GUTTER + (time - this.#from) / this.#span * this.#plotWidth();
+    const xOf = (time) => GUTTER + ((time - this.#from) / this.#span) * this.#plotWidth();
     context.fillStyle = themeColour("muted");
     for (const row of this.#rows) context.fillText(row.title, 0, row.top + row.height / 2);
     context.fillText("Whole cycle", 0, this.#bottom() + OVERVIEW_HEIGHT / 2 + 4);
@@ -210,7 +222,11 @@ export class Timeline {
       context.fillRect(GUTTER + left * scale, top + 4, (end - left) * scale, height - 8);
     });
     Object.assign(context, { strokeStyle: themeColour("accent"), lineWidth: 1.5 });
-    context.strokeRect(GUTTER + this.#from * scale + 1, top, Math.max(1, this.#span * scale - 2),
-      height);
+    context.strokeRect(
+      GUTTER + this.#from * scale + 1,
+      top,
+      Math.max(1, this.#span * scale - 2),
+      height,
+    );
   }
 }

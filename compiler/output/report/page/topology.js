@@ -7,12 +7,14 @@ import { largest, smallest } from "./model.js";
 import { Surface } from "./surface.js";
 
 const MAP_MARGIN = 34;
+const FEW_NODES = 30;
 // In pixels for a link.
 const CLOSEST_SCALE = 900;
 const CROWDED_SCALE = 40;
 
 function distanceToSegment(x, y, from, to) {
-  const dx = to.x - from.x, dy = to.y - from.y;
+  const dx = to.x - from.x,
+    dy = to.y - from.y;
   const along = ((x - from.x) * dx + (y - from.y) * dy) / (dx * dx + dy * dy || 1);
   const clamped = Math.max(0, Math.min(1, along));
   return Math.hypot(x - from.x - clamped * dx, y - from.y - clamped * dy);
@@ -29,10 +31,22 @@ function nearest(items, distanceOf, within) {
 
 // The eight sides of a node where its name could stand, the farthest from its links first.
 function freeDirections(node) {
-  const crowding = ([dx, dy]) => largest(node.ports.map(({ to }) =>
-    Math.cos(Math.atan2(to.y - node.y, to.x - node.x) - Math.atan2(dy, dx))));
-  return [[0, 1], [0, -1], [1, 0], [-1, 0], [0.9, 0.9], [-0.9, 0.9], [0.9, -0.9], [-0.9, -0.9]]
-    .sort((a, b) => crowding(a) - crowding(b));
+  const crowding = ([dx, dy]) =>
+    largest(
+      node.ports.map(({ to }) =>
+        Math.cos(Math.atan2(to.y - node.y, to.x - node.x) - Math.atan2(dy, dx)),
+      ),
+    );
+  return [
+    [0, 1],
+    [0, -1],
+    [1, 0],
+    [-1, 0],
+    [0.9, 0.9],
+    [-0.9, 0.9],
+    [0.9, -0.9],
+    [-0.9, -0.9],
+  ].sort((a, b) => crowding(a) - crowding(b));
 }
 
 function strokeSegment(context, [from, to], colour, width, dashes = []) {
@@ -55,6 +69,7 @@ export class Topology {
   constructor(model, selection) {
     this.#model = model;
     this.#selection = selection;
+    byId("topology").classList.toggle("large", model.nodes.length > FEW_NODES);
     layOut(model.nodes);
     const range = (axis) => {
       const values = model.nodes.map((node) => node[axis]);
@@ -95,8 +110,13 @@ export class Topology {
 
   #scale() {
     const { clientWidth, clientHeight } = this.#surface.canvas;
-    return this.#camera.zoom * Math.min((clientWidth - 3 * MAP_MARGIN) / this.#bounds.x.size,
-      (clientHeight - 2 * MAP_MARGIN) / this.#bounds.y.size);
+    return (
+      this.#camera.zoom *
+      Math.min(
+        (clientWidth - 3 * MAP_MARGIN) / this.#bounds.x.size,
+        (clientHeight - 2 * MAP_MARGIN) / this.#bounds.y.size,
+      )
+    );
   }
 
   // Where everything is on the canvas now.
@@ -118,8 +138,11 @@ export class Topology {
 
   pick(x, y) {
     const { places, half, radius } = this.#projection();
-    const node = nearest(this.#model.nodes, (each) =>
-      Math.hypot(places[each.index].x - x, places[each.index].y - y) - radius(each), 2);
+    const node = nearest(
+      this.#model.nodes,
+      (each) => Math.hypot(places[each.index].x - x, places[each.index].y - y) - radius(each),
+      2,
+    );
     if (node) {
       const kind = (node.wireless ? "wireless " : "") + (node.bridge ? "bridge" : "station");
       const busiest = this.#model.busiestPorts.find((port) => port.from === node);
@@ -129,11 +152,16 @@ export class Topology {
       };
     }
     const port = nearest(this.#model.ports, (each) => distanceToSegment(x, y, ...half(each)), 7);
-    return port && {
-      lines: [port.name, port.radio ? `radio ${port.radio}` : rate(port.interface.rate_bps),
-        `${percent(port.lane.load)} booked, ${counted(port.hops.length, "stream")}`],
-      choose: () => this.#selection.show({ port }),
-    };
+    return (
+      port && {
+        lines: [
+          port.name,
+          port.radio ? `radio ${port.radio}` : rate(port.interface.rate_bps),
+          `${percent(port.lane.load)} booked, ${counted(port.hops.length, "stream")}`,
+        ],
+        choose: () => this.#selection.show({ port }),
+      }
+    );
   }
 
   draw(context, width, height) {
@@ -160,8 +188,13 @@ export class Topology {
     context.lineCap = "butt";
     const drawPort = (port) => {
       const { load } = port.lane;
-      strokeSegment(context, half(port), load ? loadColour(load) : idle,
-        load ? width * (0.8 + load) : width / 2, port.radio && scale > CROWDED_SCALE ? [5, 3] : []);
+      strokeSegment(
+        context,
+        half(port),
+        load ? loadColour(load) : idle,
+        load ? width * (0.8 + load) : width / 2,
+        port.radio && scale > CROWDED_SCALE ? [5, 3] : [],
+      );
     };
     this.#model.ports.filter((port) => !port.hops.length).forEach(drawPort);
     [...this.#model.busiestPorts].reverse().forEach(drawPort);
@@ -175,7 +208,10 @@ export class Topology {
     }
     if (!this.#selection.port) return;
     const [, middle] = half(this.#selection.port);
-    for (const [colour, lineWidth] of [["glow", 8], ["ink", 2]]) {
+    for (const [colour, lineWidth] of [
+      ["glow", 8],
+      ["ink", 2],
+    ]) {
       Object.assign(context, { strokeStyle: themeColour(colour), lineWidth });
       context.beginPath();
       context.arc(middle.x, middle.y, 14, 0, 2 * Math.PI);
@@ -201,13 +237,18 @@ export class Topology {
 
   // As many names as there is room for, the bridges' first.
   #drawNames(context, { scale, places, radius }, nodes) {
-    const named = [...nodes.filter((node) => node.bridge && scale > CROWDED_SCALE),
-      ...nodes.filter((node) => !node.bridge && scale > 1.5 * CROWDED_SCALE)];
+    const named = [
+      ...nodes.filter((node) => node.bridge && scale > CROWDED_SCALE),
+      ...nodes.filter((node) => !node.bridge && scale > 1.5 * CROWDED_SCALE),
+    ];
     if (!named.length) return;
     const taken = nodes.map((node) => ({ ...places[node.index], reach: radius(node) }));
     Object.assign(context, {
-      textAlign: "center", lineJoin: "round", lineWidth: 3,
-      strokeStyle: themeColour("card"), fillStyle: themeColour("ink"),
+      textAlign: "center",
+      lineJoin: "round",
+      lineWidth: 3,
+      strokeStyle: themeColour("card"),
+      fillStyle: themeColour("ink"),
     });
     for (const node of named) {
       const { x, y } = places[node.index];
@@ -215,8 +256,13 @@ export class Topology {
       const gap = radius(node) + 9;
       const spot = freeDirections(node)
         .map(([dx, dy]) => ({ x: x + dx * (reach + gap - 6), y: y + dy * gap, reach }))
-        .find((box) => !taken.some((other) =>
-          Math.abs(other.y - box.y) < 13 && Math.abs(other.x - box.x) < other.reach + reach));
+        .find(
+          (box) =>
+            !taken.some(
+              (other) =>
+                Math.abs(other.y - box.y) < 13 && Math.abs(other.x - box.x) < other.reach + reach,
+            ),
+        );
       if (!spot) continue;
       taken.push(spot);
       context.strokeText(node.name, spot.x, spot.y);

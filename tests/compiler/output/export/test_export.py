@@ -34,7 +34,9 @@ def test_a_users_file_in_the_way_is_not_overwritten(tmp_path, kind, name):
     example = compiled(tmp_path, line([stream("s")]))
     (tmp_path / "mine").mkdir()
     (tmp_path / "mine" / name).write_text("mine")
-    done = gatewright("export", kind, example.path, example.folder, "-o", tmp_path / "mine", status=2)
+    done = gatewright(
+        "export", kind, example.path, example.folder, "-o", tmp_path / "mine", status=2
+    )
     assert name in done.stderr
     assert contents(tmp_path / "mine") == {name: b"mine"}
 

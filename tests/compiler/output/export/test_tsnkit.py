@@ -80,4 +80,9 @@ def test_it_says_what_the_simulator_cannot_play(tmp_path):
 def test_no_name_becomes_a_formula(tmp_path):
     output, _ = compiled(tmp_path, networks.odd_names()).export("tsnkit")
     streams = ["'=1+1" if name == "=1+1" else name for name in networks.ODD_STREAMS]
-    assert [row["name"] for row in rows(output, "_names")] == ["a", networks.ODD_BRIDGE, "b", *streams]
+    assert [row["name"] for row in rows(output, "_names")] == [
+        "a",
+        networks.ODD_BRIDGE,
+        "b",
+        *streams,
+    ]

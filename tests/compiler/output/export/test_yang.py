@@ -113,7 +113,9 @@ def test_yanglint_would_notice_a_list_that_is_too_long(tmp_path, yanglint):
 
 def test_a_stream_gate_admits_what_a_radio_brings_in_time(tmp_path):
     delay = {"min": "200us", "max": "400us"}
-    network = line([stream("s", pcp=6)], gamma=0.5, radios={"r": {"uplink": delay, "downlink": delay}})
+    network = line(
+        [stream("s", pcp=6)], gamma=0.5, radios={"r": {"uplink": delay, "downlink": delay}}
+    )
     network["nodes"][0]["type"], network["nodes"][1]["type"] = "wireless-station", "wireless-bridge"
     network["links"][0]["radio"] = "r"
     example = compiled(tmp_path, network)

@@ -24,7 +24,11 @@ def cell(tmp_path_factory):
         "link_defaults": {"rate": "100Mbps", "processing": "10us"},
         "radios": {"air": {"uplink": delays, "downlink": delays}},
         "nodes": [{"name": name, "type": kind} for name, kind in kinds.items()],
-        "links": [{"a": "a", "b": "ap", "radio": "air"}, {"a": "ap", "b": "b"}, {"a": "ap", "b": "c"}],
+        "links": [
+            {"a": "a", "b": "ap", "radio": "air"},
+            {"a": "ap", "b": "b"},
+            {"a": "ap", "b": "c"},
+        ],
         "streams": [
             stream("pose", priority=2),
             stream("video", talker="c", period="2ms", size=1480),

@@ -176,7 +176,9 @@ def test_a_streams_way_shows_the_radios_uncertainty_and_the_hold(page):
         page.box(f"#journey-chart .{mark}") for mark in ("budget", "hold", "beyond", "density")
     )
     assert (hold["left"], hold["right"]) == pytest.approx((budget["left"], budget["right"]))
-    assert (delays["left"], delays["right"]) == pytest.approx((hold["left"], beyond["right"]), abs=2)
+    assert (delays["left"], delays["right"]) == pytest.approx(
+        (hold["left"], beyond["right"]), abs=2
+    )
 
 
 def test_each_instance_shows_its_own_times(browser, tmp_path):
@@ -253,7 +255,9 @@ def test_verification_results_with_the_failure_first(browser, tmp_path):
         capture, result = tmp_path / "port.pcap", tmp_path / f"{port}.json"
         write_capture(capture, [hop["starts_ns"][0] + error + n * 10**6 for n in range(50)])
         words = example.folder / f"bundles/{hop['from']}.pb", "--port", port, "--pcap", capture
-        result.write_text(agent("verify", *words, "--tai-offset", 0, "--json", status=(0, 3)).stdout)
+        result.write_text(
+            agent("verify", *words, "--tai-offset", 0, "--json", status=(0, 3)).stdout
+        )
         options += ["--verification", result]
     page = Page(browser, example.report(*options))
     assert page.texts("#verification .badge") == ["fail", "pass"]
