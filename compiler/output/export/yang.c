@@ -1,5 +1,4 @@
 /* For each node that has gates: NODE.json, NODE.xml, and NODE.txt with what they leave open. */
-#include "compiler/output/export/yang_encoding.h"
 #include "compiler/output/export/yang_gates.h"
 #include "compiler/output/export/yang_streams.h"
 #include "proto/base/text.h"
@@ -85,18 +84,16 @@ static bool check_names(const struct yang_options *options, const Gatewright__Co
 static bool write_node(struct export_job *job, const struct bundle *bundle, struct error *error)
 {
     const Gatewright__Content *content = bundle->content;
-    json_t *interfaces =
-        check_names(&job->yang, content, error) ? yang_interfaces(job, content, error) : NULL;
-    if (!interfaces)
-        return false;
-    json_t *document = json_pack("{so}", "ietf-interfaces:interfaces", interfaces);
+    json_t *document = yang_document();
     size_t first_omission = job->omissions.count;
     bool has_streams = job->yang.streams && node_forwards(export_node(job, content->node));
-    if (has_streams)
+    bool done = check_names(&job->yang, content, error) &&
+                yang_add_interfaces(job, content, document, error);
+    if (done && has_streams)
         yang_add_streams(job, content, document);
-    bool done = write_document(job, content->node, ".json", yang_print_json, document, error) &&
-                write_document(job, content->node, ".xml", yang_print_xml, document, error) &&
-                write_needs(job, content, first_omission, has_streams, error);
+    done = done && write_document(job, content->node, ".json", yang_print_json, document, error) &&
+           write_document(job, content->node, ".xml", yang_print_xml, document, error) &&
+           write_needs(job, content, first_omission, has_streams, error);
     json_decref(document);
     return done;
 }

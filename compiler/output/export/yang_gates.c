@@ -6,78 +6,94 @@ bool yang_can_state(nanos cycle)
 }
 
 /* In nanoseconds where they fit, which is what people and most switches expect. */
-static json_t *seconds_fraction(nanos time)
+static void add_seconds(json_t *parent, const char *name, nanos time)
 {
     nanos divisor = time <= UINT32_MAX ? 1 : nanos_gcd(time, SECOND);
-    return json_pack("{sI sI}", "numerator", (json_int_t)(time / divisor), "denominator",
-                     (json_int_t)(SECOND / divisor));
+    json_t *fraction = yang_container(parent, name);
+    yang_number(fraction, "numerator", time / divisor);
+    yang_number(fraction, "denominator", SECOND / divisor);
 }
 
-void yang_add_list(json_t *gate, json_t *entries, nanos cycle, nanos base_time)
+json_t *yang_add_list(json_t *gate, nanos cycle, nanos base_time)
 {
+    json_t *list = yang_container(gate, "admin-control-list");
+    add_seconds(gate, "admin-cycle-time", cycle);
+    json_t *base = yang_container(gate, "admin-base-time");
     /* JSON has 64-bit numbers as strings. */
-    const struct formatted seconds = format_decimal(base_time / SECOND, 1);
-    json_object_update_new(gate, json_pack("{s{so} so s{ss sI} sb}", "admin-control-list",
-                                           "gate-control-entry", entries, "admin-cycle-time",
-                                           seconds_fraction(cycle), "admin-base-time", "seconds",
-                                           seconds.text, "nanoseconds",
-                                           (json_int_t)(base_time % SECOND), "config-change", 1));
+    yang_text(base, "seconds", format_decimal(base_time / SECOND, 1).text);
+    yang_number(base, "nanoseconds", base_time % SECOND);
+    yang_bool(gate, "config-change", true);
+    return list;
+}
+
+json_t *yang_add_operation(json_t *list, const char *operation, nanos interval)
+{
+    size_t index = json_array_size(json_object_get(list, "gate-control-entry"));
+    json_t *entry = yang_entry(list, "gate-control-entry");
+    yang_number(entry, "index", (int64_t)index);
+    yang_text(entry, "operation-name", operation);
+    yang_number(entry, "time-interval-value", interval);
+    return entry;
 }
 
 void yang_add_capabilities(json_t *parent, size_t entries, nanos interval, nanos cycle)
 {
-    nanos longest = yang_can_state(cycle) ? cycle : nanos_round_up(cycle, MICROSECOND);
-    json_object_update_new(parent, json_pack("{sI sI so}", "supported-list-max",
-                                             (json_int_t)entries, "supported-interval-max",
-                                             (json_int_t)nanos_min(interval, UINT32_MAX),
-                                             "supported-cycle-max", seconds_fraction(longest)));
+    yang_number(parent, "supported-list-max", (int64_t)entries);
+    yang_number(parent, "supported-interval-max", nanos_min(interval, UINT32_MAX));
+    add_seconds(parent, "supported-cycle-max",
+                yang_can_state(cycle) ? cycle : nanos_round_up(cycle, MICROSECOND));
 }
 
-static json_t *running_gates(const Gatewright__Gates *gates)
+static void add_running_gates(json_t *table, const Gatewright__Gates *gates)
 {
-    json_t *entries = json_array();
-    for (size_t i = 0; i < gates->n_entries; i++)
-        json_array_append_new(
-            entries, json_pack("{sI ss sI sI}", "index", (json_int_t)i, "operation-name",
-                               "ieee802-dot1q-sched:set-gate-states", "time-interval-value",
-                               (json_int_t)gates->entries[i]->time_interval_ns, "gate-states-value",
-                               (json_int_t)gates->entries[i]->gate_states));
+    yang_bool(table, "gate-enabled", true);
     /* Until the list starts, no held frame gets out. */
-    json_t *table =
-        json_pack("{sb si}", "gate-enabled", 1, "admin-gate-states", 1 << BEST_EFFORT_CLASS);
-    yang_add_list(table, entries, gates->cycle_time_ns, gates->base_time_ns);
-    return table;
-}
-
-/* The modules want a cycle time even of gates that are off. */
-static json_t *idle_gates(const struct device *device)
-{
-    return json_pack("{sb si so}", "gate-enabled", 0, "admin-gate-states", UINT8_MAX,
-                     "admin-cycle-time",
-                     seconds_fraction(nanos_min(MILLISECOND, device->max_cycle)));
-}
-
-static json_t *class_table(const Gatewright__Gates *gates)
-{
-    json_t *table = json_pack("{sI}", "number-of-traffic-classes", (json_int_t)gates->class_count);
-    for (int priority = 0; priority < YANG_CLASSES; priority++) {
-        char key[sizeof "priority0"];
-        snprintf(key, sizeof key, "priority%d", priority);
-        json_object_set_new(table, key, json_integer(gates->class_of_priority[priority]));
+    yang_number(table, "admin-gate-states", 1 << BEST_EFFORT_CLASS);
+    json_t *list = yang_add_list(table, gates->cycle_time_ns, gates->base_time_ns);
+    for (size_t i = 0; i < gates->n_entries; i++) {
+        json_t *entry = yang_add_operation(list, "ieee802-dot1q-sched:set-gate-states",
+                                           gates->entries[i]->time_interval_ns);
+        yang_number(entry, "gate-states-value", gates->entries[i]->gate_states);
     }
-    return json_pack("{so}", "traffic-class-table", table);
 }
 
-static json_t *interface_entry(const struct export_job *job, const struct device *device,
-                               const Gatewright__Port *port)
+static void add_idle_gates(json_t *table, const struct device *device)
 {
-    json_t *table = port->gates ? running_gates(port->gates) : idle_gates(device);
-    if (job->yang.capabilities)
+    yang_bool(table, "gate-enabled", false);
+    yang_number(table, "admin-gate-states", UINT8_MAX);
+    /* The modules want a cycle time even of gates that are off. */
+    add_seconds(table, "admin-cycle-time", nanos_min(MILLISECOND, device->max_cycle));
+}
+
+static void add_classes(json_t *bridge_port, const Gatewright__Gates *gates)
+{
+    json_t *table =
+        yang_container(yang_container(bridge_port, "traffic-class"), "traffic-class-table");
+    yang_number(table, "number-of-traffic-classes", gates->class_count);
+    for (int priority = 0; priority < YANG_CLASSES; priority++) {
+        char name[sizeof "priority0"];
+        snprintf(name, sizeof name, "priority%d", priority);
+        yang_number(table, name, gates->class_of_priority[priority]);
+    }
+}
+
+static void add_interface(json_t *interfaces, const Gatewright__Port *port,
+                          const struct device *device, bool capabilities)
+{
+    json_t *interface = yang_entry(interfaces, "interface");
+    yang_text(interface, "name", port->interface);
+    yang_text(interface, "description", EXPORT_MARK);
+    yang_text(interface, "type", "iana-if-type:ethernetCsmacd");
+    json_t *bridge_port = yang_container(interface, "ieee802-dot1q-bridge:bridge-port");
+    json_t *table = yang_container(bridge_port, "ieee802-dot1q-sched-bridge:gate-parameter-table");
+    if (port->gates) {
+        add_running_gates(table, port->gates);
+        add_classes(bridge_port, port->gates);
+    } else {
+        add_idle_gates(table, device);
+    }
+    if (capabilities)
         yang_add_capabilities(table, device->max_entries, device->max_entry, device->max_cycle);
-    return json_pack("{ss ss ss s{so* so}}", "name", port->interface, "description", EXPORT_MARK,
-                     "type", "iana-if-type:ethernetCsmacd", "ieee802-dot1q-bridge:bridge-port",
-                     "traffic-class", port->gates ? class_table(port->gates) : NULL,
-                     "ieee802-dot1q-sched-bridge:gate-parameter-table", table);
 }
 
 static bool check_port(const Gatewright__Port *port, struct error *error)
@@ -92,17 +108,17 @@ static bool check_port(const Gatewright__Port *port, struct error *error)
                 port->interface);
 }
 
-json_t *yang_interfaces(const struct export_job *job, const Gatewright__Content *content,
-                        struct error *error)
+bool yang_add_interfaces(const struct export_job *job, const Gatewright__Content *content,
+                         json_t *document, struct error *error)
 {
-    for (size_t i = 0; i < content->n_ports; i++)
-        if (!check_port(content->ports[i], error))
-            return NULL;
     const struct device *device = export_node(job, content->node)->device;
-    json_t *list = json_array();
-    /* Only stream identification refers to ports by which nothing leaves. */
-    for (size_t i = 0; i < content->n_ports; i++)
+    json_t *interfaces = yang_container(document, "ietf-interfaces:interfaces");
+    for (size_t i = 0; i < content->n_ports; i++) {
+        if (!check_port(content->ports[i], error))
+            return false;
+        /* Only stream identification refers to ports by which nothing leaves. */
         if (content->ports[i]->gates || job->yang.streams)
-            json_array_append_new(list, interface_entry(job, device, content->ports[i]));
-    return json_pack("{so}", "interface", list);
+            add_interface(interfaces, content->ports[i], device, job->yang.capabilities);
+    }
+    return true;
 }

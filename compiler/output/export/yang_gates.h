@@ -1,9 +1,8 @@
 /* A node's gate lists as ieee802-dot1q-sched-bridge has them. */
 #pragma once
 
-#include <jansson.h>
-
 #include "compiler/output/export/export.h"
+#include "compiler/output/export/yang_tree.h"
 
 enum {
     YANG_CLASSES = 8, /* and priorities */
@@ -12,11 +11,13 @@ enum {
 /* Whether the modules' 32-bit fraction of seconds can state a time exactly. */
 bool yang_can_state(nanos cycle);
 
-/* Adds the members that start a list of gates, of a port or of a stream. Takes over the entries. */
-void yang_add_list(json_t *gate, json_t *entries, nanos cycle, nanos base_time);
+/* Gives the gate of a port or of a stream a list, which it returns still empty. */
+json_t *yang_add_list(json_t *gate, nanos cycle, nanos base_time);
+/* Returns the new entry, which still needs its gate states. */
+json_t *yang_add_operation(json_t *list, const char *operation, nanos interval);
 /* Adds the limits that the modules hold a list against. */
 void yang_add_capabilities(json_t *parent, size_t entries, nanos interval, nanos cycle);
 
-/* The ietf-interfaces container. Refuses a port that the modules cannot describe. */
-MUST_USE json_t *yang_interfaces(const struct export_job *job, const Gatewright__Content *content,
-                                 struct error *error);
+/* Refuses a port that the modules cannot describe. */
+MUST_USE bool yang_add_interfaces(const struct export_job *job, const Gatewright__Content *content,
+                                  json_t *document, struct error *error);

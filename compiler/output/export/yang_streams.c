@@ -11,7 +11,7 @@ struct stream_tables {
     struct export_job *job;
     const struct node *node;
     const Gatewright__Content *content;
-    json_t *identities, *filters, *gates;
+    json_t *document, *filters, *gates;
     size_t longest_list;
     nanos longest_cycle;
 };
@@ -50,70 +50,96 @@ static struct admission admission_of(const Gatewright__Stream *stream, size_t in
 }
 
 /* The modules count a frame without its header, so its whole size never turns a good one away. */
-static json_int_t padded(uint32_t size)
+static uint32_t padded(uint32_t size)
 {
     return size < ETHERNET_MIN_FRAME ? ETHERNET_MIN_FRAME : size;
 }
 
-static void add_entries(json_t *entries, const Gatewright__Stream *stream, bool open, nanos length)
+static json_t *add_state(json_t *list, const char *state, uint32_t traffic_class, nanos length)
 {
-    json_int_t octets = 0;
-    for (size_t i = 0; open && i < stream->n_frame_sizes; i++)
-        octets += padded(stream->frame_sizes[i]);
-    for (; length > 0; length -= UINT32_MAX)
-        json_array_append_new(
-            entries,
-            json_pack("{sI ss sI ss ss so*}", "index", (json_int_t)json_array_size(entries),
-                      "operation-name", "ieee802-dot1q-psfp:set-gate-and-ipv",
-                      "time-interval-value", (json_int_t)nanos_min(length, UINT32_MAX),
-                      "gate-state-value", open ? "open" : "closed", "ipv-spec",
-                      priority_names[stream->egress[0]->traffic_class], "interval-octet-max",
-                      open ? json_integer(octets) : NULL));
+    json_t *entry = yang_add_operation(list, "ieee802-dot1q-psfp:set-gate-and-ipv", length);
+    yang_text(entry, "gate-state-value", state);
+    yang_text(entry, "ipv-spec", priority_names[traffic_class]);
+    return entry;
 }
 
-static json_t *gate_entry(json_int_t id, const char *state, uint32_t traffic_class)
+/* Returns the number of entries that it took. */
+static size_t add_span(json_t *list, const Gatewright__Stream *stream, bool open, nanos length)
 {
-    return json_pack("{sI sb ss ss}", "stream-gate-instance-id", id, "gate-enable", 1,
-                     "admin-gate-states", state, "admin-ipv", priority_names[traffic_class]);
+    int64_t octets = 0;
+    for (size_t i = 0; i < stream->n_frame_sizes; i++)
+        octets += padded(stream->frame_sizes[i]);
+    size_t count = 0;
+    for (; length > 0; length -= UINT32_MAX, count++) {
+        json_t *entry = add_state(list, open ? "open" : "closed", stream->egress[0]->traffic_class,
+                                  nanos_min(length, UINT32_MAX));
+        if (open)
+            yang_number(entry, "interval-octet-max", octets);
+    }
+    return count;
+}
+
+static json_t *add_gate(json_t *gates, int64_t id, const char *state, uint32_t traffic_class)
+{
+    json_t *gate = yang_entry(gates, "stream-gate-instance-table");
+    yang_number(gate, "stream-gate-instance-id", id);
+    yang_bool(gate, "gate-enable", true);
+    yang_text(gate, "admin-gate-states", state);
+    yang_text(gate, "admin-ipv", priority_names[traffic_class]);
+    return gate;
 }
 
 /* Each instance has the time from the end of the admission before it until the end of its own. */
-static void add_gate(struct stream_tables *tables, const Gatewright__Stream *stream, json_int_t id)
+static void add_stream_gate(struct stream_tables *tables, const Gatewright__Stream *stream,
+                            int64_t id)
 {
     nanos lead = judging_lead(tables, stream), cycle = stream_repeat(stream);
-    nanos base_time = admission_of(stream, 0, lead).until, time = base_time;
-    json_t *entries = json_array();
+    nanos time = admission_of(stream, 0, lead).until;
+    json_t *gate = add_gate(tables->gates, id, "closed", stream->egress[0]->traffic_class);
+    json_t *list = yang_add_list(gate, cycle, nanos_wrap(time, cycle));
+    size_t length = 0;
     for (size_t instance = 1; instance <= stream->instance_count; instance++) {
         struct admission admission = admission_of(stream, instance, lead);
         nanos opens = nanos_min(nanos_max(admission.from, time), admission.until);
-        add_entries(entries, stream, false, opens - time);
-        add_entries(entries, stream, true, admission.until - opens);
+        length += add_span(list, stream, false, opens - time);
+        length += add_span(list, stream, true, admission.until - opens);
         time = admission.until;
     }
-    if (json_array_size(entries) > tables->longest_list)
-        tables->longest_list = json_array_size(entries);
+    if (length > tables->longest_list)
+        tables->longest_list = length;
     tables->longest_cycle = nanos_max(tables->longest_cycle, cycle);
-    json_t *gate = gate_entry(id, "closed", stream->egress[0]->traffic_class);
-    yang_add_list(gate, entries, cycle, nanos_wrap(base_time, cycle));
-    json_array_append_new(tables->gates, gate);
 }
 
-static void add_identity(struct stream_tables *tables, const Gatewright__Stream *stream,
-                         json_int_t id)
+/* It leads to the gate with the same number. A size of 0 is no limit. */
+static json_t *add_filter(json_t *filters, int64_t id, const char *priority, uint32_t size)
+{
+    json_t *filter = yang_entry(filters, "stream-filter-instance-table");
+    yang_number(filter, "stream-filter-instance-id", id);
+    yang_text(filter, "priority-spec", priority);
+    yang_number(filter, "max-sdu-size", size);
+    yang_number(filter, "stream-gate-ref", id);
+    return filter;
+}
+
+static void add_identity(struct stream_tables *tables, const Gatewright__Stream *stream, int64_t id)
 {
     struct formatted address = format_mac(stream->dst_mac.data);
     for (char *colon; (colon = strchr(address.text, ':'));)
         *colon = '-';
-    json_array_append_new(
-        tables->identities,
-        json_pack("{sI sI s{s[s]} s{ss ss sI}}", "index", id, "handle", id, "out-facing",
-                  "input-port", tables->content->ports[stream->ingress->port]->interface,
-                  "null-stream-identification", "destination-mac", address.text, "tagged",
-                  stream->vlan ? "tagged" : "priority", "vlan", (json_int_t)stream->vlan));
+    json_t *identity =
+        yang_entry(tables->document, "ieee802-dot1cb-stream-identification:stream-identity");
+    yang_number(identity, "index", id);
+    yang_number(identity, "handle", id);
+    yang_single(yang_container(identity, "out-facing"), "input-port",
+                tables->content->ports[stream->ingress->port]->interface);
+    json_t *match = yang_container(identity, "null-stream-identification");
+    yang_text(match, "destination-mac", address.text);
+    yang_text(match, "tagged", stream->vlan ? "tagged" : "priority");
+    yang_number(match, "vlan", stream->vlan);
 }
 
 /* Identification does not see the PCP, so streams that differ only in that share a handle. */
-static json_int_t handle_of(struct stream_tables *tables, size_t index)
+static int64_t handle_of(struct stream_tables *tables, size_t index)
 {
     const Gatewright__Stream *stream = tables->content->streams[index];
     for (size_t i = 0; i < index; i++) {
@@ -121,10 +147,10 @@ static json_int_t handle_of(struct stream_tables *tables, size_t index)
         if (other->vlan == stream->vlan && other->ingress && other->n_egress &&
             other->ingress->port == stream->ingress->port &&
             memcmp(other->dst_mac.data, stream->dst_mac.data, MAC_BYTES) == 0)
-            return (json_int_t)i + 1;
+            return (int64_t)i + 1;
     }
-    add_identity(tables, stream, (json_int_t)index + 1);
-    return (json_int_t)index + 1;
+    add_identity(tables, stream, (int64_t)index + 1);
+    return (int64_t)index + 1;
 }
 
 static const char *obstacle(const Gatewright__Stream *stream)
@@ -140,7 +166,7 @@ static const char *obstacle(const Gatewright__Stream *stream)
 static void add_stream(struct stream_tables *tables, size_t index)
 {
     const Gatewright__Stream *stream = tables->content->streams[index];
-    json_int_t id = (json_int_t)index + 1, handle = stream->ingress ? handle_of(tables, index) : 0;
+    int64_t id = (int64_t)index + 1, handle = stream->ingress ? handle_of(tables, index) : 0;
     const char *reason = stream->ingress
                              ? obstacle(stream)
                              : "it starts here, and stream filters see only frames that come in";
@@ -148,58 +174,49 @@ static void add_stream(struct stream_tables *tables, size_t index)
         export_omit(tables->job, tables->node, "stream %s gets no class: %s", stream->name, reason);
         return;
     }
-    add_gate(tables, stream, id);
-    json_array_append_new(tables->filters,
-                          json_pack("{sI sI ss sI sI}", "stream-filter-instance-id", id,
-                                    "stream-handle", handle, "priority-spec",
-                                    priority_names[stream->pcp], "max-sdu-size",
-                                    padded(stream_largest_frame(stream)), "stream-gate-ref", id));
+    add_stream_gate(tables, stream, id);
+    json_t *filter = add_filter(tables->filters, id, priority_names[stream->pcp],
+                                padded(stream_largest_frame(stream)));
+    yang_number(filter, "stream-handle", handle);
 }
 
 /* Filters are tried by rising number, so the last one takes whatever belongs to no stream. */
 static void add_best_effort(struct stream_tables *tables)
 {
-    json_int_t id = (json_int_t)tables->content->n_streams + 1;
-    json_t *gate = gate_entry(id, "open", BEST_EFFORT_CLASS);
-    json_t *always = json_pack("[{si ss sI ss ss}]", "index", 0, "operation-name",
-                               "ieee802-dot1q-psfp:set-gate-and-ipv", "time-interval-value",
-                               (json_int_t)MILLISECOND, "gate-state-value", "open", "ipv-spec",
-                               priority_names[BEST_EFFORT_CLASS]);
-    yang_add_list(gate, always, MILLISECOND, 0);
-    json_array_append_new(tables->gates, gate);
-    json_array_append_new(tables->filters,
-                          json_pack("{sI s[n] ss si sI}", "stream-filter-instance-id", id,
-                                    "wildcard", "priority-spec", "wildcard", "max-sdu-size", 0,
-                                    "stream-gate-ref", id));
+    int64_t id = (int64_t)tables->content->n_streams + 1;
+    json_t *gate = add_gate(tables->gates, id, "open", BEST_EFFORT_CLASS);
+    add_state(yang_add_list(gate, MILLISECOND, 0), "open", BEST_EFFORT_CLASS, MILLISECOND);
+    yang_single(add_filter(tables->filters, id, "wildcard", 0), "wildcard", NULL);
+}
+
+static json_t *add_component(json_t *document, const struct yang_options *options)
+{
+    json_t *bridge = yang_entry(yang_container(document, "ieee802-dot1q-bridge:bridges"), "bridge");
+    yang_text(bridge, "name", options->bridge);
+    json_t *component = yang_entry(bridge, "component");
+    yang_text(component, "name", options->component);
+    return component;
 }
 
 void yang_add_streams(struct export_job *job, const Gatewright__Content *content, json_t *document)
 {
+    json_t *component = add_component(document, &job->yang);
     struct stream_tables tables = {
         .job = job,
         .node = export_node(job, content->node),
         .content = content,
-        .identities = json_array(),
-        .filters = json_array(),
-        .gates = json_array(),
+        .document = document,
         .longest_list = 1,
         .longest_cycle = MILLISECOND,
     };
+    tables.gates = yang_container(component, "ieee802-dot1q-psfp-bridge:stream-gates");
+    tables.filters = yang_container(component, "ieee802-dot1q-psfp-bridge:stream-filters");
     for (size_t i = 0; i < content->n_streams; i++)
         if (content->streams[i]->n_egress)
             add_stream(&tables, i);
     add_best_effort(&tables);
-    json_t *gates = json_pack("{so}", "stream-gate-instance-table", tables.gates);
     /* Device profiles know nothing of stream gates, so these state what the lists need. */
     if (job->yang.capabilities)
-        yang_add_capabilities(gates, tables.longest_list, tables.longest_cycle,
+        yang_add_capabilities(tables.gates, tables.longest_list, tables.longest_cycle,
                               tables.longest_cycle);
-    json_object_update_new(document,
-                           json_pack("{so s{s[{ss s[{ss so s{so}}]}]}}",
-                                     "ieee802-dot1cb-stream-identification:stream-identity",
-                                     tables.identities, "ieee802-dot1q-bridge:bridges", "bridge",
-                                     "name", job->yang.bridge, "component", "name",
-                                     job->yang.component, "ieee802-dot1q-psfp-bridge:stream-gates",
-                                     gates, "ieee802-dot1q-psfp-bridge:stream-filters",
-                                     "stream-filter-instance-table", tables.filters));
 }

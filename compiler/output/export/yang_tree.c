@@ -1,7 +1,59 @@
-#include "compiler/output/export/yang_encoding.h"
+#include "compiler/output/export/yang_tree.h"
 
-#include <stdbool.h>
+#include <stdlib.h>
 #include <string.h>
+
+#include "proto/base/memory.h"
+
+static void *allocate(size_t size)
+{
+    return mem_resize(NULL, size, 1);
+}
+
+json_t *yang_document(void)
+{
+    /* Jansson would otherwise leave nodes out in silence when memory runs short. */
+    json_set_alloc_funcs(allocate, free);
+    return json_object();
+}
+
+static json_t *add(json_t *parent, const char *name, json_t *node)
+{
+    json_object_set_new(parent, name, node);
+    return node;
+}
+
+json_t *yang_container(json_t *parent, const char *name)
+{
+    return add(parent, name, json_object());
+}
+
+json_t *yang_entry(json_t *parent, const char *list)
+{
+    json_t *entries = json_object_get(parent, list), *entry = json_object();
+    json_array_append_new(entries ? entries : add(parent, list, json_array()), entry);
+    return entry;
+}
+
+void yang_text(json_t *parent, const char *name, const char *text)
+{
+    add(parent, name, json_string(text));
+}
+
+void yang_number(json_t *parent, const char *name, int64_t number)
+{
+    add(parent, name, json_integer(number));
+}
+
+void yang_bool(json_t *parent, const char *name, bool value)
+{
+    add(parent, name, json_boolean(value));
+}
+
+void yang_single(json_t *parent, const char *name, const char *text)
+{
+    add(parent, name, json_pack("[s?]", text));
+}
 
 static bool starts_with(const char *text, const char *prefix)
 {
@@ -83,7 +135,6 @@ void yang_print_xml(FILE *file, const json_t *document)
     print_members(file, document, 0);
 }
 
-/* A failure shows in the file's error flag. */
 void yang_print_json(FILE *file, const json_t *document)
 {
     json_dumpf(document, file, JSON_INDENT(2));
