@@ -2,43 +2,63 @@
 
 #include <stdlib.h>
 
-/* A live stamp this far from the time now is from a clock that cannot tell when to stop. */
+/* A card's stamp this far from the time now is from a clock that cannot tell when to stop. */
 #define FOREIGN_CLOCK (5 * SECOND)
 
+#define NO_SPAN ((struct span){INT64_MAX, INT64_MIN})
+
+/* All times are TAI. */
 struct watch {
     const struct watch_settings *settings;
     struct capture *capture;
     struct judge *judge;
     nanos to_tai;
     bool begun;
-    struct span bounds; /* frames outside are ignored */
+    struct span bounds;  /* frames outside are ignored */
+    struct span covered; /* a file says nothing of the time before or after its frames */
     nanos next_report;
-    struct observation observation;
-    int64_t live_frames;
-    int64_t dropped_before; /* the current report */
+    struct observation observation; /* for that report */
+    int64_t live_frames, dropped_before;
     bool right_way_seen, interface_seen, reported, all_passed;
-    uint32_t first_interface;
+    uint32_t last_interface;
 };
 
 static void begin(struct watch *watch, nanos time)
 {
     const struct watch_settings *settings = watch->settings;
     watch->begun = true;
+    if (settings->from && (!watch->capture->live || settings->from > time))
+        time = settings->from;
     if (settings->from || watch->capture->live)
-        watch->bounds.from = time = nanos_max(settings->from, watch->capture->live ? time : 0);
+        watch->bounds.from = time;
     if (settings->duration)
         watch->bounds.until = time + settings->duration;
     watch->next_report = settings->interval ? time + settings->interval : INT64_MAX;
-    watch->observation.span.from = time;
 }
 
-/* A file says nothing of the time before its first frame and after its last. */
+/* Forgets all frames so far. */
+static void start_over(struct watch *watch)
+{
+    judge_free(watch->judge);
+    watch->judge = judge_create(watch->settings->expectation, watch->observation.tolerance);
+    watch->covered = NO_SPAN;
+}
+
+static void cover(struct watch *watch, nanos time)
+{
+    watch->covered.from = nanos_min(watch->covered.from, time);
+    watch->covered.until = nanos_max(watch->covered.until, time);
+}
+
+/* All that has been watched up to a time. */
 static struct span watched_span(const struct watch *watch, nanos until)
 {
-    const struct judge *judge = watch->judge;
-    if (watch->capture->live)
-        return (struct span){watch->bounds.from, nanos_max(until, watch->bounds.from)};
-    return (struct span){judge->seen.from, judge->begun ? until : judge->seen.from};
+    if (!watch->capture->live && watch->covered.from > watch->covered.until)
+        return (struct span){0, 0};
+    nanos from = watch->bounds.from;
+    if (!watch->capture->live)
+        from = nanos_max(from, watch->covered.from);
+    return (struct span){from, nanos_max(nanos_min(until, watch->bounds.until), from)};
 }
 
 static bool report(struct watch *watch, nanos until, struct error *error)
@@ -48,9 +68,8 @@ static bool report(struct watch *watch, nanos until, struct error *error)
     struct span watched = watched_span(watch, until);
     judge_settle(watch->judge, watched);
     observation->judge = watch->judge;
+    observation->span.from = nanos_min(nanos_max(observation->span.until, watched.from), watched.until);
     observation->span.until = watched.until;
-    if (!watch->reported)
-        observation->span.from = watched.from;
     observation->dropped = nanos_max(watch->capture->dropped - watch->dropped_before, 0);
     observation->quiet_is_fine &= !watch->judge->totals.flows.missing;
     struct verdict verdict = verdict_reach(observation);
@@ -62,9 +81,8 @@ static bool report(struct watch *watch, nanos until, struct error *error)
 
     watch->reported = true;
     watch->dropped_before = watch->capture->dropped;
-    observation->quiet_is_fine |= watch->judge->totals.flows.frames > 0;
+    observation->quiet_is_fine = observation->quiet_is_fine || watch->judge->totals.flows.frames;
     observation->frames = observation->passed_over = 0;
-    observation->span.from = watched.until;
     judge_clear(watch->judge);
     return (fflush(settings->output) == 0 ||
             fail_errno(error, STATUS_FAILED, "cannot write the report")) &&
@@ -72,10 +90,8 @@ static bool report(struct watch *watch, nanos until, struct error *error)
 }
 
 /* Intervals in which nothing at all happened share one report. */
-static bool report_if_due(struct watch *watch, nanos time, struct error *error)
+static bool report_intervals(struct watch *watch, nanos time, struct error *error)
 {
-    if (time < watch->next_report || time >= watch->bounds.until)
-        return true;
     nanos interval = watch->settings->interval;
     nanos until = time - (time - watch->next_report) % interval;
     watch->next_report = until + interval;
@@ -101,25 +117,23 @@ static bool is_to_be_judged(struct watch *watch, struct frame *frame)
     } else if (!watch->right_way_seen) {
         watch->right_way_seen = true;
         if (observation->wrong_way) {
-            judge_free(watch->judge);
-            watch->judge = judge_create(settings->expectation, observation->tolerance);
+            start_over(watch);
             observation->passed_over = observation->frames - 1;
             observation->wrong_way = observation->several_interfaces = false;
             watch->interface_seen = false;
         }
     }
-    if (!watch->interface_seen)
-        watch->first_interface = frame->interface;
-    watch->interface_seen = true;
-    observation->several_interfaces |= frame->interface != watch->first_interface;
+    if (!watch->interface_seen || frame->interface != watch->last_interface) {
+        observation->several_interfaces = watch->interface_seen;
+        watch->interface_seen = true;
+        watch->last_interface = frame->interface;
+    }
     return true;
 }
 
-static bool is_within_bounds(const struct watch *watch, const struct frame *frame, nanos time)
+static bool has_foreign_stamp(const struct capture *capture, const struct frame *frame)
 {
-    return (time >= watch->bounds.from && time < watch->bounds.until) ||
-           (watch->capture->hardware_stamps &&
-            llabs(frame->stamp - capture_now(watch->capture)) > FOREIGN_CLOCK);
+    return capture->hardware_stamps && llabs(frame->stamp - capture_now(capture)) > FOREIGN_CLOCK;
 }
 
 static bool take_frame(struct watch *watch, struct frame *frame, struct error *error)
@@ -128,19 +142,25 @@ static bool take_frame(struct watch *watch, struct frame *frame, struct error *e
     nanos time = frame->stamp + watch->to_tai;
     if (!watch->begun)
         begin(watch, time);
-    if (!is_within_bounds(watch, frame, time))
+    if ((time < watch->bounds.from || time >= watch->bounds.until) &&
+        !has_foreign_stamp(watch->capture, frame)) {
+        cover(watch, time);
         return true;
-    if (!report_if_due(watch, time, error))
+    }
+    if (time >= watch->next_report && !has_foreign_stamp(watch->capture, frame) &&
+        !report_intervals(watch, time, error))
         return false;
     /* A live frame's number is its place in the saved file. */
     if (watch->capture->live)
         frame->number = ++watch->live_frames;
     watch->observation.frames++;
     bool faulty = false;
-    if (is_to_be_judged(watch, frame))
+    if (is_to_be_judged(watch, frame)) {
+        cover(watch, time);
         faulty = judge_frame(watch->judge, frame, time);
-    else
+    } else {
         watch->observation.passed_over++;
+    }
     if (settings->copy)
         recording_add(settings->copy, frame, faulty);
     if (settings->excerpt)
@@ -148,12 +168,33 @@ static bool take_frame(struct watch *watch, struct frame *frame, struct error *e
     return true;
 }
 
-static bool take_pause(struct watch *watch, struct error *error)
+/* After the host's clock was set back, windows would seem to come twice until it had caught up. */
+static bool follow_clock_back(struct watch *watch, nanos before, struct error *error)
+{
+    warning("the clock was set back; a new report begins");
+    if (!report(watch, before, error))
+        return false;
+    start_over(watch);
+    nanos now = capture_now(watch->capture) + watch->to_tai;
+    nanos left = watch->settings->duration ? nanos_max(watch->bounds.until - before, 0) : 0;
+    begin(watch, now);
+    if (watch->settings->duration) {
+        watch->bounds.until = now + left;
+        capture_end_at(watch->capture, watch->bounds.until - watch->to_tai);
+    }
+    watch->observation.span.until = now;
+    return true;
+}
+
+static bool take_pause(struct watch *watch, nanos reached_before, struct error *error)
 {
     nanos reached = watch->capture->reached + watch->to_tai;
+    if (reached < reached_before - SECOND && reached_before > watch->bounds.from)
+        return follow_clock_back(watch, reached_before, error);
     if (reached < watch->bounds.from - SECOND)
         watch->dropped_before = watch->capture->dropped;
-    return watch->capture->reached >= watch->capture->end || report_if_due(watch, reached, error);
+    return reached < watch->next_report || watch->capture->reached >= watch->capture->end ||
+           report_intervals(watch, reached, error);
 }
 
 static bool read_to_end(struct watch *watch, struct error *error)
@@ -165,34 +206,41 @@ static bool read_to_end(struct watch *watch, struct error *error)
             capture_end_at(capture, watch->bounds.until - watch->to_tai);
     }
     for (struct frame frame;;) {
-        enum capture_event event = capture_next(capture, &frame, error);
-        if (event == CAPTURE_END)
-            return report(watch,
-                          capture->live ? capture->end + watch->to_tai : watch->judge->seen.until,
-                          error);
-        if (event == CAPTURE_FAILED ||
-            !(event == CAPTURE_FRAME ? take_frame(watch, &frame, error) : take_pause(watch, error)))
+        nanos reached = capture->reached;
+        switch (capture_next(capture, &frame, error)) {
+        case CAPTURE_FRAME:
+            if (!take_frame(watch, &frame, error))
+                return false;
+            break;
+        case CAPTURE_PAUSE:
+            if (!take_pause(watch, reached + watch->to_tai, error))
+                return false;
+            break;
+        case CAPTURE_END:
+            return report(watch, capture->live ? capture->end + watch->to_tai : watch->covered.until, error);
+        case CAPTURE_FAILED:
             return false;
+        }
     }
 }
 
 enum status watch_capture(struct capture *capture, const struct watch_settings *settings,
                           struct error *error)
 {
-    nanos tolerance = nanos_max(settings->tolerance, capture->resolution);
     struct watch watch = {.settings = settings,
                           .capture = capture,
-                          .judge = judge_create(settings->expectation, tolerance),
                           .to_tai = settings->tai_offset - settings->phase,
                           .bounds = {INT64_MIN, INT64_MAX},
                           .observation = {.capture = capture,
                                           .interface = settings->interface,
+                                          .span.until = INT64_MIN,
                                           .tai_offset = settings->tai_offset,
                                           .phase = settings->phase,
-                                          .tolerance = tolerance,
+                                          .tolerance = nanos_max(settings->tolerance, capture->resolution),
                                           .offset_source = settings->offset_source,
                                           .rival = settings->rival},
                           .all_passed = true};
+    start_over(&watch);
     bool done = read_to_end(&watch, error);
     judge_free(watch.judge);
     if (!done)

@@ -75,7 +75,9 @@ static void inspect(struct file_feed *feed)
     if (feed->format == FORMAT_PCAPNG) {
         feed->inspected = pcapng_inspect(&feed->pcapng, feed->buffer, feed->filled);
         feed->capture->resolution = nanos_max(feed->pcapng.resolution, 1);
-        feed->capture->dropped = pcapng_dropped(&feed->pcapng);
+        if (feed->pcapng.snap_length)
+feed->capture->snap_length = feed->pcapng.snap_length;
+feed->capture->dropped = pcapng_dropped(&feed->pcapng);
     }
 }
 

@@ -97,7 +97,10 @@ static void inspect_interface(struct pcapng *file, struct body body)
     if (!file->resolution)
         memcpy(file->first_link_type, body.bytes, sizeof file->first_link_type);
     memcpy(body.bytes, file->first_link_type, sizeof file->first_link_type);
-    memset(body.bytes + 4, 0, 4); /* no snap length */
+    uint32_t snap_length = word_at(file, body.bytes + 4);
+if (snap_length && (!file->snap_length || snap_length < file->snap_length))
+file->snap_length = snap_length;
+memset(body.bytes + 4, 0, sizeof snap_length);
     nanos resolution = resolution_of(find_option(file, body, 8, RESOLUTION_OPTION, 1));
     file->resolution = nanos_max(file->resolution, resolution);
 }
@@ -126,8 +129,9 @@ static void inspect_frame(struct pcapng *file, uint32_t type, struct body body)
                                       find_option(file, body, options, PACKET_DROPS_OPTION, 8));
         }
     }
-    if (origin.interface < file->interfaces.count)
-        origin.link_type = file->interfaces.items[origin.interface].link_type;
+    /* A simple block has no stamp. Without a link type its frame is skipped. */
+if (type != SIMPLE_PACKET_BLOCK && origin.interface < file->interfaces.count)
+ origin.link_type = file->interfaces.items[origin.interface].link_type;
     PUSH(file->origins, origin);
 }
 

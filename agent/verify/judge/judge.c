@@ -105,7 +105,7 @@ static bool judge_best_effort(struct judge *judge, const struct frame *frame, na
     totals->foreign++;
     totals->surely_foreign += frame->direction != DIRECTION_UNKNOWN;
     add_finding(totals, (struct finding){frame->number, NOT_LISTED, FAULT_FOREIGN, time, 0});
-    return true;
+return frame->direction != DIRECTION_UNKNOWN;
 }
 
 /* A stream has shown its tag, so the untagged frames that were taken for it were not its own. */
@@ -148,13 +148,8 @@ static uint32_t find_stream(struct judge *judge, const struct frame *frame, nano
 bool judge_frame(struct judge *judge, const struct frame *frame, nanos time)
 {
     const struct expectation *expectation = judge->expectation;
-    if (!judge->begun) {
-        judge->begun = true;
-        judge->seen.from = judge->seen.until = judge->previous = time;
-    }
-    judge->seen.from = nanos_min(judge->seen.from, time);
-    judge->seen.until = nanos_max(judge->seen.until, time);
-    evidence_step(&judge->evidence, time - judge->previous, frame->number);
+    evidence_step(&judge->evidence, judge->begun ? time - judge->previous : 0, frame->number);
+    judge->begun = true;
     judge->previous = time;
     if (frame->cut_short && !(expectation->bundle && frame->destination)) {
         judge->totals.cut_short++;

@@ -48,7 +48,6 @@ struct judge {
     struct tally *tallies; /* one for each flow */
     struct turn reserved;
     bool begun;
-    struct span seen; /* the earliest and the latest time */
     nanos previous;
     struct totals totals;
     struct evidence evidence;

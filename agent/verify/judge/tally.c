@@ -34,7 +34,10 @@ static bool count_in_instance(struct tally *tally, const struct flow *flow)
         /* Out of order: it was counted as missing, or else it is one too many. */
         if (instance < tally->first)
             return true;
-        return tally->counts.missing ? tally->counts.missing-- : false;
+        if (!tally->counts.missing)
+return false;
+tally->counts.missing--;
+return true;
     }
     if (tally->in_current == flow->frames)
         return false;

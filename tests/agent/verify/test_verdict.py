@@ -198,3 +198,9 @@ def test_the_text_report_has_the_same_findings(cell):
 def test_bad_usage(cell, words, message):
     done = agent("verify", cell.bundle("sw"), "--pcap", cell.save([]), *words, status=2)
     assert message in done.stderr and not done.stdout
+
+
+def test_frames_beyond_the_chosen_part_show_that_the_capture_went_on(cell):
+    frames = cell.frames()
+    words = "--from", "1800000000.03", "--duration", "60ms"
+    assert cell.verify(frames[:140] + frames[-1:], *words, status=3)["missing"] >= 69
