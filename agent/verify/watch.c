@@ -68,7 +68,8 @@ static bool report(struct watch *watch, nanos until, struct error *error)
     struct span watched = watched_span(watch, until);
     judge_settle(watch->judge, watched);
     observation->judge = watch->judge;
-    observation->span.from = nanos_min(nanos_max(observation->span.until, watched.from), watched.until);
+    observation->span.from =
+        nanos_min(nanos_max(observation->span.until, watched.from), watched.until);
     observation->span.until = watched.until;
     observation->dropped = nanos_max(watch->capture->dropped - watch->dropped_before, 0);
     observation->quiet_is_fine &= !watch->judge->totals.flows.missing;
@@ -217,7 +218,8 @@ static bool read_to_end(struct watch *watch, struct error *error)
                 return false;
             break;
         case CAPTURE_END:
-            return report(watch, capture->live ? capture->end + watch->to_tai : watch->covered.until, error);
+            return report(
+                watch, capture->live ? capture->end + watch->to_tai : watch->covered.until, error);
         case CAPTURE_FAILED:
             return false;
         }
@@ -227,19 +229,20 @@ static bool read_to_end(struct watch *watch, struct error *error)
 enum status watch_capture(struct capture *capture, const struct watch_settings *settings,
                           struct error *error)
 {
-    struct watch watch = {.settings = settings,
-                          .capture = capture,
-                          .to_tai = settings->tai_offset - settings->phase,
-                          .bounds = {INT64_MIN, INT64_MAX},
-                          .observation = {.capture = capture,
-                                          .interface = settings->interface,
-                                          .span.until = INT64_MIN,
-                                          .tai_offset = settings->tai_offset,
-                                          .phase = settings->phase,
-                                          .tolerance = nanos_max(settings->tolerance, capture->resolution),
-                                          .offset_source = settings->offset_source,
-                                          .rival = settings->rival},
-                          .all_passed = true};
+    struct watch watch = {
+        .settings = settings,
+        .capture = capture,
+        .to_tai = settings->tai_offset - settings->phase,
+        .bounds = {INT64_MIN, INT64_MAX},
+        .observation = {.capture = capture,
+                        .interface = settings->interface,
+                        .span.until = INT64_MIN,
+                        .tai_offset = settings->tai_offset,
+                        .phase = settings->phase,
+                        .tolerance = nanos_max(settings->tolerance, capture->resolution),
+                        .offset_source = settings->offset_source,
+                        .rival = settings->rival},
+        .all_passed = true};
     start_over(&watch);
     bool done = read_to_end(&watch, error);
     judge_free(watch.judge);

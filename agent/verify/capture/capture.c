@@ -32,13 +32,13 @@ static bool open_stream(struct capture *capture, int descriptor, struct error *e
     }
     capture->link_type = pcap_datalink(capture->pcap);
     if (!capture->snap_length)
-capture->snap_length = (uint32_t)pcap_snapshot(capture->pcap);
+        capture->snap_length = (uint32_t)pcap_snapshot(capture->pcap);
     return link_type_is_known(capture->link_type) ||
            fail(error, STATUS_BAD_INPUT, "%s: its link type is %s, not Ethernet, SLL or SLL2",
                 capture->name, pcap_datalink_val_to_description_or_dlt(capture->link_type));
 }
 
-struct capture *capture_open_descriptor(int descriptor, const char *name, struct error *error)
+static struct capture *open_descriptor(int descriptor, const char *name, struct error *error)
 {
     struct capture *capture = NEW(struct capture, 1);
     capture->name = name;
@@ -54,7 +54,7 @@ struct capture *capture_open_file(const char *path, struct error *error)
     bool piped = strcmp(path, "-") == 0;
     int descriptor = piped ? dup(STDIN_FILENO) : open(path, O_RDONLY | O_CLOEXEC);
     if (descriptor >= 0)
-        return capture_open_descriptor(descriptor, piped ? "standard input" : path, error);
+        return open_descriptor(descriptor, piped ? "standard input" : path, error);
     error_set_errno(error, errno == ENOENT || errno == ENOTDIR ? STATUS_BAD_INPUT : STATUS_FAILED,
                     "%s", path);
     return NULL;

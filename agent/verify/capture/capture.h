@@ -42,9 +42,6 @@ enum capture_event {
 
 /* "-" is standard input. */
 MUST_USE struct capture *capture_open_file(const char *path, struct error *error);
-/* Takes over the descriptor. */
-MUST_USE struct capture *capture_open_descriptor(int descriptor, const char *name,
-                                                 struct error *error);
 /* It ends at SIGINT or SIGTERM, or at the time given to capture_end_at. */
 MUST_USE struct capture *capture_open_live(const char *interface, enum direction direction,
                                            enum stamp_source stamps, struct error *error);

@@ -76,8 +76,8 @@ static void inspect(struct file_feed *feed)
         feed->inspected = pcapng_inspect(&feed->pcapng, feed->buffer, feed->filled);
         feed->capture->resolution = nanos_max(feed->pcapng.resolution, 1);
         if (feed->pcapng.snap_length)
-feed->capture->snap_length = feed->pcapng.snap_length;
-feed->capture->dropped = pcapng_dropped(&feed->pcapng);
+            feed->capture->snap_length = feed->pcapng.snap_length;
+        feed->capture->dropped = pcapng_dropped(&feed->pcapng);
     }
 }
 

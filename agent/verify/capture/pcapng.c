@@ -98,9 +98,9 @@ static void inspect_interface(struct pcapng *file, struct body body)
         memcpy(file->first_link_type, body.bytes, sizeof file->first_link_type);
     memcpy(body.bytes, file->first_link_type, sizeof file->first_link_type);
     uint32_t snap_length = word_at(file, body.bytes + 4);
-if (snap_length && (!file->snap_length || snap_length < file->snap_length))
-file->snap_length = snap_length;
-memset(body.bytes + 4, 0, sizeof snap_length);
+    if (snap_length && (!file->snap_length || snap_length < file->snap_length))
+        file->snap_length = snap_length;
+    memset(body.bytes + 4, 0, sizeof snap_length);
     nanos resolution = resolution_of(find_option(file, body, 8, RESOLUTION_OPTION, 1));
     file->resolution = nanos_max(file->resolution, resolution);
 }
@@ -130,8 +130,8 @@ static void inspect_frame(struct pcapng *file, uint32_t type, struct body body)
         }
     }
     /* A simple block has no stamp. Without a link type its frame is skipped. */
-if (type != SIMPLE_PACKET_BLOCK && origin.interface < file->interfaces.count)
- origin.link_type = file->interfaces.items[origin.interface].link_type;
+    if (type != SIMPLE_PACKET_BLOCK && origin.interface < file->interfaces.count)
+        origin.link_type = file->interfaces.items[origin.interface].link_type;
     PUSH(file->origins, origin);
 }
 

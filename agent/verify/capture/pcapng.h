@@ -21,10 +21,10 @@ struct pcapng_interface {
 /* Start it zeroed. */
 struct pcapng {
     bool swapped, damaged;
-    nanos resolution; /* the coarsest of any interface */
-    int64_t dropped;  /* as frames and earlier sections state */
+    nanos resolution;     /* the coarsest of any interface */
+    int64_t dropped;      /* as frames and earlier sections state */
     uint32_t snap_length; /* the shortest of any interface, or 0 */
-int64_t other_records;
+    int64_t other_records;
     uint8_t first_link_type[2];
     VECTOR(struct pcapng_interface) interfaces;
     VECTOR(struct frame_origin) origins; /* one is added for each frame */

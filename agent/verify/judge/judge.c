@@ -105,7 +105,7 @@ static bool judge_best_effort(struct judge *judge, const struct frame *frame, na
     totals->foreign++;
     totals->surely_foreign += frame->direction != DIRECTION_UNKNOWN;
     add_finding(totals, (struct finding){frame->number, NOT_LISTED, FAULT_FOREIGN, time, 0});
-return frame->direction != DIRECTION_UNKNOWN;
+    return frame->direction != DIRECTION_UNKNOWN;
 }
 
 /* A stream has shown its tag, so the untagged frames that were taken for it were not its own. */

@@ -35,9 +35,9 @@ static bool count_in_instance(struct tally *tally, const struct flow *flow)
         if (instance < tally->first)
             return true;
         if (!tally->counts.missing)
-return false;
-tally->counts.missing--;
-return true;
+            return false;
+        tally->counts.missing--;
+        return true;
     }
     if (tally->in_current == flow->frames)
         return false;
