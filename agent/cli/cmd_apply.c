@@ -1,0 +1,54 @@
+#include "agent/cli/deploy_options.h"
+#include "agent/daemon/watchman.h"
+
+static enum status apply(const struct settings *settings, const struct arguments *arguments,
+                         struct error *error)
+{
+    const char *path = argument_operand(arguments, 0);
+    struct timing timing = {.confirm_within = argument_number(arguments, "confirm-within")};
+    struct bundle *bundle;
+    if (!argument_instant(arguments, &timing.at, error) || !(bundle = bundle_read(path, error)))
+        return error->status;
+    struct update update;
+    bool done = update_begin(&update, settings, argument_given(arguments, "dry-run"), error);
+    if (!done)
+        bundle_free(bundle);
+    else if (!(done = update_apply(&update, bundle, timing, error)))
+        error_prefix(error, "%s", path);
+    bool unwatched =
+        done && timing.confirm_within && !update.dry_run && !store_has_daemon(&update.store);
+    store_unlock(&update.store);
+    if (unwatched)
+        done = watchman_start(settings, error);
+    return finish_update(&update, done, arguments, error);
+}
+
+static enum status run(const struct arguments *arguments, struct error *error)
+{
+    struct settings settings = settings_with_folder(arguments);
+    enum status status = settings_add_admission(&settings, arguments, error)
+                             ? apply(&settings, arguments, error)
+                             : error->status;
+    settings_free(&settings);
+    return status;
+}
+
+static const struct command_option options[] = {
+    {"dry-run", .help = "make every check and say what would be done, but change nothing"},
+    AT_OPTION("change over"),
+    {"confirm-within", .kind = OPTION_DURATION, .value = "TIME",
+     .help = "roll back unless `confirm` is run this soon after the changeover"},
+    JSON_OPTION,
+    {0},
+};
+
+const struct command apply_command = {
+    .name = "apply",
+    .operands = "BUNDLE",
+    .summary = "Sets up this node's gates, forwarding and policing from a bundle.",
+    .details = "It checks first, and if a port then fails, all ports go back to what they had.\n"
+               "With --at it returns at once, and the kernel changes over by itself.",
+    .options = options,
+    .shared_options = admission_options,
+    .run = run,
+};

@@ -1,0 +1,231 @@
+#include "agent/daemon/daemon.h"
+
+#include <inttypes.h>
+#include <malloc.h>
+#include <stdarg.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "agent/kernel/events.h"
+#include "agent/plan/digest.h"
+#include "proto/base/text.h"
+
+/* For what the kernel never reports: a new TAI offset, and `tc qdisc change` on a long list. */
+#define AUDIT_INTERVAL (30 * SECOND)
+#define FIRST_RETRY (20 * MILLISECOND)
+#define LONGEST_RETRY (2 * SECOND)
+
+struct daemon {
+    const struct settings *settings;
+    const char *bundle_path;
+    struct events *events;
+    struct history history;
+    uint64_t obstacles; /* a digest of those last logged */
+    nanos retry;        /* how long to pause after a failure; 0 after a success */
+    nanos due;          /* record_due */
+    bool stop, reload;
+};
+
+static void say(const char *format, ...) PRINTF_LIKE(1);
+
+static void say(const char *format, ...)
+{
+    char line[2 * sizeof(struct error)];
+    va_list values;
+    va_start(values, format);
+    vsnprintf(line, sizeof line, format, values);
+    va_end(values);
+    text_print(stderr, line);
+    fputc('\n', stderr);
+}
+
+static void await_event(struct daemon *daemon, nanos timeout)
+{
+#ifdef __GLIBC__
+    malloc_trim(0);
+#endif
+    struct happenings happenings = events_wait(daemon->events, timeout, &daemon->history.seen_down);
+    daemon->stop |= happenings.stop;
+    daemon->reload |= happenings.reload;
+}
+
+/* Obstacles are logged when they change, not at every event. */
+static void log_outcome(struct daemon *daemon, const struct outcome *outcome)
+{
+    uint64_t obstacles = EMPTY_DIGEST;
+    for (size_t i = 0; i < outcome->ports.count; i++) {
+        const struct port_outcome *port = &outcome->ports.items[i];
+        if (port->waiting || port->problem)
+            obstacles = digest_number(
+                digest_bytes(obstacles, port->interface, strlen(port->interface)), port->waiting);
+    }
+    for (size_t i = 0; i < outcome->ports.count; i++) {
+        const struct port_outcome *port = &outcome->ports.items[i];
+        if (port->action != ACTION_NONE)
+            say("%s: %s, because %s", port->interface, action_name(port->action),
+                finding_text(port->finding));
+        else if (obstacles != daemon->obstacles && (port->waiting || port->problem))
+            say("%s: waiting, because %s", port->interface,
+                port->problem ? port->problem : finding_text(port->finding));
+    }
+    daemon->obstacles = obstacles;
+}
+
+static void log_bundle(const char *verb, const struct deployment *deployment)
+{
+    say("%s revision %" PRIu64 " for node %s", verb, deployment->bundle->header->revision,
+        deployment->bundle->content->node);
+}
+
+static bool begin(struct daemon *daemon, struct update *update, struct error *error)
+{
+    bool begun = update_begin(update, daemon->settings, false, error);
+    update->policy.await_interfaces = true;
+    update->policy.history = &daemon->history;
+    return begun;
+}
+
+static void tend(struct daemon *daemon)
+{
+    struct update update;
+    struct error error;
+    bool done = begin(daemon, &update, &error) && update_repair(&update, &error);
+    if (update.after.active.reverted && !update.store.stored.record.active.reverted)
+        say("the update was not confirmed in time, and is rolled back");
+    log_outcome(daemon, &update.outcome);
+    if (!done)
+        say("%s", error.message);
+    daemon->retry = done ? 0 : nanos_min(nanos_max(2 * daemon->retry, FIRST_RETRY), LONGEST_RETRY);
+    daemon->due = record_due(&update.after);
+    update_end(&update);
+}
+
+static uint64_t file_digest(const struct bundle *bundle)
+{
+    return digest_bytes(EMPTY_DIGEST, bundle->file.data, bundle->file.size);
+}
+
+/* Takes over the bundle. */
+static bool take_up(struct daemon *daemon, struct update *update, struct bundle *bundle,
+                    struct error *error)
+{
+    update->after.started_with = file_digest(bundle);
+    if (!update_apply(update, bundle, (struct timing){0}, error))
+        return fail_within(error, "%s", daemon->bundle_path);
+    log_outcome(daemon, &update->outcome);
+    log_bundle("running", update->offered);
+    return true;
+}
+
+static void reload(struct daemon *daemon)
+{
+    struct update update;
+    struct error error;
+    struct bundle *bundle;
+    if (!begin(daemon, &update, &error) || !(bundle = bundle_read(daemon->bundle_path, &error)) ||
+        !take_up(daemon, &update, bundle, &error))
+        say("keeping the running bundle: %s", error.message);
+    update_end(&update);
+}
+
+/* The state folder is no more to be trusted than the file. */
+static bool can_resume(const struct daemon *daemon, const struct update *update)
+{
+    const struct admission *admission = &daemon->settings->admission;
+    const struct deployment *latest = record_latest(&update->before);
+    const struct deployment *active = update->before.active.deployment;
+    struct error error;
+    return latest && check_admission(admission, &update->before, latest->bundle, &error) &&
+           (!active || check_signature(admission, active->bundle, &error));
+}
+
+/* A file that has not changed since it was taken up must not undo later updates or rollbacks. */
+static bool is_taken_up(const struct daemon *daemon, const struct update *update,
+                        const struct bundle *bundle)
+{
+    return file_digest(bundle) == update->before.started_with &&
+           (!daemon->settings->renames.count ||
+            deployment_has_renames(record_latest(&update->before), daemon->settings->renames.items,
+                                   daemon->settings->renames.count));
+}
+
+static bool start(struct daemon *daemon, struct update *update, struct error *error)
+{
+    bool resumable = can_resume(daemon, update);
+    struct bundle *bundle = bundle_read(daemon->bundle_path, error);
+    if (resumable && bundle && is_taken_up(daemon, update, bundle))
+        bundle_free(bundle);
+    else if (bundle && take_up(daemon, update, bundle, error))
+        return true;
+    else if (!resumable)
+        return false;
+    else
+        say("keeping the stored bundle: %s", error->message);
+    log_bundle("resuming", record_latest(&update->before));
+    return true;
+}
+
+/* The step that sets a clock at boot would make taprio replay decades. */
+static void await_clock(struct daemon *daemon)
+{
+    struct error error;
+    for (bool logged = false; !daemon->stop && !check_clock(daemon->settings, false, &error);
+         logged = true) {
+        if (!logged)
+            say("waiting, because %s", error.message);
+        await_event(daemon, SECOND);
+    }
+}
+
+/* A failed repair raises events of its own, which must not drive a loop. */
+static void pause_before_retry(struct daemon *daemon)
+{
+    nanos resume = clock_now(CLOCK_MONOTONIC) + daemon->retry, left;
+    while (!daemon->stop && !daemon->reload && (left = resume - clock_now(CLOCK_MONOTONIC)) > 0)
+        await_event(daemon, left);
+}
+
+static void serve(struct daemon *daemon)
+{
+    while (!daemon->stop) {
+        if (daemon->reload)
+            reload(daemon);
+        daemon->reload = false;
+        tend(daemon);
+        nanos until_due = daemon->due ? daemon->due - clock_now(CLOCK_TAI) : AUDIT_INTERVAL;
+        if (daemon->retry)
+            pause_before_retry(daemon);
+        else
+            await_event(daemon, nanos_min(nanos_max(until_due, 0), AUDIT_INTERVAL));
+    }
+}
+
+static bool start_and_serve(struct daemon *daemon, struct error *error)
+{
+    await_clock(daemon);
+    if (daemon->stop)
+        return true;
+    struct update update;
+    bool started = begin(daemon, &update, error) && start(daemon, &update, error);
+    update_end(&update);
+    if (started)
+        serve(daemon);
+    return started;
+}
+
+bool daemon_run(const struct settings *settings, const char *bundle_path, struct error *error)
+{
+    struct daemon daemon = {.settings = settings, .bundle_path = bundle_path};
+    setvbuf(stderr, NULL, _IOLBF, 0);
+    int claim;
+    bool done = store_claim_for_daemon(settings->state_folder, &claim, error) &&
+                (daemon.events = events_open(settings->state_folder, error)) &&
+                start_and_serve(&daemon, error);
+    events_close(daemon.events);
+    free(daemon.history.owned.items);
+    free(daemon.history.seen_down.items);
+    if (claim >= 0)
+        close(claim);
+    return done;
+}

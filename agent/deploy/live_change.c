@@ -1,0 +1,160 @@
+#include "agent/deploy/live_change.h"
+
+#include <stdlib.h>
+
+#include "agent/kernel/clock.h"
+#include "agent/kernel/qdiscs.h"
+#include "agent/plan/changeover.h"
+
+/* For being preempted. */
+#define SLACK (10 * MILLISECOND)
+
+struct change {
+    VECTOR(struct job *) jobs;
+    nanos at, earliest;
+    nanos allowance;    /* for all requests together */
+    nanos longest_wait; /* of a frame that the old rules have let in */
+    nanos longest_cycle;
+};
+
+typedef bool change_step(const struct change *change, struct job *job, struct error *error);
+
+static bool for_each_job(const struct change *change, change_step *step, struct error *error)
+{
+    for (size_t i = 0; i < change->jobs.count; i++)
+        if (!step(change, change->jobs.items[i], error))
+            return fail_within(error, "%s", change->jobs.items[i]->link->name);
+    return true;
+}
+
+static bool opens_all_gates(const struct job *job)
+{
+    return job->decision.action == ACTION_CHANGE && !job->decision.to->offload;
+}
+
+static nanos lead_of(const struct change *change)
+{
+    return change->longest_wait + change->longest_cycle + change->allowance;
+}
+
+static struct changeover changeover_of(const struct change *change, const struct job *job)
+{
+    const struct timetable *list = &job->decision.to->timetable;
+    nanos at = nanos_max(change->at, change->earliest);
+    if (opens_all_gates(job))
+        return changeover_choose(&job->decision.from->timetable, list, at, change->earliest);
+    struct changeover changeover = {.first.start = at, .old_until = at, .harmless = true};
+    /* Hardware waits for the base time, and may not take a list that is turned. */
+    if (job->decision.action == ACTION_CHANGE)
+        changeover.first =
+            timetable_slot_at(list, nanos_round_up(at, list->cycle_time) + list->base_time);
+    return changeover;
+}
+
+static bool swap_filters(const struct change *change, struct job *job, struct error *error)
+{
+    const struct port_plan *from = job->decision.from;
+    struct changeover changeover = changeover_of(change, job);
+    if (!changeover.harmless)
+        warning("%s: the old gates are never idle where the new list can begin, so the streams of "
+                "one window lose their frames",
+                job->link->name);
+    job->first = changeover.first;
+    job->control.old_until = changeover.old_until;
+    job->control.new_from = opens_all_gates(job) ? changeover.first.start : changeover.old_until;
+    job->control.settled_at = changeover.first.start + from->longest_gate;
+    job->control.held_until = from->offload ? 0 : job->control.settled_at;
+    job->seal.gates_before = from->gates_digest;
+    job->seal.busy_from = job->seal.at ? changeover.old_until - lead_of(change) : 0;
+    job->seal.settled_at = job->control.settled_at;
+    return job_attach_filters(job, error);
+}
+
+/* The hush has an end from the first, so that a kill cannot cut the node off. */
+static bool hush_until_entry_ends(struct job *job, nanos time, struct error *error)
+{
+    nanos end = timetable_slot_at(&job->decision.from->timetable, time).end;
+    job->control.hushed_until = nanos_min(end, job->first.start);
+    return job_update_control(job, error);
+}
+
+static bool hush(const struct change *change, struct job *job, struct error *error)
+{
+    return !opens_all_gates(job) ||
+           (hush_until_entry_ends(job, clock_now(CLOCK_TAI) + lead_of(change), error) &&
+            best_effort_flush(job->netlink, job->decision.to, error));
+}
+
+/* One frame escapes the flush: the one that taprio has already looked at. */
+static nanos drained_at(const struct change *change)
+{
+    nanos now = clock_now(CLOCK_TAI), time = now;
+    for (size_t i = 0; i < change->jobs.count; i++)
+        if (opens_all_gates(change->jobs.items[i]))
+            time = nanos_max(time, port_plan_drained_at(change->jobs.items[i]->decision.from, now));
+    return time;
+}
+
+/* With a base time that has passed, the kernel would stay in the first entry for a cycle. */
+static bool check_in_time(const struct job *job, struct error *error)
+{
+    return clock_now(CLOCK_TAI) < job->first.start ||
+           fail(error, STATUS_FAILED,
+                "the machine is too busy: the time of the changeover passed while it was prepared");
+}
+
+static bool send_list(const struct change *change, struct job *job, struct error *error)
+{
+    (void)change;
+    if (job->decision.action != ACTION_CHANGE)
+        return true;
+    struct timetable list = timetable_beginning_with(&job->decision.to->timetable, job->first);
+    bool done = gates_change(job->netlink, job->decision.to, &list, error);
+    free(list.entries.items);
+    return done && check_in_time(job, error) &&
+           (!opens_all_gates(job) || hush_until_entry_ends(job, clock_now(CLOCK_TAI), error));
+}
+
+static bool finish(const struct change *change, struct job *job, struct error *error)
+{
+    (void)change;
+    return queues_resize(job->netlink, job->decision.to, error) && job_seal(job, error);
+}
+
+static void gather(struct change *change, struct job *jobs, size_t count)
+{
+    for (struct job *job = jobs; job < jobs + count; job++) {
+        if (job->decision.action != ACTION_CHANGE && job->decision.action != ACTION_SWAP_RULES)
+            continue;
+        const struct port_plan *from = job->decision.from;
+        PUSH(change->jobs, job);
+        change->allowance += request_allowance(job->decision.to);
+        change->longest_wait = nanos_max(change->longest_wait, from->longest_wait);
+        if (opens_all_gates(job))
+            change->longest_cycle = nanos_max(change->longest_cycle, from->timetable.cycle_time);
+    }
+}
+
+bool live_change(struct job *jobs, size_t count, nanos at, nanos cycle, struct error *error)
+{
+    struct change change = {.at = at, .allowance = SLACK};
+    gather(&change, jobs, count);
+    change.earliest = clock_now(CLOCK_TAI) + lead_of(&change);
+    if (!at && cycle <= SHORT_CYCLE)
+        change.at = nanos_round_up(change.earliest, cycle);
+    if (at && at < change.earliest && change.jobs.count)
+        warning("the time of the changeover is too near, so this node changes a little later");
+
+    bool done = for_each_job(&change, swap_filters, error);
+    if (done) {
+        /* Frames that came before the new filters have no stamps. */
+        sleep_until(clock_now(CLOCK_TAI) + change.longest_wait);
+        done = for_each_job(&change, hush, error);
+    }
+    if (done) {
+        sleep_until(drained_at(&change));
+        done = for_each_job(&change, send_list, error) && for_each_job(&change, finish, error);
+    }
+    free(change.jobs.items);
+    return done;
+}

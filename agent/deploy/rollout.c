@@ -1,0 +1,303 @@
+#include "agent/deploy/rollout.h"
+
+#include <stdlib.h>
+
+#include "agent/deploy/live_change.h"
+#include "agent/kernel/clock.h"
+#include "agent/kernel/qdiscs.h"
+
+void outcome_free(struct outcome *outcome)
+{
+    for (size_t i = 0; i < outcome->ports.count; i++) {
+        free(outcome->ports.items[i].interface);
+        free(outcome->ports.items[i].problem);
+    }
+    free(outcome->ports.items);
+    *outcome = (struct outcome){0};
+}
+
+bool outcome_has_actions(const struct outcome *outcome)
+{
+    for (size_t i = 0; i < outcome->ports.count; i++)
+        if (outcome->ports.items[i].action != ACTION_NONE)
+            return true;
+    return false;
+}
+
+/* When the ports that need work have finished a changeover that cannot be called off; else 0. */
+static nanos busy_until(const struct survey *survey)
+{
+    nanos until = 0;
+    for (size_t i = 0; i < survey->ports.count; i++) {
+        const struct port_state *state = survey->ports.items[i].state;
+        if (survey->ports.items[i].decision.action != ACTION_NONE &&
+            port_health(state, survey->moment) == FOUND_IN_ORDER &&
+            is_changing(state, survey->moment) && survey->moment.now >= state->seal.busy_from)
+            until = nanos_max(until, state->seal.settled_at);
+    }
+    return until;
+}
+
+static bool take_survey(struct rollout *rollout, struct error *error)
+{
+    for (;;) {
+        if (rollout->intent.at <= clock_now(CLOCK_TAI) && rollout->intent.at)
+            rollout->intent =
+                (struct intent){.after = rollout->intent.after, .known = rollout->intent.before};
+        if (!survey_take(&rollout->survey, rollout->netlink, &rollout->intent, error))
+            return false;
+        nanos until = busy_until(&rollout->survey);
+        if (!until)
+            return true;
+        survey_free(&rollout->survey);
+        sleep_until(until);
+    }
+}
+
+/* Not every driver counts a change of carrier when its link is set down and up. */
+static void apply_history(struct rollout *rollout)
+{
+    struct history *history = rollout->policy.history;
+    struct indexes still_down = {0};
+    for (size_t i = 0; i < rollout->survey.ports.count; i++) {
+        struct surveyed_port *port = &rollout->survey.ports.items[i];
+        struct port_state *state = &rollout->survey.states.items[i];
+        if (is_ours(state))
+            indexes_add(&history->owned, port->link->index);
+        if (indexes_contain(&history->seen_down, port->link->index)) {
+            state->seal.link = 0;
+            port->decision =
+                port_decide(state, &port->plans, rollout->intent.at, rollout->survey.moment);
+        }
+        if (!port->link->connected)
+            indexes_add(&still_down, port->link->index);
+    }
+    free(history->seen_down.items);
+    history->seen_down = still_down;
+}
+
+static bool check_ownership(const struct rollout *rollout, const struct surveyed_port *port,
+                            struct error *error)
+{
+    const struct rollout_policy *policy = &rollout->policy;
+    if (policy->force ||
+        (policy->history && indexes_contain(&policy->history->owned, port->link->index)))
+        return true;
+    if (port->state->hook == HOOK_INGRESS)
+        return fail(error, STATUS_FAILED,
+                    "it has an ingress qdisc, where we need clsact; --force replaces it");
+    return !has_gates(port->decision.to) || port->state->root != ROOT_FOREIGN ||
+           fail(error, STATUS_FAILED, "its root qdisc, %s, is not ours; --force replaces it",
+                port->link->root_kind);
+}
+
+static bool check_port(const struct rollout *rollout, const struct surveyed_port *port,
+                       struct error *error)
+{
+    const struct port_plan *before = &port->plans.before, *after = &port->plans.after;
+    if (!port_plan_check(after, error))
+        return port->link->connected ? false : fail_within(error, "its link is down");
+    if (has_gates(before) && has_gates(after) && !can_change_live(before, after))
+        return fail(error, STATUS_FAILED,
+                    "the number of classes or the offload mode differs, which a running taprio "
+                    "cannot change; apply the bundle without --at");
+    return check_ownership(rollout, port, error);
+}
+
+static struct port_outcome judge_port(const struct rollout *rollout, struct surveyed_port *port)
+{
+    struct decision *decision = &port->decision;
+    struct port_outcome outcome = {mem_text(port->link->name), decision->finding, ACTION_NONE,
+                                   false, NULL};
+    struct error problem;
+    if (decision->action != ACTION_NONE && decision->action != ACTION_CLEAR) {
+        outcome.waiting =
+            rollout->policy.await_links && !port->link->connected && has_gates(decision->to);
+        if (outcome.waiting)
+            outcome.finding = FOUND_NO_LINK;
+        else if (!check_port(rollout, port, &problem))
+            outcome.problem = mem_text(problem.message);
+    }
+    if (outcome.waiting || outcome.problem)
+        decision->action = ACTION_NONE;
+    outcome.action = decision->action;
+    return outcome;
+}
+
+static void judge_ports(struct rollout *rollout)
+{
+    struct survey *survey = &rollout->survey;
+    for (size_t i = 0; i < survey->ports.count; i++)
+        PUSH(rollout->outcome.ports, judge_port(rollout, &survey->ports.items[i]));
+    bool waiting = rollout->policy.await_interfaces;
+    for (size_t i = 0; i < survey->missing.count; i++)
+        PUSH(rollout->outcome.ports,
+             (struct port_outcome){
+                 mem_text(survey->missing.items[i]), FOUND_NO_INTERFACE, ACTION_NONE, waiting,
+                 waiting ? NULL
+                         : mem_text("there is no such interface; --interface gives it "
+                                    "another name")});
+}
+
+static bool check_no_problem(const struct outcome *outcome, struct error *error)
+{
+    bool none = true;
+    for (size_t i = 0; i < outcome->ports.count; i++) {
+        const struct port_outcome *port = &outcome->ports.items[i];
+        if (!port->problem)
+            continue;
+        struct error earlier = none ? (struct error){0} : *error;
+        none = fail(error, STATUS_FAILED, "%s%s%s: %s", earlier.message, none ? "" : "\n  ",
+                    port->interface, port->problem);
+    }
+    return none;
+}
+
+static bool prepare_jobs(struct rollout *rollout, struct error *error)
+{
+    const struct survey *survey = &rollout->survey;
+    bool needs_taprio = false;
+    rollout->jobs = NEW(struct job, survey->ports.count);
+    for (size_t i = 0; i < survey->ports.count; i++) {
+        const struct surveyed_port *port = &survey->ports.items[i];
+        rollout->jobs[i] = job_for(rollout->netlink, port, rollout->intent.at, survey->moment);
+        needs_taprio |= port->decision.action == ACTION_SET_UP && has_gates(port->decision.to);
+    }
+    if (needs_taprio && !qdiscs_probe(rollout->netlink, error))
+        return false;
+    for (size_t i = 0; i < survey->ports.count; i++)
+        if (!job_load_filters(&rollout->jobs[i], error))
+            return false;
+    return true;
+}
+
+bool rollout_prepare(struct rollout *rollout, struct netlink *netlink, const struct intent *intent,
+                     const struct rollout_policy *policy, struct error *error)
+{
+    *rollout = (struct rollout){.netlink = netlink, .intent = *intent, .policy = *policy};
+    if (!take_survey(rollout, error))
+        return false;
+    if (policy->history)
+        apply_history(rollout);
+    judge_ports(rollout);
+    return (policy->repair || check_no_problem(&rollout->outcome, error)) &&
+           prepare_jobs(rollout, error);
+}
+
+static bool start_job(struct job *job, struct error *error)
+{
+    const struct decision *decision = &job->decision;
+    if (decision->action == ACTION_NONE || decision->action == ACTION_CLEAR)
+        return true;
+    if (decision->action == ACTION_SET_UP && !job_set_up(job, error))
+        return false;
+    if (job->lacking)
+        warning("%s: this kernel has no %s qdisc, so best effort or a changeover may disturb "
+                "streams",
+                job->link->name, job->lacking);
+    if (!job->link->connected && has_gates(decision->to))
+        warning("%s: its link is down; `run` restarts the gates when a link changes",
+                job->link->name);
+    return true;
+}
+
+/* In a repair, one port that fails must not keep the others from their gates. */
+static bool start_jobs(struct rollout *rollout, struct error *error)
+{
+    bool done = true;
+    for (size_t i = 0; i < rollout->survey.ports.count && (done || rollout->policy.repair); i++) {
+        struct error failure;
+        if (!start_job(&rollout->jobs[i], &failure) && done)
+            done =
+                fail(error, failure.status, "%s: %s", rollout->jobs[i].link->name, failure.message);
+    }
+    return done;
+}
+
+static bool clear_ports(struct rollout *rollout, struct error *error)
+{
+    for (size_t i = 0; i < rollout->survey.ports.count; i++) {
+        struct job *job = &rollout->jobs[i];
+        if (job->decision.action == ACTION_CLEAR && !job_clear(job, error))
+            return fail_within(error, "%s", job->link->name);
+    }
+
+    return true;
+}
+
+static void await_gates(const struct rollout *rollout)
+{
+    for (size_t i = 0; i < rollout->survey.ports.count; i++)
+        if (!rollout->jobs[i].seal.at)
+            sleep_until(rollout->jobs[i].seal.settled_at);
+}
+
+static bool run_jobs(struct rollout *rollout, struct error *error)
+{
+    const struct intent *intent = &rollout->intent;
+    if (!start_jobs(rollout, error) ||
+        (intent->after && !live_change(rollout->jobs, rollout->survey.ports.count, intent->at,
+                                       intent->after->bundle->header->cycle_ns, error)))
+        return false;
+    if (!rollout->policy.repair)
+        await_gates(rollout);
+    return clear_ports(rollout, error);
+}
+
+static bool has_interim_jobs(const struct rollout *rollout)
+{
+    for (size_t i = 0; i < rollout->survey.ports.count; i++)
+        if (rollout->jobs[i].decision.interim && rollout->jobs[i].begun)
+            return true;
+    return false;
+}
+
+bool rollout_run(struct rollout *rollout, struct error *error)
+{
+    if (!run_jobs(rollout, error))
+        return false;
+    if (!has_interim_jobs(rollout))
+        return true;
+    struct rollout rest;
+    bool done =
+        rollout_prepare(&rest, rollout->netlink, &rollout->intent, &rollout->policy, error) &&
+        run_jobs(&rest, error);
+    rollout_free(&rest);
+    return done;
+}
+
+/* The job by which the failed rollout changed a link, or NULL. */
+static const struct job *job_that_touched(const struct rollout *failed, const struct link *link)
+{
+    for (size_t i = 0; i < failed->survey.ports.count; i++)
+        if (failed->jobs[i].begun && failed->jobs[i].link->index == link->index)
+            return &failed->jobs[i];
+    return NULL;
+}
+
+bool rollout_undo(const struct rollout *failed, const struct intent *before, struct error *error)
+{
+    struct rollout undo;
+    const struct rollout_policy policy = {.repair = true, .await_interfaces = true};
+    bool done = rollout_prepare(&undo, failed->netlink, before, &policy, error);
+    for (size_t i = 0; done && i < undo.survey.ports.count; i++) {
+        const struct job *earlier = job_that_touched(failed, undo.jobs[i].link);
+        if (!earlier || !is_ours(earlier->state))
+            undo.jobs[i].decision.action = earlier ? ACTION_CLEAR : ACTION_NONE;
+    }
+    if ((done = done && rollout_run(&undo, error)))
+        await_gates(&undo);
+    for (size_t i = 0; done && i < failed->survey.ports.count; i++)
+        done = is_ours(failed->jobs[i].state) || job_restore_foreign(&failed->jobs[i], error);
+    rollout_free(&undo);
+    return done;
+}
+
+void rollout_free(struct rollout *rollout)
+{
+    for (size_t i = 0; rollout->jobs && i < rollout->survey.ports.count; i++)
+        job_free(&rollout->jobs[i]);
+    free(rollout->jobs);
+    outcome_free(&rollout->outcome);
+    survey_free(&rollout->survey);
+}

@@ -1,0 +1,53 @@
+/* Brings all ports from what they have to what an intent asks for, or back again. */
+#pragma once
+
+#include "agent/deploy/job.h"
+#include "agent/plan/indexes.h"
+
+/* What the daemon knows that the kernel does not show. */
+struct history {
+    struct indexes owned;     /* we have had these, so someone else's qdisc on one is a fault */
+    struct indexes seen_down; /* since the last rollout */
+};
+
+struct rollout_policy {
+    bool force;              /* remove other people's qdiscs that are in the way */
+    bool await_links;        /* a daemon will see to ports whose link is down */
+    bool await_interfaces;   /* and to interfaces that are not there */
+    bool repair;             /* do what can be done, and do not wait for the gates to begin */
+    struct history *history; /* or NULL */
+};
+
+struct port_outcome {
+    char *interface;
+    enum finding finding;
+    enum action action;
+    bool waiting;  /* for its interface or link */
+    char *problem; /* why it cannot be done, or NULL */
+};
+
+struct outcome {
+    VECTOR(struct port_outcome) ports;
+};
+
+void outcome_free(struct outcome *outcome);
+bool outcome_has_actions(const struct outcome *outcome);
+
+struct rollout {
+    struct netlink *netlink;
+    struct intent intent;
+    struct rollout_policy policy;
+    struct survey survey;
+    struct job *jobs;       /* one for each of the survey's ports */
+    struct outcome outcome; /* the same ports, then the missing ones */
+};
+
+/* Looks, decides and checks, and changes nothing. Free it after a failure too. */
+MUST_USE bool rollout_prepare(struct rollout *rollout, struct netlink *netlink,
+                              const struct intent *intent, const struct rollout_policy *policy,
+                              struct error *error);
+MUST_USE bool rollout_run(struct rollout *rollout, struct error *error);
+/* After a failed run, gives the ports that it touched what they had: `before`, or nothing. */
+MUST_USE bool rollout_undo(const struct rollout *failed, const struct intent *before,
+                           struct error *error);
+void rollout_free(struct rollout *rollout);

@@ -1,0 +1,16 @@
+/* The node's network interfaces. */
+#pragma once
+
+#include "agent/kernel/netlink.h"
+#include "agent/plan/links.h"
+
+/* All interfaces, as netlink describes them. Free them after a failure too. */
+MUST_USE bool interfaces_read(struct netlink *netlink, struct links *links, struct error *error);
+
+/* Adds what only the driver knows: the speed, and how many queues are in use. */
+void interface_ask_driver(struct netlink *netlink, struct link *link);
+
+/* Makes the card accept a group address, until it is told to leave. Both can be repeated. */
+MUST_USE bool interface_join(struct netlink *netlink, const char *interface,
+                             const uint8_t address[6], struct error *error);
+void interface_leave(struct netlink *netlink, const char *interface, const uint8_t address[6]);

@@ -1,0 +1,113 @@
+#include "agent/kernel/netlink.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/socket.h>
+
+#include "agent/kernel/replies.h"
+#include "proto/base/memory.h"
+
+enum {
+    REQUEST_BYTES = 104 << 10,
+    /* The kernel fills no more than this in one part of a dump. */
+    REPLY_BYTES = 32 << 10,
+};
+
+struct netlink {
+    struct mnl_socket *socket;
+    uint32_t sequence;
+    void *request, *reply;
+};
+
+struct netlink *netlink_open(struct error *error)
+{
+    struct mnl_socket *socket = mnl_socket_open2(NETLINK_ROUTE, SOCK_CLOEXEC);
+    if (!socket || mnl_socket_bind(socket, 0, MNL_SOCKET_AUTOPID) < 0) {
+        error_set_errno(error, STATUS_FAILED, "cannot open a netlink socket");
+        if (socket)
+            mnl_socket_close(socket);
+        return NULL;
+    }
+    int on = 1;
+    mnl_socket_setsockopt(socket, NETLINK_CAP_ACK, &on, sizeof on);
+    mnl_socket_setsockopt(socket, NETLINK_EXT_ACK, &on, sizeof on);
+    struct netlink *netlink = NEW(struct netlink, 1);
+    *netlink = (struct netlink){socket, 0, mem_array(REQUEST_BYTES, 1), mem_array(REPLY_BYTES, 1)};
+    return netlink;
+}
+
+void netlink_close(struct netlink *netlink)
+{
+    if (!netlink)
+        return;
+    mnl_socket_close(netlink->socket);
+    free(netlink->request);
+    free(netlink->reply);
+    free(netlink);
+}
+
+int netlink_descriptor(const struct netlink *netlink)
+{
+    return mnl_socket_get_fd(netlink->socket);
+}
+
+struct nlmsghdr *netlink_begin(struct netlink *netlink, uint16_t type, int flags)
+{
+    struct nlmsghdr *request = mnl_nlmsg_put_header(netlink->request);
+    request->nlmsg_type = type;
+    /* A dump ends with NLMSG_DONE and gets no acknowledgement. */
+    request->nlmsg_flags = (uint16_t)(NLM_F_REQUEST | NLM_F_ACK | flags);
+    request->nlmsg_seq = ++netlink->sequence;
+    return request;
+}
+
+struct nlmsghdr *netlink_begin_tc(struct netlink *netlink, uint16_t type, int flags,
+                                  struct tcmsg address, const char *kind)
+{
+    struct nlmsghdr *request = netlink_begin(netlink, type, flags);
+    memcpy(mnl_nlmsg_put_extra_header(request, sizeof address), &address, sizeof address);
+    if (kind)
+        mnl_attr_put_strz(request, TCA_KIND, kind);
+    return request;
+}
+
+static bool refused(struct reply_end end, struct error *error)
+{
+    errno = end.cause;
+    if (end.reason)
+        return fail_errno(error, STATUS_FAILED, "the kernel says \"%s\"", end.reason);
+    return fail_errno(error, STATUS_FAILED, "the kernel refuses");
+}
+
+bool netlink_ask(struct netlink *netlink, reply_reader *read, void *context, struct error *error)
+{
+    const struct nlmsghdr *request = netlink->request;
+    if (mnl_socket_sendto(netlink->socket, request, request->nlmsg_len) < 0)
+        return fail_errno(error, STATUS_FAILED, "cannot send to the kernel");
+    bool torn = false;
+    for (;;) {
+        ssize_t size = mnl_socket_recvfrom(netlink->socket, netlink->reply, REPLY_BYTES);
+        if (size < 0 && errno != EINTR)
+            return fail_errno(error, STATUS_FAILED, "cannot read the kernel's reply");
+        int left = (int)size;
+        for (const struct nlmsghdr *reply = netlink->reply; left > 0 && reply_fits(reply, left);
+             reply = mnl_nlmsg_next(reply, &left)) {
+            if (reply->nlmsg_seq != netlink->sequence)
+                continue;
+            torn = torn || reply->nlmsg_flags & NLM_F_DUMP_INTR;
+            struct reply_end end = reply_end_of(reply);
+            if (end.ended && !end.cause && torn)
+                end.cause = EAGAIN;
+            if (end.ended)
+                return !end.cause || refused(end, error);
+            if (read)
+                read(reply, context);
+        }
+    }
+}
+
+bool netlink_send(struct netlink *netlink, struct error *error)
+{
+    return netlink_ask(netlink, NULL, NULL, error);
+}

@@ -1,0 +1,155 @@
+#include "agent/kernel/qdiscs.h"
+
+#include <errno.h>
+#include <linux/pkt_sched.h>
+#include <string.h>
+
+#include "agent/kernel/replies.h"
+#include "agent/kernel/requests.h"
+
+#define CREATE (NLM_F_CREATE | NLM_F_EXCL)
+/* For taprio's children, because Linux 6.1 takes taprio itself for the qdisc that is there. */
+#define CREATE_OVER (NLM_F_CREATE | NLM_F_REPLACE)
+
+/* A base time that never comes: 2116. */
+#define NEVER (INT64_MAX / 2)
+
+enum {
+    LOOPBACK = 1
+};
+
+bool qdiscs_probe(struct netlink *netlink, struct error *error)
+{
+    /* A kernel that has taprio refuses it here, for it has no options and only one queue. */
+    netlink_begin_tc(netlink, RTM_NEWQDISC, CREATE, tc_address(LOOPBACK, TC_H_ROOT, ROOT_HANDLE),
+                     "taprio");
+    if (netlink_send(netlink, error) || errno == EOPNOTSUPP || errno == EINVAL || errno == EEXIST)
+        return true;
+    if (errno == ENOENT)
+        return fail(error, STATUS_FAILED, "this kernel has no taprio (CONFIG_NET_SCH_TAPRIO)");
+    if (errno == EPERM)
+        return fail(error, STATUS_FAILED,
+                    "setting up gates needs root, or CAP_NET_ADMIN and CAP_BPF");
+    return fail_within(error, "cannot tell whether the kernel has taprio");
+}
+
+bool clsact_add(struct netlink *netlink, const struct link *link, struct error *error)
+{
+    netlink_begin_tc(netlink, RTM_NEWQDISC, CREATE,
+                     tc_address(link->index, TC_H_CLSACT, TC_H_MAJ(TC_H_CLSACT)), "clsact");
+    return netlink_send(netlink, error) ||
+           fail_within(error, "cannot add clsact (CONFIG_NET_SCH_INGRESS)");
+}
+
+bool qdisc_delete(struct netlink *netlink, const struct link *link, uint32_t parent,
+                  struct error *error)
+{
+    netlink_begin_tc(netlink, RTM_DELQDISC, 0, tc_address(link->index, parent, 0), NULL);
+    return netlink_send(netlink, error) || fail_within(error, "cannot delete a qdisc");
+}
+
+static bool send_taprio(struct netlink *netlink, const struct port_plan *plan,
+                        const struct timetable *list, int flags, struct error *error)
+{
+    request_taprio(netlink_begin_tc(netlink, RTM_NEWQDISC, flags,
+                                    tc_address(plan->link->index, TC_H_ROOT, ROOT_HANDLE),
+                                    "taprio"),
+                   plan, list);
+    return netlink_send(netlink, error) || fail_within(error, "cannot set the gates");
+}
+
+static bool send_queue(struct netlink *netlink, const struct port_plan *plan,
+                       const struct queue *queue, int flags, struct error *error)
+{
+    uint16_t type = queue->kind == QUEUE_PACER_CLASS ? RTM_NEWTCLASS
+                    : queue->kind == QUEUE_TRIPWIRE  ? RTM_NEWCHAIN
+                                                     : RTM_NEWQDISC;
+    request_queue(netlink_begin_tc(netlink, type, flags,
+                                   tc_address(plan->link->index, queue->parent, queue->handle),
+                                   queue_kind_name(queue->kind)),
+                  plan, queue);
+    return netlink_send(netlink, error) || fail_within(error, "cannot set up the queues");
+}
+
+static bool add_queues(struct netlink *netlink, const struct port_plan *plan, const char **lacking,
+                       struct error *error)
+{
+    const struct queue_tree tree = queue_tree_of(plan);
+    uint32_t absent = 0;
+    for (const struct queue *queue = tree.queues; queue < tree.queues + tree.count; queue++) {
+        if (TC_H_MAJ(queue->parent) == absent ||
+            send_queue(netlink, plan, queue, CREATE_OVER, error))
+            continue;
+        if (errno != ENOENT)
+            return false;
+        absent = queue->handle;
+        *lacking = queue_kind_name(queue->kind);
+    }
+    return true;
+}
+
+bool gates_add(struct netlink *netlink, const struct port_plan *plan, const char **lacking,
+               struct error *error)
+{
+    /* Each child stops taprio's timer, and a list that had begun would be replayed from there. */
+    struct timetable_entry idle = {1U << BEST_EFFORT_CLASS, (uint32_t)SECOND};
+    const struct timetable never = {NEVER, SECOND, {&idle, 1, 1}};
+    return send_taprio(netlink, plan, plan->offload ? &plan->timetable : &never, CREATE, error) &&
+           add_queues(netlink, plan, lacking, error);
+}
+
+bool gates_change(struct netlink *netlink, const struct port_plan *plan,
+                  const struct timetable *list, struct error *error)
+{
+    return send_taprio(netlink, plan, list, 0, error);
+}
+
+bool queues_resize(struct netlink *netlink, const struct port_plan *plan, struct error *error)
+{
+    const struct queue_tree tree = queue_tree_of(plan);
+    for (const struct queue *queue = tree.queues; queue < tree.queues + tree.count; queue++)
+        if (queue->kind == QUEUE_FIFO && !send_queue(netlink, plan, queue, 0, error) &&
+            errno != ENOENT)
+            return false;
+    return true;
+}
+
+bool best_effort_flush(struct netlink *netlink, const struct port_plan *plan, struct error *error)
+{
+    const struct queue_tree tree = queue_tree_of(plan);
+    for (const struct queue *queue = tree.queues; queue < tree.queues + tree.count; queue++)
+        if (queue->kind == QUEUE_FAIR)
+            return qdisc_delete(netlink, plan->link, queue->parent, error)
+                       ? send_queue(netlink, plan, queue, CREATE_OVER, error)
+                       : errno == ENOENT;
+    return true;
+}
+
+static void keep_reply(const struct nlmsghdr *reply, void *context)
+{
+    struct bytes *saved = context;
+    if (!saved->data)
+        *saved = (struct bytes){mem_copy(reply, reply->nlmsg_len, 1), reply->nlmsg_len};
+}
+
+bool qdisc_save(struct netlink *netlink, const struct link *link, uint32_t parent,
+                struct bytes *saved, struct error *error)
+{
+    *saved = (struct bytes){0};
+    netlink_begin_tc(netlink, RTM_GETQDISC, NLM_F_ECHO, tc_address(link->index, parent, 0), NULL);
+    return netlink_ask(netlink, keep_reply, saved, error) || errno == ENOENT ||
+           fail_within(error, "cannot read a qdisc");
+}
+
+bool qdisc_restore(struct netlink *netlink, const struct bytes *saved, struct error *error)
+{
+    struct tc_object qdisc;
+    if (!saved->size || !reply_tc_object((const struct nlmsghdr *)saved->data, &qdisc))
+        return fail(error, STATUS_FAILED, "the kernel did not describe the qdisc that was there");
+    struct nlmsghdr *request =
+        netlink_begin_tc(netlink, RTM_NEWQDISC, CREATE, qdisc.address, qdisc.kind);
+    if (qdisc.options)
+        mnl_attr_put(request, qdisc.options->nla_type, mnl_attr_get_payload_len(qdisc.options),
+                     mnl_attr_get_payload(qdisc.options));
+    return netlink_send(netlink, error) || fail_within(error, "cannot put back %s", qdisc.kind);
+}

@@ -1,0 +1,28 @@
+/* Whether this node's clock is fit to run gates by. */
+#pragma once
+
+#include "proto/base/error.h"
+#include "proto/base/nanos.h"
+
+/* A port's states in IEEE 1588. */
+enum ptp_port_state {
+    PTP_MASTER = 6,
+    PTP_UNCALIBRATED = 8,
+    PTP_SLAVE = 9,
+};
+
+struct ptp_report {
+    bool running, answered;
+    uint32_t port_states; /* bit n is set if a port is in state n */
+    bool knows_utc_offset;
+    int utc_offset;
+};
+
+struct clock_facts {
+    nanos now; /* CLOCK_TAI */
+    int tai_offset;
+    struct ptp_report ptp;
+};
+
+/* Fails only if the clock is known to be wrong. `doubt` becomes a warning, or NULL. */
+MUST_USE bool clock_check(const struct clock_facts *facts, const char **doubt, struct error *error);

@@ -1,0 +1,87 @@
+#include "agent/state/record.h"
+
+static struct record entering(struct record record, struct stage stage, nanos at)
+{
+    record.next_at = at;
+    record.next = at ? stage : (struct stage){0};
+    if (!at)
+        record.active = stage;
+    return record;
+}
+
+nanos record_due(const struct record *record)
+{
+    nanos deadline = record->active.confirm_by;
+    return deadline && (!record->next_at || deadline < record->next_at) ? deadline
+                                                                        : record->next_at;
+}
+
+struct record record_by(struct record record, nanos now)
+{
+    for (nanos due; (due = record_due(&record)) && due <= now;) {
+        if (due == record.next_at)
+            record = entering(record, record.next, 0);
+        else
+            record.active = (struct stage){.deployment = record.active.previous, .reverted = true};
+    }
+    return record;
+}
+
+/* A bundle that was never confirmed is no place to go back to. */
+static const struct deployment *fallback_of(const struct stage *stage)
+{
+    return stage->deployment && !stage->confirm_by ? stage->deployment : stage->previous;
+}
+
+struct record record_updated(struct record record, const struct deployment *deployment, nanos at,
+                             nanos confirm_by)
+{
+    if (deployment_equal(deployment, record.active.deployment)) {
+        record.active.reverted = false;
+        return entering(record, record.active, 0);
+    }
+    if (at && at == record.next_at && deployment_equal(deployment, record.next.deployment))
+        return record;
+    const struct deployment *previous = fallback_of(&record.active);
+    /* After `remove`, going back means going back to nothing. */
+    return entering(
+        record,
+        (struct stage){deployment, record.active.deployment ? previous : NULL, confirm_by, false},
+        at);
+}
+
+struct record record_rolled_back(struct record record, nanos at)
+{
+    if (record.next_at)
+        return entering(record, record.active, 0);
+    return entering(record, (struct stage){.deployment = record.active.previous}, at);
+}
+
+struct record record_confirmed(struct record record)
+{
+    record.active.confirm_by = record.next.confirm_by = 0;
+    return record;
+}
+
+struct record record_removed(struct record record)
+{
+    return (struct record){.active = {.previous = fallback_of(&record.active)}};
+}
+
+const struct deployment *record_latest(const struct record *record)
+{
+    return record->next_at ? record->next.deployment : record->active.deployment;
+}
+
+static bool stage_equal(const struct stage *a, const struct stage *b)
+{
+    return a->confirm_by == b->confirm_by && a->reverted == b->reverted &&
+           deployment_equal(a->deployment, b->deployment) &&
+           deployment_equal(a->previous, b->previous);
+}
+
+bool record_equal(const struct record *a, const struct record *b)
+{
+    return a->next_at == b->next_at && a->started_with == b->started_with &&
+           stage_equal(&a->active, &b->active) && stage_equal(&a->next, &b->next);
+}

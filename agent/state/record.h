@@ -1,0 +1,34 @@
+/* Which bundle this node should run, and when. These functions are pure, and nothing is owned. */
+#pragma once
+
+#include "agent/plan/deployment.h"
+
+struct stage {
+    const struct deployment *deployment; /* NULL if nothing is applied */
+    const struct deployment *previous;   /* where a rollback goes */
+    nanos confirm_by;                    /* it rolls itself back then; 0 once it is confirmed */
+    bool reverted;                       /* it came about because an update was not confirmed */
+};
+
+struct record {
+    struct stage active, next;
+    nanos next_at;         /* 0 if nothing is to come */
+    uint64_t started_with; /* a digest of the bundle file that `run` last took up */
+};
+
+/* What has become of a record by a time: changeovers have happened, and deadlines passed. */
+struct record record_by(struct record record, nanos now);
+/* When record_by next makes a difference, or 0. */
+nanos record_due(const struct record *record);
+
+/* `at` is 0 for at once, and `confirm_by` 0 if the update needs no confirmation. */
+struct record record_updated(struct record record, const struct deployment *deployment, nanos at,
+                             nanos confirm_by);
+/* Calls off a changeover that is to come, or else goes to the previous bundle. */
+struct record record_rolled_back(struct record record, nanos at);
+struct record record_confirmed(struct record record);
+struct record record_removed(struct record record);
+
+/* The bundle that runs last of all, or NULL. */
+const struct deployment *record_latest(const struct record *record);
+bool record_equal(const struct record *a, const struct record *b);

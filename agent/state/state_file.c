@@ -1,0 +1,131 @@
+#include "agent/state/state_file.h"
+
+#include <endian.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "agent/plan/instant.h"
+#include "proto/bundle/checksum.h"
+#include "state.pb-c.h"
+
+enum {
+    STATE_FORMAT = 1
+};
+
+static uint32_t expected_checksum(const uint8_t *data, size_t size)
+{
+    return htole32(checksum_of(data, size - sizeof(uint32_t)));
+}
+
+static bool is_whole(const uint8_t *data, size_t size)
+{
+    return size > sizeof(uint32_t) &&
+           memcmp(data + size - sizeof(uint32_t), &(uint32_t){expected_checksum(data, size)},
+                  sizeof(uint32_t)) == 0;
+}
+
+static bool decode_bundle(const Gatewright__StoredBundle *message, struct stored_record *stored,
+                          const struct deployment **result, struct error *error)
+{
+    if (!message)
+        return true;
+    struct bundle *bundle = bundle_decode(message->file.data, message->file.len, error);
+    struct deployment *deployment =
+        bundle ? deployment_create(bundle, (const char *const *)message->renames,
+                                   message->n_renames, error)
+               : NULL;
+    if (deployment)
+        PUSH(stored->deployments, deployment);
+    return (*result = deployment);
+}
+
+static bool check_time(nanos time, struct error *error)
+{
+    return (time >= 0 && time <= 2 * LATEST_INSTANT) ||
+           fail(error, STATUS_BAD_INPUT, "a time is out of range");
+}
+
+static bool decode_stage(const Gatewright__Stage *message, struct stored_record *stored,
+                         struct stage *stage, struct error *error)
+{
+    if (!message)
+        return true;
+    stage->confirm_by = message->confirm_by_ns;
+    stage->reverted = message->reverted;
+    return check_time(stage->confirm_by, error) &&
+           decode_bundle(message->bundle, stored, &stage->deployment, error) &&
+           decode_bundle(message->previous, stored, &stage->previous, error);
+}
+
+bool state_decode(const uint8_t *data, size_t size, struct stored_record *stored,
+                  struct error *error)
+{
+    *stored = (struct stored_record){0};
+    Gatewright__State *state =
+        is_whole(data, size) ? gatewright__state__unpack(NULL, size, data) : NULL;
+    if (!state)
+        return fail(error, STATUS_BAD_INPUT, "the file is damaged");
+    struct record *record = &stored->record;
+    record->next_at = state->next_at_ns;
+    record->started_with = state->started_with;
+    bool done = (state->format == STATE_FORMAT ||
+                 fail(error, STATUS_BAD_INPUT, "the file has format %u; this release reads %d",
+                      state->format, STATE_FORMAT)) &&
+                check_time(record->next_at, error) &&
+                decode_stage(state->active, stored, &record->active, error) &&
+                decode_stage(state->next, stored, &record->next, error);
+    gatewright__state__free_unpacked(state, NULL);
+    return done;
+}
+
+void stored_record_free(struct stored_record *stored)
+{
+    for (size_t i = 0; i < stored->deployments.count; i++)
+        deployment_free(stored->deployments.items[i]);
+    free(stored->deployments.items);
+    *stored = (struct stored_record){0};
+}
+
+struct stage_message {
+    Gatewright__Stage stage;
+    Gatewright__StoredBundle bundle, previous;
+};
+
+static Gatewright__StoredBundle *encode_bundle(const struct deployment *deployment,
+                                               Gatewright__StoredBundle *message)
+{
+    if (!deployment)
+        return NULL;
+    gatewright__stored_bundle__init(message);
+    const struct bytes *file = &deployment->bundle->file;
+    message->file = (ProtobufCBinaryData){file->size, file->data};
+    message->n_renames = deployment->renames.count;
+    message->renames = deployment->renames.items;
+    return message;
+}
+
+static Gatewright__Stage *encode_stage(const struct stage *stage, struct stage_message *message)
+{
+    gatewright__stage__init(&message->stage);
+    message->stage.bundle = encode_bundle(stage->deployment, &message->bundle);
+    message->stage.previous = encode_bundle(stage->previous, &message->previous);
+    message->stage.confirm_by_ns = stage->confirm_by;
+    message->stage.reverted = stage->reverted;
+    return &message->stage;
+}
+
+struct bytes state_encode(const struct record *record)
+{
+    struct stage_message active, next;
+    Gatewright__State state = GATEWRIGHT__STATE__INIT;
+    state.format = STATE_FORMAT;
+    state.active = encode_stage(&record->active, &active);
+    state.next = record->next_at ? encode_stage(&record->next, &next) : NULL;
+    state.next_at_ns = record->next_at;
+    state.started_with = record->started_with;
+    state.checksum = 1; /* a 0 would be left out */
+    struct bytes file = message_encode(&state.base);
+    uint32_t checksum = expected_checksum(file.data, file.size);
+    memcpy(file.data + file.size - sizeof checksum, &checksum, sizeof checksum);
+    return file;
+}
