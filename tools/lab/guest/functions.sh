@@ -14,6 +14,12 @@ spawn() {
     become "$@" &
 }
 
+# awaited NODE COMMAND...: the same, and an experiment waits for it and fails if it does.
+awaited() {
+    spawn "$@"
+    AWAITED="$AWAITED $!"
+}
+
 become() {
     read -r keeper <"/run/keepers/$1"
     shift
@@ -35,13 +41,22 @@ set_apart() {
 # start_capture FOLDER NAMESPACE/INTERFACE...: returns once the capture has begun.
 start_capture() {
     mkfifo /run/capture
+    hurry 1
     labtool capture "$@" >/run/capture &
     capture_process=$!
     read -r _ </run/capture
+    hurry 0
     rm /run/capture
 }
 
 stop_capture() {
+    hurry 1
     kill "$capture_process"
     wait "$capture_process"
+    hurry 0
+}
+
+# Each socket waits for RCU when it opens and closes, and waiting is dear while gates run.
+hurry() {
+    echo "$1" >/sys/kernel/rcu_expedited
 }

@@ -42,6 +42,17 @@ static bool change_clock(const struct arguments *arguments, struct error *error)
            (argument_seconds(arguments, "step", &time, error) && step(time, error));
 }
 
+static bool print_time(const struct arguments *arguments, struct error *error)
+{
+    nanos from = clock_now(CLOCK_TAI), plus, align;
+    if ((argument_given(arguments, "from") && !argument_seconds(arguments, "from", &from, error)) ||
+        !argument_seconds(arguments, "plus", &plus, error) ||
+        !argument_seconds(arguments, "align", &align, error))
+        return false;
+    puts(format_decimal(nanos_round_up(from + plus, nanos_max(align, 1)), SECOND).text);
+    return true;
+}
+
 static enum status run(const struct arguments *arguments, struct error *error)
 {
     nanos time;
@@ -50,10 +61,8 @@ static enum status run(const struct arguments *arguments, struct error *error)
             return error->status;
         sleep_until(time);
     }
-    if (!change_clock(arguments, error) || !argument_seconds(arguments, "plus", &time, error))
-        return error->status;
-    puts(format_decimal(clock_now(CLOCK_TAI) + time, SECOND).text);
-    return STATUS_YES;
+    return change_clock(arguments, error) && print_time(arguments, error) ? STATUS_YES
+                                                                          : error->status;
 }
 
 static const struct command_option options[] = {
@@ -64,6 +73,9 @@ static const struct command_option options[] = {
     {"step", .kind = OPTION_TEXT, .value = "SECONDS", .help = "step the clock, either way"},
     {"plus", .kind = OPTION_TEXT, .value = "SECONDS", .fallback = "0",
      .help = "add this to the time that is printed"},
+    {"from", .kind = OPTION_TEXT, .value = "SECONDS", .help = "print this time, not the clock's"},
+    {"align", .kind = OPTION_TEXT, .value = "SECONDS", .fallback = "0",
+     .help = "round the time that is printed up to a multiple of this"},
     {0},
 };
 

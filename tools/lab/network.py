@@ -1,0 +1,165 @@
+"""A network and its schedule, as the compiler's readers give them to the lab."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from lab.host import BAD_INPUT, LabError, built_program, output_of
+
+MOST_NODES = 100
+
+
+@dataclass(frozen=True)
+class Node:
+    name: str
+    forwards: bool
+    cut_through: int
+    queues: int
+    offload: bool
+
+
+@dataclass(frozen=True)
+class Interface:
+    index: int
+    node: Node
+    name: str
+    radio: bool
+    rate_bps: int
+
+    def __str__(self) -> str:
+        return f"{self.node.name}/{self.name}"
+
+    @property
+    def mac(self) -> str:
+        return f"02:1a:b0:00:{self.index >> 8:02x}:{self.index & 255:02x}"
+
+    @property
+    def address(self) -> str:
+        """Its IPv4 address, if it belongs to a station."""
+        return f"10.0.{self.index // 250}.{self.index % 250 + 1}"
+
+
+@dataclass(frozen=True)
+class Port:
+    """One direction of a link. Link n has the ports 2n and 2n + 1."""
+
+    index: int
+    source: Interface
+    target: Interface
+    delay_ns: int  # of a wire: propagation and the least processing
+
+
+@dataclass(frozen=True)
+class Hop:
+    port: Port
+    window_ns: int
+    starts_ns: Sequence[int]
+
+
+@dataclass(frozen=True)
+class Stream:
+    name: str
+    dst_mac: str
+    vlan: int
+    pcp: int
+    period_ns: int
+    sizes: Sequence[int]
+    hops: Sequence[Hop]
+
+    @property
+    def last_hops(self) -> list[Hop]:
+        """Those that end at a listener."""
+        senders = {hop.port.source.node for hop in self.hops}
+        return [hop for hop in self.hops if hop.port.target.node not in senders]
+
+
+@dataclass(frozen=True)
+class Network:
+    path: Path
+    compiled: Path
+    cycle_ns: int
+    guard_ns: int
+    ethernet_framing: bool
+    nodes: Sequence[Node]
+    interfaces: Sequence[Interface]
+    ports: Sequence[Port]
+    streams: Sequence[Stream]  # the admitted ones
+
+    @property
+    def cycles_in_flight(self) -> int:
+        """For how many cycles after its own an instance can be on its way, and at least one."""
+        ends = [hop.starts_ns[-1] + hop.window_ns for each in self.streams for hop in each.hops]
+        return max(1, max(ends, default=0) // self.cycle_ns)
+
+    def bundle(self, node: Node) -> Path:
+        return self.compiled / "bundles" / f"{node.name}.pb"
+
+    def interfaces_of(self, node: Node) -> list[Interface]:
+        return [interface for interface in self.interfaces if interface.node == node]
+
+    def crossings(self, port: Port) -> list[tuple[Stream, Hop]]:
+        return [(stream, hop) for stream in self.streams for hop in stream.hops if hop.port == port]
+
+    def radio_delays(self, frames: Sequence[tuple[Port, int]]) -> list[list[int]]:
+        """Evenly spaced quantiles for each port and frame size; size 0 is the profile's least."""
+        words = [str(number) for port, size in frames for number in (port.index, size)]
+        return list(_describe(self.path, *words)["delays"])
+
+
+def read_network(path: Path, compiled: Path) -> Network:
+    described = _describe(path)
+    schedule = json.loads((compiled / "schedule.json").read_text())
+    nodes = [Node(**node) for node in described["nodes"]]
+    interfaces = [
+        Interface(index, **(entry | {"node": nodes[entry["node"]]}))
+        for index, entry in enumerate(described["interfaces"])
+    ]
+    _check_fits_the_lab(path, nodes, interfaces)
+    ports = [
+        Port(index, interfaces[entry["source"]], interfaces[entry["target"]], entry["delay_ns"])
+        for index, entry in enumerate(described["ports"])
+    ]
+    between = {(port.source.node.name, port.target.node.name): port for port in ports}
+    hops = {
+        stream["name"]: [
+            Hop(between[hop["from"], hop["to"]], hop["window_ns"], hop["starts_ns"])
+            for hop in stream["hops"]
+        ]
+        for stream in schedule["streams"]
+        if stream["admitted"]
+    }
+    streams = [
+        Stream(**entry, hops=hops[entry["name"]])
+        for entry in described["streams"]
+        if entry["name"] in hops
+    ]
+    return Network(
+        path, compiled, schedule["cycle_ns"], described["guard_ns"], described["ethernet_framing"],
+        nodes, interfaces, ports, streams,
+    )
+
+
+def _describe(path: Path, *words: str) -> Any:
+    return json.loads(output_of([built_program("lab-describe"), path, *words]))
+
+
+def _check_fits_the_lab(path: Path, nodes: list[Node], interfaces: list[Interface]) -> None:
+    if len(nodes) > MOST_NODES:
+        raise LabError(f"{path}: {len(nodes)} nodes; the lab takes {MOST_NODES}", BAD_INPUT)
+    for node in nodes:
+        if node.offload:
+            raise LabError(
+                f"{path}: {node.name} offloads its gates, and the lab has no such hardware; "
+                "`device: {profile: ..., offload: false}` keeps the limits and runs in software",
+                BAD_INPUT,
+            )
+    for name in [node.name for node in nodes] + [interface.name for interface in interfaces]:
+        # iproute2 has no way to escape these in a batch.
+        if set(name) & set("#'\"\\") or name.startswith("-"):
+            raise LabError(
+                f"{path}: in the lab, a name cannot have #, quotes, a backslash or a leading "
+                f"dash: {name}",
+                BAD_INPUT,
+            )

@@ -1,0 +1,137 @@
+"""Judges a run: each port by the agent's own `verify`, each stream by what its listeners got."""
+
+import functools
+import json
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from lab.best_effort import Flow, plan_flows
+from lab.experiment import Run, ping_log, seconds
+from lab.host import NO, YES, built_program, output_of
+from lab.network import Hop, Interface, Stream
+from lab.pcap import FLOOD_ETHERTYPE, TEST_ETHERTYPE, Frame, read_frames
+
+Captured = Callable[[Interface, str], list[Frame]]
+
+
+@dataclass(frozen=True)
+class Delivery:
+    """One stream at one listener, in frames."""
+
+    stream: str
+    listener: str
+    expected: int
+    delivered: int
+    late: int  # a radio took longer than its window; a bridge behind it drops these
+    lost: int  # missing for any other reason
+    worst_latency_ns: int | None  # from the start of the period
+
+
+@dataclass(frozen=True)
+class Exchange:
+    """The best effort between two stations."""
+
+    source: str
+    target: str
+    flood_frames: int  # that arrived
+    pings: int
+    replies: int
+
+
+@dataclass(frozen=True)
+class Verdict:
+    ports: dict[str, Any]  # what `gatewright-agent verify --json` said, by NODE/INTERFACE
+    deliveries: list[Delivery]
+    best_effort: list[Exchange]
+
+    @property
+    def passed(self) -> bool:
+        return (
+            all(port_holds(report) for report in self.ports.values())
+            and not any(delivery.lost for delivery in self.deliveries)
+            and all(exchange.replies for exchange in self.best_effort)
+        )
+
+
+def port_holds(report: Any) -> bool:
+    """Missing frames are left to the deliveries, which know whether a radio is to blame."""
+    faults = ("violations", "duplicated", "oversized", "foreign")
+    return report["verdict"] != "inconclusive" and not any(report[fault] for fault in faults)
+
+
+def judge(run: Run) -> Verdict:
+    network = run.network
+    senders = {hop.port.source for stream in network.streams for hop in stream.hops}
+
+    @functools.cache
+    def captured(interface: Interface, direction: str) -> list[Frame]:
+        return list(read_frames(run.capture(interface, direction)))
+
+    return Verdict(
+        {str(each): _verify(run, each) for each in network.interfaces if each in senders},
+        [
+            _delivery(run, stream, hop, captured)
+            for stream in network.streams
+            for hop in stream.last_hops
+        ],
+        [_exchange(run, flow, captured) for flow in plan_flows(network)],
+    )
+
+
+def _verify(run: Run, interface: Interface) -> Any:
+    command = [
+        str(built_program("gatewright-agent")), "verify", str(run.network.bundle(interface.node)),
+        "--port", interface.name, "--pcap", str(run.capture(interface)), "--one-way", "--json",
+        "--tai-offset", "37", "--from", seconds(run.start_ns),
+        "--duration", f"{run.duration_ns}ns",
+    ]
+    return json.loads(output_of(command, (YES, NO)))
+
+
+def _times(run: Run, stream: Stream, frames: list[Frame]) -> dict[tuple[int, int], int]:
+    """The stream's frames by instance and index. Instances and times count from the start."""
+    first = run.start_ns // stream.period_ns
+    count = run.duration_ns // stream.period_ns
+    identity = (stream.dst_mac, stream.vlan, stream.pcp, TEST_ETHERTYPE)
+    times = {}
+    for frame in frames:
+        if (frame.dst_mac, frame.vlan, frame.pcp, frame.ethertype) == identity:
+            instance, index = frame.marker
+            if (number := (instance - first) % 2**32) < count:
+                times[number, index] = frame.time_ns - run.start_ns
+    return times
+
+
+def _late_frames(run: Run, stream: Stream, hop: Hop, captured: Captured) -> set[tuple[int, int]]:
+    """Those that a radio held for too long, on this hop or on one that leads to it."""
+    late = set()
+    if hop.port.source.radio:
+        left = _times(run, stream, captured(hop.port.source, "out"))
+        came = _times(run, stream, captured(hop.port.target, "in"))
+        late = {key for key in left.keys() & came if came[key] - left[key] > hop.window_ns}
+    for feeder in stream.hops:
+        if feeder.port.target.node == hop.port.source.node:
+            late |= _late_frames(run, stream, feeder, captured)
+    return late
+
+
+def _delivery(run: Run, stream: Stream, hop: Hop, captured: Captured) -> Delivery:
+    times = _times(run, stream, captured(hop.port.target, "in"))
+    late = _late_frames(run, stream, hop, captured)
+    expected = run.experiment.cycles * len(hop.starts_ns) * len(stream.sizes)
+    latencies = [time - key[0] * stream.period_ns for key, time in times.items() if key not in late]
+    return Delivery(
+        stream.name, hop.port.target.node.name, expected, len(times), len(late),
+        lost=expected - len(times.keys() | late), worst_latency_ns=max(latencies, default=None),
+    )
+
+
+def _exchange(run: Run, flow: Flow, captured: Captured) -> Exchange:
+    flood = (flow.target.mac, FLOOD_ETHERTYPE)
+    frames = sum((frame.dst_mac, frame.ethertype) == flood for frame in captured(flow.target, "in"))
+    log = (run.folder / "pings" / ping_log(flow)).read_text()
+    counts = re.search(r"(\d+) packets transmitted, (\d+) packets received", log)
+    pings, replies = map(int, counts.groups()) if counts else (0, 0)
+    return Exchange(str(flow.source), str(flow.target), frames, pings, replies)
