@@ -1,11 +1,11 @@
 #include "agent/state/record.h"
 
-static struct record entering(struct record record, struct stage stage, nanos at)
+static struct record entering(struct record record, struct tenure tenure, nanos at)
 {
     record.next_at = at;
-    record.next = at ? stage : (struct stage){0};
+    record.next = at ? tenure : (struct tenure){0};
     if (!at)
-        record.active = stage;
+        record.active = tenure;
     return record;
 }
 
@@ -22,15 +22,15 @@ struct record record_by(struct record record, nanos now)
         if (due == record.next_at)
             record = entering(record, record.next, 0);
         else
-            record.active = (struct stage){.deployment = record.active.previous, .reverted = true};
+            record.active = (struct tenure){.deployment = record.active.previous, .reverted = true};
     }
     return record;
 }
 
 /* A bundle that was never confirmed is no place to go back to. */
-static const struct deployment *fallback_of(const struct stage *stage)
+static const struct deployment *fallback_of(const struct tenure *tenure)
 {
-    return stage->deployment && !stage->confirm_by ? stage->deployment : stage->previous;
+    return tenure->deployment && !tenure->confirm_by ? tenure->deployment : tenure->previous;
 }
 
 struct record record_updated(struct record record, const struct deployment *deployment, nanos at,
@@ -46,7 +46,7 @@ struct record record_updated(struct record record, const struct deployment *depl
     /* After `remove`, going back means going back to nothing. */
     return entering(
         record,
-        (struct stage){deployment, record.active.deployment ? previous : NULL, confirm_by, false},
+        (struct tenure){deployment, record.active.deployment ? previous : NULL, confirm_by, false},
         at);
 }
 
@@ -54,7 +54,7 @@ struct record record_rolled_back(struct record record, nanos at)
 {
     if (record.next_at)
         return entering(record, record.active, 0);
-    return entering(record, (struct stage){.deployment = record.active.previous}, at);
+    return entering(record, (struct tenure){.deployment = record.active.previous}, at);
 }
 
 struct record record_confirmed(struct record record)
@@ -73,7 +73,7 @@ const struct deployment *record_latest(const struct record *record)
     return record->next_at ? record->next.deployment : record->active.deployment;
 }
 
-static bool stage_equal(const struct stage *a, const struct stage *b)
+static bool tenure_equal(const struct tenure *a, const struct tenure *b)
 {
     return a->confirm_by == b->confirm_by && a->reverted == b->reverted &&
            deployment_equal(a->deployment, b->deployment) &&
@@ -83,5 +83,5 @@ static bool stage_equal(const struct stage *a, const struct stage *b)
 bool record_equal(const struct record *a, const struct record *b)
 {
     return a->next_at == b->next_at && a->started_with == b->started_with &&
-           stage_equal(&a->active, &b->active) && stage_equal(&a->next, &b->next);
+           tenure_equal(&a->active, &b->active) && tenure_equal(&a->next, &b->next);
 }

@@ -3,7 +3,8 @@
 
 #include "agent/plan/deployment.h"
 
-struct stage {
+/* One bundle's time on the node. */
+struct tenure {
     const struct deployment *deployment; /* NULL if nothing is applied */
     const struct deployment *previous;   /* where a rollback goes */
     nanos confirm_by;                    /* it rolls itself back then; 0 once it is confirmed */
@@ -11,7 +12,7 @@ struct stage {
 };
 
 struct record {
-    struct stage active, next;
+    struct tenure active, next;
     nanos next_at;         /* 0 if nothing is to come */
     uint64_t started_with; /* a digest of the bundle file that `run` last took up */
 };

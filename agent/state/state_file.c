@@ -45,16 +45,16 @@ static bool check_time(nanos time, struct error *error)
            fail(error, STATUS_BAD_INPUT, "a time is out of range");
 }
 
-static bool decode_stage(const Gatewright__Stage *message, struct stored_record *stored,
-                         struct stage *stage, struct error *error)
+static bool decode_tenure(const Gatewright__Tenure *message, struct stored_record *stored,
+                          struct tenure *tenure, struct error *error)
 {
     if (!message)
         return true;
-    stage->confirm_by = message->confirm_by_ns;
-    stage->reverted = message->reverted;
-    return check_time(stage->confirm_by, error) &&
-           decode_bundle(message->bundle, stored, &stage->deployment, error) &&
-           decode_bundle(message->previous, stored, &stage->previous, error);
+    tenure->confirm_by = message->confirm_by_ns;
+    tenure->reverted = message->reverted;
+    return check_time(tenure->confirm_by, error) &&
+           decode_bundle(message->bundle, stored, &tenure->deployment, error) &&
+           decode_bundle(message->previous, stored, &tenure->previous, error);
 }
 
 bool state_decode(const uint8_t *data, size_t size, struct stored_record *stored,
@@ -72,8 +72,8 @@ bool state_decode(const uint8_t *data, size_t size, struct stored_record *stored
                  fail(error, STATUS_BAD_INPUT, "the file has format %u; this release reads %d",
                       state->format, STATE_FORMAT)) &&
                 check_time(record->next_at, error) &&
-                decode_stage(state->active, stored, &record->active, error) &&
-                decode_stage(state->next, stored, &record->next, error);
+                decode_tenure(state->active, stored, &record->active, error) &&
+                decode_tenure(state->next, stored, &record->next, error);
     gatewright__state__free_unpacked(state, NULL);
     return done;
 }
@@ -86,8 +86,8 @@ void stored_record_free(struct stored_record *stored)
     *stored = (struct stored_record){0};
 }
 
-struct stage_message {
-    Gatewright__Stage stage;
+struct tenure_message {
+    Gatewright__Tenure tenure;
     Gatewright__StoredBundle bundle, previous;
 };
 
@@ -104,23 +104,24 @@ static Gatewright__StoredBundle *encode_bundle(const struct deployment *deployme
     return message;
 }
 
-static Gatewright__Stage *encode_stage(const struct stage *stage, struct stage_message *message)
+static Gatewright__Tenure *encode_tenure(const struct tenure *tenure,
+                                         struct tenure_message *message)
 {
-    gatewright__stage__init(&message->stage);
-    message->stage.bundle = encode_bundle(stage->deployment, &message->bundle);
-    message->stage.previous = encode_bundle(stage->previous, &message->previous);
-    message->stage.confirm_by_ns = stage->confirm_by;
-    message->stage.reverted = stage->reverted;
-    return &message->stage;
+    gatewright__tenure__init(&message->tenure);
+    message->tenure.bundle = encode_bundle(tenure->deployment, &message->bundle);
+    message->tenure.previous = encode_bundle(tenure->previous, &message->previous);
+    message->tenure.confirm_by_ns = tenure->confirm_by;
+    message->tenure.reverted = tenure->reverted;
+    return &message->tenure;
 }
 
 struct bytes state_encode(const struct record *record)
 {
-    struct stage_message active, next;
+    struct tenure_message active, next;
     Gatewright__State state = GATEWRIGHT__STATE__INIT;
     state.format = STATE_FORMAT;
-    state.active = encode_stage(&record->active, &active);
-    state.next = record->next_at ? encode_stage(&record->next, &next) : NULL;
+    state.active = encode_tenure(&record->active, &active);
+    state.next = record->next_at ? encode_tenure(&record->next, &next) : NULL;
     state.next_at_ns = record->next_at;
     state.started_with = record->started_with;
     state.checksum = 1; /* a 0 would be left out */
