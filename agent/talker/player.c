@@ -24,11 +24,11 @@ static void skip_missed(struct playlist *playlist, nanos now, nanos end)
     advance(playlist, track->instance + missed, end);
 }
 
-static bool send_next(struct playlist *playlist, nanos now, nanos end, const struct stage *stage,
-                      struct error *error)
+static bool send_next(struct playlist *playlist, nanos now, nanos end,
+                      const struct outside *outside, struct error *error)
 {
     struct track *track = playlist_next(playlist);
-    enum handover handover = stage->send(stage->context, track, error);
+    enum handover handover = outside->send(outside->context, track, error);
     if (handover == HANDOVER_FAILED)
         return fail_within(error, "stream %s", track->stream->name);
     track->sent += handover == HANDOVER_DONE;
@@ -38,22 +38,23 @@ static bool send_next(struct playlist *playlist, nanos now, nanos end, const str
     return true;
 }
 
-bool play(struct playlist *playlist, nanos start, nanos end, const struct stage *stage,
+bool play(struct playlist *playlist, nanos start, nanos end, const struct outside *outside,
           struct error *error)
 {
     playlist_seek(playlist, start);
     bool has_begun = false;
     for (nanos before = 0;;) {
         const struct track *track = playlist_next(playlist);
-        if (track->instance >= end_instance(track, end) || !stage->wait(stage->context, track->due))
+        if (track->instance >= end_instance(track, end) ||
+            !outside->wait(outside->context, track->due))
             return true;
-        nanos now = stage->now(stage->context), period = track->stream->period_ns;
+        nanos now = outside->now(outside->context), period = track->stream->period_ns;
         /* The clock was stepped back: go on from there, rather than fall silent for as long. */
         if (now < before && has_begun)
             playlist_seek(playlist, now);
         else if (now >= track->due + period)
             skip_missed(playlist, now, end);
-        else if (now >= track->due && !send_next(playlist, now, end, stage, error))
+        else if (now >= track->due && !send_next(playlist, now, end, outside, error))
             return false;
         has_begun = has_begun || now >= start;
         before = now;

@@ -13,7 +13,8 @@ enum handover {
     HANDOVER_FAILED,
 };
 
-struct stage {
+/* The clock and the ports. */
+struct outside {
     void *context;
     nanos (*now)(void *context);
     /* Sleeps for as long as it now is until `time`, even if the clock is stepped meanwhile.
@@ -24,7 +25,7 @@ struct stage {
 };
 
 /* Plays the periods that begin from `start` until `end`, and counts in the tracks. */
-MUST_USE bool play(struct playlist *playlist, nanos start, nanos end, const struct stage *stage,
+MUST_USE bool play(struct playlist *playlist, nanos start, nanos end, const struct outside *outside,
                    struct error *error);
 
 /* The counts, as the table "streams". */

@@ -77,8 +77,9 @@ int main(int argc, char **argv)
         int64_t start = gatewright_start(stream, n), early = start - stream->early_ns;
         const struct timespec wake = {early / SECOND, early % SECOND};
         clock_nanosleep(CLOCK_TAI, TIMER_ABSTIME, &wake, NULL);
+        /* taprio wants a launch time that is strictly inside the gate. */
         for (size_t i = 0; i < stream->frame_count; i++)
-            send_at(fd, stream, stream->frame_sizes[i], start);
+            send_at(fd, stream, stream->frame_sizes[i], start + 1);
     }
     return 0;
 }

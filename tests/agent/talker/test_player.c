@@ -70,8 +70,8 @@ static enum handover rig_send(void *context, const struct track *track, struct e
 
 static bool play_cycles(struct rig *rig, nanos cycles, struct error *error)
 {
-    const struct stage stage = {rig, rig_now, rig_wait, rig_send};
-    return play(&rig->playlist, START, START + cycles * CYCLE, &stage, error);
+    const struct outside outside = {rig, rig_now, rig_wait, rig_send};
+    return play(&rig->playlist, START, START + cycles * CYCLE, &outside, error);
 }
 
 /* Returns the track of the stream "fast". */
