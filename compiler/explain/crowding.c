@@ -83,7 +83,7 @@ static const char *say_share(const struct inquiry *inquiry, nanos time)
     return say(inquiry, "%s", format_percent((double)time / (double)inquiry->network->cycle).text);
 }
 
-static void word_lanes(const struct inquiry *inquiry, const struct route *route,
+static void word_lanes(const struct inquiry *inquiry, const struct route *route, uint32_t clash,
                        struct rejection *rejection)
 {
     const struct hop *overloaded = overloaded_hop(inquiry, route), *busiest = route->hops;
@@ -108,16 +108,16 @@ static void word_lanes(const struct inquiry *inquiry, const struct route *route,
                                 format_duration(longest_gap(inquiry, hop)).text, load);
     else
         rejection->reason = say(inquiry,
-                                "no start within its bounds finds all its ports free; the busiest "
-                                "is %s (%s is booked)",
-                                port, load);
+                                "no start within its bounds finds all its ports free; the best one "
+                                "meets other streams on %s",
+                                say_port(inquiry, route->hops[clash].port));
 }
 
 static void word_obstacle(const struct inquiry *inquiry, const struct route *route,
                           struct obstacle obstacle, struct rejection *rejection)
 {
     if (obstacle.kind == OBSTACLE_LANE) {
-        word_lanes(inquiry, route, rejection);
+        word_lanes(inquiry, route, obstacle.hop, rejection);
         return;
     }
     uint32_t index = route->hops[obstacle.hop].port;
@@ -177,6 +177,17 @@ static void word_alone(const struct inquiry *inquiry, struct rejection *rejectio
     rejection->proven |= all_fail;
 }
 
+/* The furthest that any start gets; where that is a taken lane, one that this placement meets. */
+static struct obstacle obstacle_to(const struct inquiry *inquiry, struct placement *placement)
+{
+    struct obstacle obstacle = first_obstacle(inquiry, inquiry->draft, placement->route);
+    if (obstacle.kind == OBSTACLE_LANE) {
+        obstacle = board_book(inquiry->draft, inquiry->index, placement, 0);
+        board_revert(inquiry->draft);
+    }
+    return obstacle;
+}
+
 static int compare_indexes(const void *a, const void *b)
 {
     return COMPARE(*(const uint32_t *)a, *(const uint32_t *)b);
@@ -211,7 +222,7 @@ void diagnose_crowding(const struct inquiry *inquiry, struct rejection *rejectio
     const struct route *route = room.placement.route;
     struct obstacle obstacle = {0};
     if (route)
-        obstacle = first_obstacle(inquiry, inquiry->draft, route);
+        obstacle = obstacle_to(inquiry, &room.placement);
     if (!route) {
         word_alone(inquiry, rejection);
     } else if (obstacle.kind) {
