@@ -11,7 +11,9 @@
 #include "compiler/schedule/room.h"
 
 enum {
-    MOST_CHAINS = 400,
+    MOST_CHAINS = 3000, /* without a better one */
+    MOST_BLAME = 8,
+    MOST_LIFTED = 8,
     LONGEST_CHAIN = 200,
     MOVE_WEIGHT = 1 << 10, /* of a running stream that is still in its place */
     MOST_MOVES = 48,       /* for one stream */
@@ -34,7 +36,7 @@ struct mover_stream {
     bool routed;
     bool in_chain;
     uint32_t pushes; /* in this chain */
-    uint32_t blame;  /* earlier chains that displaced it and came to nothing */
+    uint32_t blame;  /* earlier chains that displaced it; later ones then vary their choice */
 };
 
 struct mover {
@@ -44,7 +46,10 @@ struct mover {
     struct random random;
     struct mover_stream *streams;
     change_list journal; /* where the streams of this chain were before it */
+    change_list best;    /* where the best chain so far puts its streams */
     index_list homeless;
+    index_list blamed; /* all that the chains so far have touched */
+    struct deadline deadline;
     uint64_t salt;
 };
 
@@ -63,7 +68,8 @@ static uint64_t weigh_move(const void *context, uint32_t stream)
     if (state->in_chain)
         return weight + (uint64_t)state->pushes * MOVE_WEIGHT / 2;
     return weight + (settled(mover, stream) ? MOVE_WEIGHT : 0) +
-           (uint64_t)state->blame * MOVE_WEIGHT / 4;
+           random_below(&noise,
+                        1 + (uint64_t)nanos_min(state->blame, MOST_BLAME) * MOVE_WEIGHT / 2);
 }
 
 static const struct routes *routes_of(struct mover *mover, uint32_t stream)
@@ -164,12 +170,31 @@ static bool gates_hold(const struct mover *mover)
     return true;
 }
 
+/* Lifts one stream fewer than the best chain moves: most of them its own, some from other chains.
+ * That finds the moves that pay only together. */
+static void lift_some(struct mover *mover, uint32_t limit)
+{
+    struct random *random = &mover->random;
+    uint64_t count = mover->best.count ? limit - 1 : random_below(random, MOST_LIFTED);
+    for (uint64_t tries = 4 * count; tries && count_moves(mover) < count; tries--) {
+        uint32_t stream = mover->best.count && random_below(random, 3)
+                              ? mover->best.items[random_below(random, mover->best.count)].stream
+                              : mover->blamed.items[random_below(random, mover->blamed.count)];
+        if (!mover->streams[stream].in_chain)
+            displace(mover, stream);
+    }
+}
+
 /* Whether all find a place with fewer moves than the limit. */
-static bool run_chain(struct mover *mover, uint32_t stream, uint32_t limit, uint32_t length)
+static bool run_chain(struct mover *mover, uint32_t stream, uint32_t limit, uint32_t round)
 {
     mover->salt = random_next(&mover->random);
     mover->homeless.count = 0;
     displace(mover, stream);
+    if (round % 2)
+        lift_some(mover, limit);
+    /* Short chains are cheap and move few, so most are short. */
+    size_t length = round % 32 == 14 ? LONGEST_CHAIN : mover->homeless.count + 3 + round % 16;
     for (; mover->homeless.count; length--) {
         size_t pick = random_below(&mover->random, mover->homeless.count);
         uint32_t next = mover->homeless.items[pick];
@@ -211,7 +236,7 @@ static uint64_t work_done(const struct mover *mover)
 }
 
 /* Undoes the chain. The journal then holds the places that the chain had found. */
-static void undo_chain(struct mover *mover, index_list *blamed)
+static void undo_chain(struct mover *mover)
 {
     swap_in(mover, &mover->journal);
     for (size_t i = 0; i < mover->journal.count; i++) {
@@ -219,73 +244,67 @@ static void undo_chain(struct mover *mover, index_list *blamed)
         state->in_chain = false;
         state->pushes = 0;
         if (!state->blame++)
-            PUSH(*blamed, mover->journal.items[i].stream);
+            PUSH(mover->blamed, mover->journal.items[i].stream);
     }
 }
 
-static change_list best_chain(struct mover *mover, uint32_t stream, uint64_t work,
-                              const struct deadline *deadline)
+static void find_best_chain(struct mover *mover, uint32_t stream, uint64_t work)
 {
-    change_list best = {0};
-    index_list blamed = {0};
-    uint32_t limit = MOST_MOVES + 1;
+    uint32_t limit = MOST_MOVES + 1, rounds = MOST_CHAINS;
     work += work_done(mover);
-    for (uint32_t i = 0; i < MOST_CHAINS && limit && work_done(mover) < work; i++) {
-        /* Short chains are cheap and move few, so most are short. */
-        uint32_t length = i % 8 == 7 ? LONGEST_CHAIN : 4 + i % 8 * 3;
-        bool closed = run_chain(mover, stream, limit, length);
+    for (uint32_t round = 0;
+         round < rounds && limit && work_done(mover) < work && !deadline_passed(&mover->deadline);
+         round++) {
+        bool closed = run_chain(mover, stream, limit, round);
         limit = closed ? count_moves(mover) : limit;
-        undo_chain(mover, &blamed);
+        undo_chain(mover);
         if (closed) {
-            change_list beaten = best;
-            best = mover->journal;
+            change_list beaten = mover->best;
+            mover->best = mover->journal;
             mover->journal = beaten;
+            rounds = round + (limit > 1 ? MOST_CHAINS : MOST_CHAINS / 100);
         }
         discard(&mover->journal);
-        if (deadline_passed(deadline))
-            break;
     }
-    while (blamed.count)
-        mover->streams[blamed.items[--blamed.count]].blame = 0;
-    free(blamed.items);
-    return best;
+    while (mover->blamed.count)
+        mover->streams[mover->blamed.items[--mover->blamed.count]].blame = 0;
 }
 
-static void admit(struct mover *mover, uint32_t stream, uint64_t work,
-                  const struct deadline *deadline)
+static void admit(struct mover *mover, uint32_t stream, uint64_t work)
 {
     struct running *running = mover->running;
-    change_list chain = best_chain(mover, stream, work, deadline);
-    swap_in(mover, &chain);
-    for (size_t i = 0; i < chain.count; i++)
-        if (settled(mover, chain.items[i].stream))
+    find_best_chain(mover, stream, work);
+    swap_in(mover, &mover->best);
+    for (size_t i = 0; i < mover->best.count; i++)
+        if (settled(mover, mover->best.items[i].stream))
             running_upset(
-                &running->streams[chain.items[i].stream], UPSET_IN_WAY,
+                &running->streams[mover->best.items[i].stream], UPSET_IN_WAY,
                 mem_format("it makes room for %s", running->network->streams[stream].name));
-    discard(&chain);
-    free(chain.items);
+    discard(&mover->best);
 }
 
 void running_make_room(struct running *running, const index_list *wanted)
 {
     const struct network *network = running->network;
-    struct deadline deadline = deadline_start(running->options);
     struct mover mover = {
         .running = running,
         .draft = board_draft(running->board),
         .finder = pathfinder_create(network),
+        .deadline = deadline_start(running->options),
         .random = {running->options->seed},
         .streams = NEW(struct mover_stream, network->stream_count),
     };
-    for (size_t i = 0; i < wanted->count && !deadline_passed(&deadline); i++) {
+    for (size_t i = 0; i < wanted->count && !deadline_passed(&mover.deadline); i++) {
         uint64_t work = WORK_IN_ALL / wanted->count;
-        admit(&mover, wanted->items[i], work < WORK_PER_STREAM ? work : WORK_PER_STREAM, &deadline);
+        admit(&mover, wanted->items[i], work < WORK_PER_STREAM ? work : WORK_PER_STREAM);
     }
     for (uint32_t i = 0; i < network->stream_count; i++)
         routes_clear(&mover.streams[i].routes);
     free(mover.streams);
     free(mover.journal.items);
+    free(mover.best.items);
     free(mover.homeless.items);
+    free(mover.blamed.items);
     pathfinder_free(mover.finder);
     board_free(mover.draft);
 }

@@ -127,7 +127,7 @@ def test_a_full_port(tmp_path):
 def test_what_only_running_streams_block_is_not_called_impossible(tmp_path):
     running = [stream("x", 300, "c")]
     compile_streams(tmp_path, wired(STAR, running), output="before")
-    network = wired(STAR, running + [stream("s", 200, max_latency="400us")])
+    network = wired(STAR, running + [first("s", 200, max_latency="400us")])
     found = rejection(tmp_path, network, "--previous", tmp_path / "before")
     assert (found["blockers"], found["proven"]) == (["x"], False)
     assert found["remedies"]["max_latency"] == "800 us"
@@ -137,8 +137,8 @@ def test_what_only_running_streams_block_is_not_called_impossible(tmp_path):
 def test_more_jitter_or_a_longer_period(tmp_path):
     streams = [
         first("x", 300, period="2ms", max_latency="300us"),
-        first("y", 500, period="2ms", max_latency="800us"),
-        first("z", 50, period="2ms", max_latency="850us"),
+        first("y", 480, period="2ms", max_latency="780us"),
+        first("z", 70, period="2ms", max_latency="850us"),
         stream("s", 400, max_latency="2ms"),
     ]
     found = rejection(tmp_path, wired("a-b", streams))
@@ -153,10 +153,10 @@ def limited(streams, links=STAR, **device):
 
 
 def test_no_gate_entries_left(tmp_path):
-    streams = [first("x", 100, "c", period="4ms", max_latency="200us"), stream("s", 300)]
-    found = rejection(tmp_path, limited(streams, entries=4))
+    streams = [first("x", 100, "c", period="2ms"), stream("s", 300, period="1500us")]
+    found = rejection(tmp_path, limited(streams, entries=5, max_entry="500us"))
     assert found["cause"] == "device" and found["blockers"] == ["x"]
-    assert "sw/eth2" in found["reason"] and "4 gate entries per port" in found["reason"]
+    assert "sw/eth2" in found["reason"] and "5 gate entries per port" in found["reason"]
 
 
 def test_a_cycle_too_long_for_the_device(tmp_path):

@@ -146,7 +146,7 @@ def test_a_new_guard_parts_only_the_streams_that_touch(tmp_path):
 def test_a_smaller_device_moves_what_no_longer_fits(tmp_path):
     network = wired("a-b", [stream("x", priority=2), stream("y", 64, period="2ms")])
     run_at(tmp_path, network, {"x": [0, 1000], "y": [500]})
-    network["nodes"][0]["device"] = {"entries": 2}
+    network["nodes"][0]["device"] = {"entries": 3, "max_entry": "500us"}
     assert Change(tmp_path, network).causes == {"y": "gates"}
 
 
