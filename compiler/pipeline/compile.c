@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "compiler/check/check.h"
+#include "compiler/explain/explain.h"
 #include "compiler/model/probability.h"
 
 static struct schedule *describe(const struct network *network,
@@ -14,6 +15,7 @@ static struct schedule *describe(const struct network *network,
     schedule->method = method_names[request->scheduling.method];
     schedule->revision = request->revision;
     probability_fill(network, schedule);
+    explain_rejections(network, &request->scheduling, solution, schedule);
     return schedule;
 }
 
@@ -22,7 +24,12 @@ bool compile_network(const struct network *network, const struct compile_request
 {
     *result = (struct compile_result){0};
     struct solution *solution = solution_create(network);
-    bool done = scheduler_run(network, &request->scheduling, solution, &result->report, error);
+    const struct previous previous = {request->previous, request->move_running};
+    bool done =
+        request->previous
+            ? incremental_run(network, &request->scheduling, previous, solution, &result->report,
+                              &result->disturbances, error)
+            : scheduler_run(network, &request->scheduling, solution, &result->report, error);
     if (done) {
         result->compilation.schedule = describe(network, request, solution);
         done = bundles_build(network, solution, request->key, &result->compilation, &result->gates,
@@ -39,5 +46,6 @@ bool compile_network(const struct network *network, const struct compile_request
 void compile_result_free(struct compile_result *result)
 {
     compilation_free(&result->compilation);
+    disturbances_free(&result->disturbances);
     free(result->gates.starved.items);
 }

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "compiler/gates/bundles.h"
-#include "compiler/schedule/scheduler.h"
+#include "compiler/schedule/incremental.h"
 
 struct compile_request {
     struct scheduler_options scheduling;
@@ -15,6 +15,7 @@ struct compile_request {
 struct compile_result {
     struct compilation compilation;
     struct scheduler_report report;
+    struct disturbances disturbances; /* of the running streams */
     struct gate_facts gates;
 };
 

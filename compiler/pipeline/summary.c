@@ -165,6 +165,8 @@ void summary_print(FILE *file, enum writer_format format, const struct network *
     write_bundles(writer, request, result);
     write_quality(writer, network, schedule);
     write_admission(writer, network, schedule);
+    if (request->previous)
+        disturbances_write(writer, "running", network, &result->disturbances);
     write_rejections(writer, schedule, format == WRITER_TEXT ? REJECTIONS_IN_TEXT : UINT32_MAX);
     write_warnings(writer, network, &result->gates);
     writer_close(writer);
