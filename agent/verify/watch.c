@@ -137,8 +137,9 @@ static bool has_foreign_stamp(const struct capture *capture, const struct frame 
     return capture->hardware_stamps && llabs(frame->stamp - capture_now(capture)) > FOREIGN_CLOCK;
 }
 
-static bool take_frame(struct watch *watch, struct frame *frame, struct error *error)
+static bool take_frame(void *context, struct frame *frame, struct error *error)
 {
+struct watch *watch = context;
     const struct watch_settings *settings = watch->settings;
     nanos time = frame->stamp + watch->to_tai;
     if (!watch->begun)
@@ -187,12 +188,12 @@ static bool follow_clock_back(struct watch *watch, nanos before, struct error *e
     return true;
 }
 
-static bool take_pause(struct watch *watch, nanos reached_before, struct error *error)
+static bool follow_clock(struct watch *watch, nanos reached_before, struct error *error)
 {
     nanos reached = watch->capture->reached + watch->to_tai;
     if (reached < reached_before - SECOND && reached_before > watch->bounds.from)
         return follow_clock_back(watch, reached_before, error);
-    if (reached < watch->bounds.from - SECOND)
+    if (watch->capture->reached && reached < watch->bounds.from - SECOND)
         watch->dropped_before = watch->capture->dropped;
     return reached < watch->next_report || watch->capture->reached >= watch->capture->end ||
            report_intervals(watch, reached, error);
@@ -206,23 +207,13 @@ static bool read_to_end(struct watch *watch, struct error *error)
         if (watch->settings->duration)
             capture_end_at(capture, watch->bounds.until - watch->to_tai);
     }
-    for (struct frame frame;;) {
-        nanos reached = capture->reached;
-        switch (capture_next(capture, &frame, error)) {
-        case CAPTURE_FRAME:
-            if (!take_frame(watch, &frame, error))
-                return false;
-            break;
-        case CAPTURE_PAUSE:
-            if (!take_pause(watch, reached + watch->to_tai, error))
-                return false;
-            break;
-        case CAPTURE_END:
-            return report(
-                watch, capture->live ? capture->end + watch->to_tai : watch->covered.until, error);
-        case CAPTURE_FAILED:
+    for (;;) {
+        nanos reached = capture->reached + watch->to_tai;
+        enum capture_event event = capture_read(capture, take_frame, watch, error);
+        if (event == CAPTURE_END)
+            return report(watch, capture->live ? capture->end + watch->to_tai : watch->covered.until, error);
+        if (event == CAPTURE_FAILED || (capture->live && !follow_clock(watch, reached, error)))
             return false;
-        }
     }
 }
 

@@ -13,7 +13,15 @@
 #include "proto/base/memory.h"
 
 enum {
-    FRAMES_BETWEEN_CHECKS = 1024
+    BATCH_FRAMES = 4096
+};
+
+struct batch {
+    struct capture *capture;
+    frame_taker *take;
+    void *context;
+    struct error *error;
+    bool failed;
 };
 
 static bool open_stream(struct capture *capture, int descriptor, struct error *error)
@@ -87,13 +95,8 @@ bool capture_filter(struct capture *capture, const char *expression, struct erro
     return done;
 }
 
-/* Why libpcap gave no frame. */
-static enum capture_event explain(struct capture *capture, int result, struct error *error)
+static enum capture_event explain_failure(struct capture *capture, struct error *error)
 {
-    if (result == 0)
-        return live_wait(capture);
-    if (result == PCAP_ERROR_BREAK)
-        return CAPTURE_END;
     FILE *stream = pcap_file(capture->pcap);
     if (stream && feof(stream)) {
         capture->cut_off = true;
@@ -118,31 +121,40 @@ static bool read_stamp(const struct pcap_pkthdr *header, nanos *stamp)
     return true;
 }
 
-enum capture_event capture_next(struct capture *capture, struct frame *frame, struct error *error)
+static void receive(u_char *user, const struct pcap_pkthdr *header, const u_char *bytes)
 {
-    struct pcap_pkthdr *header;
-    do {
-        int result = pcap_next_ex(capture->pcap, &header, &frame->bytes);
-        if (result != 1)
-            return explain(capture, result, error);
-        frame->number = ++capture->frame_count;
-        frame->link_type = capture->link_type;
-        frame->interface = 0;
-        frame->direction = capture->direction;
-        if (capture->feed)
-            feed_describe(capture->feed, frame);
-        else if (capture->live && frame->number % FRAMES_BETWEEN_CHECKS == 0 &&
-                 !live_check(capture))
-            return CAPTURE_END;
-    } while (!link_type_is_known(frame->link_type) ||
-             (capture->filter && !pcap_offline_filter(capture->filter, header, frame->bytes)));
-    if (!read_stamp(header, &frame->stamp)) {
-        error_set(error, STATUS_BAD_INPUT, "%s: frame %" PRId64 ": its stamp is out of range",
-                  capture->name, frame->number);
+    struct batch *batch = (void *)user;
+    struct capture *capture = batch->capture;
+    struct frame frame = {.number = ++capture->frame_count,
+                          .bytes = bytes,
+                          .captured = header->caplen,
+                          .length = header->len,
+                          .link_type = capture->link_type,
+                          .direction = capture->direction};
+    if (capture->feed && !feed_describe(capture->feed, &frame))
+        return;
+    if (capture->filter && !pcap_offline_filter(capture->filter, header, bytes))
+        return;
+    frame_decode(&frame);
+    if (!read_stamp(header, &frame.stamp))
+        error_set(batch->error, STATUS_BAD_INPUT, "%s: frame %" PRId64 ": its stamp is out of range",
+                  capture->name, frame.number);
+    else if (batch->take(batch->context, &frame, batch->error))
+        return;
+    batch->failed = true;
+    pcap_breakloop(capture->pcap);
+}
+
+enum capture_event capture_read(struct capture *capture, frame_taker *take, void *context,
+                                struct error *error)
+{
+    struct batch batch = {capture, take, context, error, false};
+    int count = pcap_dispatch(capture->pcap, BATCH_FRAMES, receive, (u_char *)&batch);
+    if (batch.failed)
         return CAPTURE_FAILED;
-    }
-    frame->captured = header->caplen;
-    frame->length = header->len;
-    frame_decode(frame);
-    return CAPTURE_FRAME;
+    if (count < 0)
+        return explain_failure(capture, error);
+    if (capture->live && !count)
+        return live_wait(capture);
+    return count && (!capture->live || live_check(capture)) ? CAPTURE_GOES_ON : CAPTURE_END;
 }

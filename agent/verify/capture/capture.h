@@ -34,8 +34,7 @@ struct capture {
 };
 
 enum capture_event {
-    CAPTURE_FRAME,
-    CAPTURE_PAUSE, /* live: nothing to read just now, and `reached` has moved on */
+    CAPTURE_GOES_ON, /* live, `reached` may have moved on */
     CAPTURE_END,
     CAPTURE_FAILED,
 };
@@ -54,5 +53,9 @@ void capture_end_at(struct capture *capture, nanos end);
 /* Skips the frames that a tcpdump expression does not match. The others keep their numbers. */
 MUST_USE bool capture_filter(struct capture *capture, const char *expression, struct error *error);
 
-MUST_USE enum capture_event capture_next(struct capture *capture, struct frame *frame,
+/* Returns false to make the read fail. */
+typedef bool frame_taker(void *context, struct frame *frame, struct error *error);
+
+/* Hands over a batch of frames. A live capture that has none waits a moment. */
+MUST_USE enum capture_event capture_read(struct capture *capture, frame_taker *take, void *context,
                                          struct error *error);

@@ -17,8 +17,8 @@ struct file_feed;
  */
 FILE *feed_open(int descriptor, struct capture *capture);
 
-/* Adds what is known of the frame that libpcap has just read. */
-void feed_describe(struct file_feed *feed, struct frame *frame);
+/* Adds what is known of the frame that libpcap has just read. False if its link type is foreign. */
+bool feed_describe(struct file_feed *feed, struct frame *frame);
 
 /* Blocks SIGINT and SIGTERM, and returns a descriptor that is readable once one has come. */
 int stop_signals_open(void);

@@ -27,7 +27,7 @@ static uint32_t header_bytes(int link_type)
     return link_type == LINK_SLL ? SLL_HEADER_BYTES : SLL2_HEADER_BYTES;
 }
 
-static void decode_header(struct frame *frame)
+static void decode_header(struct frame *restrict frame)
 {
     const uint8_t *bytes = frame->bytes;
     if (frame->link_type == LINK_ETHERNET) {
@@ -43,7 +43,7 @@ static void decode_header(struct frame *frame)
     }
 }
 
-static void decode_tags(struct frame *frame)
+static void decode_tags(struct frame *restrict frame)
 {
     while (frame->ethertype == ETH_P_8021Q || frame->ethertype == ETH_P_8021AD ||
            frame->ethertype == ETH_P_QINQ1) {
@@ -62,14 +62,11 @@ static void decode_tags(struct frame *frame)
     }
 }
 
-void frame_decode(struct frame *frame)
+void frame_decode(struct frame *restrict frame)
 {
     uint32_t header = header_bytes(frame->link_type);
     uint32_t rest = frame->length > header ? frame->length - header : 0;
     frame->size = ETH_HLEN + (rest < LONGEST_PAYLOAD ? rest : LONGEST_PAYLOAD) + FCS_BYTES;
-    frame->cut_short = false;
-    frame->destination = NULL;
-    frame->tag_count = frame->tags[0] = frame->tags[1] = frame->ethertype = 0;
     if (frame->captured < header) {
         frame->payload = frame->captured;
         frame->cut_short = frame->captured < frame->length;

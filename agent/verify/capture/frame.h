@@ -44,7 +44,7 @@ struct frame {
     uint32_t interface; /* the pcapng interface, or SLL2's interface index */
     enum direction direction;
 
-    /* frame_decode fills in the rest. */
+    /* Start the rest zeroed; frame_decode fills it in. */
     bool cut_short;             /* the snap length hides the address, the type or a PCP */
     const uint8_t *destination; /* NULL for SLL and SLL2, which leave it out */
     uint32_t tag_count;

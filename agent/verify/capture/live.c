@@ -150,5 +150,5 @@ enum capture_event live_wait(struct capture *capture)
         if (capture->reached < capture->end)
             poll(&frames, 1, BATCH_MILLISECONDS);
     }
-    return live_check(capture) ? CAPTURE_PAUSE : CAPTURE_END;
+    return live_check(capture) ? CAPTURE_GOES_ON : CAPTURE_END;
 }

@@ -62,7 +62,10 @@ nanos distribution_quantile(const struct distribution *distribution, int thousan
     int bin = -1;
     while (rank > 0) {
         const int64_t *row = distribution->rows[++bin / BINS];
-        rank -= row ? row[bin % BINS] : 0;
+        if (row)
+            rank -= row[bin % BINS];
+        else
+            bin += BINS - 1;
     }
     return nanos_min(nanos_max(middle_of(bin), distribution->least), distribution->most);
 }

@@ -2,6 +2,9 @@
 
 #include <stdlib.h>
 
+/* Keeps a function out of the way of the code that every frame runs through. */
+#define RARELY __attribute__((cold, noinline))
+
 struct judge *judge_create(const struct expectation *expectation, nanos tolerance)
 {
     struct judge *judge = NEW(struct judge, 1);
@@ -51,6 +54,19 @@ static bool is_oversized(const struct flow *flow, const struct frame *frame)
     return flow->stream && size > largest && size != largest + FCS_BYTES;
 }
 
+/* Of the frame that the flow's tally has just taken. */
+RARELY static void add_faults(struct judge *judge, uint32_t index, int64_t frame, struct counts faults)
+{
+    struct tally *tally = &judge->tallies[index];
+    struct finding finding = {frame, index, faults.duplicated ? FAULT_DUPLICATED : FAULT_OVERSIZED, tally->latest, 0};
+    if (faults.early || faults.late) {
+        finding.fault = faults.early ? FAULT_EARLY : FAULT_LATE;
+        finding.miss = llabs(turn_miss(&tally->turn, tally->latest)) - judge->expectation->guard;
+    }
+    counts_add(&tally->counts, &faults);
+    add_finding(&judge->totals, finding);
+}
+
 static bool judge_in_flow(struct judge *judge, uint32_t index, const struct frame *frame,
                           nanos time)
 {
@@ -73,20 +89,11 @@ static bool judge_in_flow(struct judge *judge, uint32_t index, const struct fram
     bool early = time < tally->turn.open - judge->slack;
     bool late = time >= tally->turn.close + judge->slack;
     bool duplicated = !tally_add(tally, flow, time), oversized = is_oversized(flow, frame);
-    if (!(early | late | duplicated | oversized))
-        return false;
-    counts->early += early;
-    counts->late += late;
-    counts->duplicated += duplicated;
-    counts->oversized += oversized;
-    struct finding finding = {frame->number, index, duplicated ? FAULT_DUPLICATED : FAULT_OVERSIZED,
-                              time, 0};
-    if (early || late) {
-        finding.fault = early ? FAULT_EARLY : FAULT_LATE;
-        finding.miss = llabs(turn_miss(&tally->turn, time)) - judge->expectation->guard;
+    if (early || late || duplicated || oversized) {
+        add_faults(judge, index, frame->number, (struct counts){.duplicated = duplicated, .early = early, .late = late, .oversized = oversized});
+        return true;
     }
-    add_finding(&judge->totals, finding);
-    return true;
+    return false;
 }
 
 static bool judge_best_effort(struct judge *judge, const struct frame *frame, nanos time)
@@ -109,7 +116,7 @@ static bool judge_best_effort(struct judge *judge, const struct frame *frame, na
 }
 
 /* A stream has shown its tag, so the untagged frames that were taken for it were not its own. */
-static void take_back_guesses(struct judge *judge, uint32_t index)
+RARELY static void take_back_guesses(struct judge *judge, uint32_t index)
 {
     struct totals *totals = &judge->totals;
     struct evidence *evidence = &judge->evidence;

@@ -15,9 +15,16 @@ struct sighting {
     struct kind kind;
 };
 
-/* By digest, then by stamp. */
+/* How much of a frame both captures hold. */
+struct common_part {
+    bool destination;
+    uint32_t payload;
+};
+
 struct sightings {
-    VECTOR(struct sighting) list;
+struct common_part common;
+nanos offset;
+VECTOR(struct sighting) list; /* by digest, then by stamp */
     nanos earliest, latest;
 };
 
@@ -25,12 +32,6 @@ struct sightings {
 struct run {
     const struct sighting *items;
     size_t count;
-};
-
-/* How much of a frame both captures hold. */
-struct common_part {
-    bool destination;
-    uint32_t payload;
 };
 
 int kind_compare(const void *a, const void *b)
@@ -67,26 +68,28 @@ static int compare_sightings(const void *a, const void *b)
                                          : COMPARE(left->stamp, right->stamp);
 }
 
-static bool read_sightings(struct capture *capture, struct common_part common, nanos offset,
-                           struct sightings *sightings, struct error *error)
+static bool take_frame(void *context, struct frame *frame, struct error *error)
 {
-    struct frame frame;
-    enum capture_event event;
+    struct sightings *sightings = context;
+    if (sightings->list.count == MOST_SIGHTINGS)
+        return fail(error, STATUS_BAD_INPUT, "a capture has more than %d frames; narrow it with --filter",
+                    MOST_SIGHTINGS);
+    struct sighting sighting = {digest_of(frame, sightings->common), frame->stamp + sightings->offset, frame->size,
+                                {.tag = frame->tags[0], .ethertype = frame->ethertype}};
+    if (frame->destination)
+        memcpy(sighting.kind.destination, frame->destination, MAC_BYTES);
+    PUSH(sightings->list, sighting);
+    sightings->earliest = nanos_min(sightings->earliest, sighting.stamp);
+    sightings->latest = nanos_max(sightings->latest, sighting.stamp);
+    return true;
+}
+
+static bool read_sightings(struct capture *capture, struct sightings *sightings, struct error *error)
+{
+    enum capture_event event = CAPTURE_GOES_ON;
     sightings->earliest = LATEST_STAMP;
-    while ((event = capture_next(capture, &frame, error)) == CAPTURE_FRAME) {
-        if (sightings->list.count == MOST_SIGHTINGS)
-            return fail(error, STATUS_BAD_INPUT, "%s: more than %d frames; narrow it with --filter",
-                        capture->name, MOST_SIGHTINGS);
-        struct sighting sighting = {digest_of(&frame, common),
-                                    frame.stamp + offset,
-                                    frame.size,
-                                    {.tag = frame.tags[0], .ethertype = frame.ethertype}};
-        if (frame.destination)
-            memcpy(sighting.kind.destination, frame.destination, MAC_BYTES);
-        PUSH(sightings->list, sighting);
-        sightings->earliest = nanos_min(sightings->earliest, sighting.stamp);
-        sightings->latest = nanos_max(sightings->latest, sighting.stamp);
-    }
+    while (event == CAPTURE_GOES_ON)
+        event = capture_read(capture, take_frame, sightings, error);
     sort(sightings->list.items, sightings->list.count, sizeof(struct sighting), compare_sightings);
     return event == CAPTURE_END;
 }
@@ -184,10 +187,10 @@ bool pair_frames(struct capture *first, struct capture *second, nanos second_off
     struct common_part common = {first->link_type == LINK_ETHERNET &&
                                      second->link_type == LINK_ETHERNET,
                                  snap > LONGEST_HEADER ? snap - LONGEST_HEADER : 0};
-    struct sightings a = {0}, b = {0};
+    struct sightings a = {.common = common}, b = {.common = common, .offset = second_offset};
     *pairing = (struct pairing){0};
-    bool done = read_sightings(first, common, 0, &a, error) &&
-                read_sightings(second, common, second_offset, &b, error);
+    bool done = read_sightings(first, &a, error) &&
+                read_sightings(second, &b, error);
     if (done) {
         pairing->swapped = second_is_earlier(&a, &b);
         pair_all(pairing->swapped ? &b : &a, pairing->swapped ? &a : &b, pairing);
