@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "agent/kernel/clock.h"
 #include "agent/verify/watch.h"
 #include "proto/base/quantity.h"
 
@@ -27,10 +28,11 @@ static bool expect_gates(struct verification *run, struct error *error)
 {
     const struct verify_request *request = run->request;
     struct gate_schedule schedule;
-    if (gate_schedule_parse(request->taprio, &schedule, error))
+    if (request->taprio ? gate_schedule_parse(request->taprio, &schedule, error)
+                        : gate_schedule_running(request->port, &schedule, error))
         run->expectation = expectation_of_gates(&schedule, request->viewpoint, error);
     free(schedule.steps.items);
-    return run->expectation || fail_within(error, "--taprio");
+    return run->expectation || fail_within(error, request->taprio ? "--taprio" : "--running");
 }
 
 static bool expect(struct verification *run, struct error *error)
@@ -76,9 +78,9 @@ static void choose_tai_offset(struct verification *run)
     } else if (run->capture->hardware_stamps) {
         settings->offset_source = OFFSET_CARD;
     } else {
-        nanos utc = clock_now(CLOCK_REALTIME);
+
         settings->offset_source = OFFSET_KERNEL;
-        settings->tai_offset = nanos_round_down(clock_now(CLOCK_TAI) - utc + SECOND / 2, SECOND);
+        settings->tai_offset = kernel_tai_offset() * SECOND;
     }
 }
 

@@ -139,7 +139,7 @@ static bool has_foreign_stamp(const struct capture *capture, const struct frame 
 
 static bool take_frame(void *context, struct frame *frame, struct error *error)
 {
-struct watch *watch = context;
+    struct watch *watch = context;
     const struct watch_settings *settings = watch->settings;
     nanos time = frame->stamp + watch->to_tai;
     if (!watch->begun)
@@ -211,7 +211,8 @@ static bool read_to_end(struct watch *watch, struct error *error)
         nanos reached = capture->reached + watch->to_tai;
         enum capture_event event = capture_read(capture, take_frame, watch, error);
         if (event == CAPTURE_END)
-            return report(watch, capture->live ? capture->end + watch->to_tai : watch->covered.until, error);
+            return report(
+                watch, capture->live ? capture->end + watch->to_tai : watch->covered.until, error);
         if (event == CAPTURE_FAILED || (capture->live && !follow_clock(watch, reached, error)))
             return false;
     }

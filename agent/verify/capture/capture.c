@@ -137,8 +137,8 @@ static void receive(u_char *user, const struct pcap_pkthdr *header, const u_char
         return;
     frame_decode(&frame);
     if (!read_stamp(header, &frame.stamp))
-        error_set(batch->error, STATUS_BAD_INPUT, "%s: frame %" PRId64 ": its stamp is out of range",
-                  capture->name, frame.number);
+        error_set(batch->error, STATUS_BAD_INPUT,
+                  "%s: frame %" PRId64 ": its stamp is out of range", capture->name, frame.number);
     else if (batch->take(batch->context, &frame, batch->error))
         return;
     batch->failed = true;

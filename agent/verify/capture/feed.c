@@ -166,11 +166,11 @@ FILE *feed_open(int descriptor, struct capture *capture)
 bool feed_describe(struct file_feed *feed, struct frame *frame)
 {
     if (feed->next_origin == feed->pcapng.origins.count)
-return true;
+        return true;
     const struct frame_origin *origin = &feed->pcapng.origins.items[feed->next_origin++];
     frame->number += origin->records_before;
     frame->interface = origin->interface;
     frame->link_type = origin->link_type;
     frame->direction = origin->direction;
-return link_type_is_known(origin->link_type);
+    return link_type_is_known(origin->link_type);
 }

@@ -226,6 +226,12 @@ struct expectation *expectation_of_gates(const struct gate_schedule *schedule,
         error_set(error, STATUS_BAD_INPUT, "the schedule's cycle is out of range");
         return NULL;
     }
+    for (size_t i = 0; i < PRIORITY_COUNT; i++)
+        if (schedule->class_of_priority[i] >= schedule->class_count) {
+            error_set(error, STATUS_BAD_INPUT, "map: there is no class %u with num_tc %u",
+                      schedule->class_of_priority[i], schedule->class_count);
+            return NULL;
+        }
     if (cycle > sum && !schedule->offloaded)
         warning("the entries end before the cycle does: the last one is taken to last until then, "
                 "but software taprio starts over at once");

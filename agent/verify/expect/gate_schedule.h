@@ -22,3 +22,7 @@ struct gate_schedule {
 /* Reads what follows "taprio" in a tc command, or the whole command. */
 MUST_USE bool gate_schedule_parse(const char *arguments, struct gate_schedule *schedule,
                                   struct error *error);
+
+/* Reads the list that an interface runs now. Where there is none, the status is STATUS_NO. */
+MUST_USE bool gate_schedule_running(const char *interface, struct gate_schedule *schedule,
+                                    struct error *error);

@@ -153,10 +153,6 @@ static bool check_schedule(const struct gate_schedule *schedule, struct error *e
     if (!schedule->class_count || !schedule->steps.count)
         return fail(error, STATUS_BAD_INPUT, "%s is missing",
                     schedule->class_count ? "sched-entry" : "num_tc");
-    for (size_t i = 0; i < PRIORITY_COUNT; i++)
-        if (schedule->class_of_priority[i] >= schedule->class_count)
-            return fail(error, STATUS_BAD_INPUT, "map: there is no class %u with num_tc %u",
-                        schedule->class_of_priority[i], schedule->class_count);
     return true;
 }
 

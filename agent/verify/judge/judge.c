@@ -55,10 +55,12 @@ static bool is_oversized(const struct flow *flow, const struct frame *frame)
 }
 
 /* Of the frame that the flow's tally has just taken. */
-RARELY static void add_faults(struct judge *judge, uint32_t index, int64_t frame, struct counts faults)
+RARELY static void add_faults(struct judge *judge, uint32_t index, int64_t frame,
+                              struct counts faults)
 {
     struct tally *tally = &judge->tallies[index];
-    struct finding finding = {frame, index, faults.duplicated ? FAULT_DUPLICATED : FAULT_OVERSIZED, tally->latest, 0};
+    struct finding finding = {frame, index, faults.duplicated ? FAULT_DUPLICATED : FAULT_OVERSIZED,
+                              tally->latest, 0};
     if (faults.early || faults.late) {
         finding.fault = faults.early ? FAULT_EARLY : FAULT_LATE;
         finding.miss = llabs(turn_miss(&tally->turn, tally->latest)) - judge->expectation->guard;
@@ -90,7 +92,10 @@ static bool judge_in_flow(struct judge *judge, uint32_t index, const struct fram
     bool late = time >= tally->turn.close + judge->slack;
     bool duplicated = !tally_add(tally, flow, time), oversized = is_oversized(flow, frame);
     if (early || late || duplicated || oversized) {
-        add_faults(judge, index, frame->number, (struct counts){.duplicated = duplicated, .early = early, .late = late, .oversized = oversized});
+        add_faults(
+            judge, index, frame->number,
+            (struct counts){
+                .duplicated = duplicated, .early = early, .late = late, .oversized = oversized});
         return true;
     }
     return false;

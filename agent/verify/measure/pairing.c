@@ -22,9 +22,9 @@ struct common_part {
 };
 
 struct sightings {
-struct common_part common;
-nanos offset;
-VECTOR(struct sighting) list; /* by digest, then by stamp */
+    struct common_part common;
+    nanos offset;
+    VECTOR(struct sighting) list; /* by digest, then by stamp */
     nanos earliest, latest;
 };
 
@@ -72,9 +72,11 @@ static bool take_frame(void *context, struct frame *frame, struct error *error)
 {
     struct sightings *sightings = context;
     if (sightings->list.count == MOST_SIGHTINGS)
-        return fail(error, STATUS_BAD_INPUT, "a capture has more than %d frames; narrow it with --filter",
-                    MOST_SIGHTINGS);
-    struct sighting sighting = {digest_of(frame, sightings->common), frame->stamp + sightings->offset, frame->size,
+        return fail(error, STATUS_BAD_INPUT,
+                    "a capture has more than %d frames; narrow it with --filter", MOST_SIGHTINGS);
+    struct sighting sighting = {digest_of(frame, sightings->common),
+                                frame->stamp + sightings->offset,
+                                frame->size,
                                 {.tag = frame->tags[0], .ethertype = frame->ethertype}};
     if (frame->destination)
         memcpy(sighting.kind.destination, frame->destination, MAC_BYTES);
@@ -84,7 +86,8 @@ static bool take_frame(void *context, struct frame *frame, struct error *error)
     return true;
 }
 
-static bool read_sightings(struct capture *capture, struct sightings *sightings, struct error *error)
+static bool read_sightings(struct capture *capture, struct sightings *sightings,
+                           struct error *error)
 {
     enum capture_event event = CAPTURE_GOES_ON;
     sightings->earliest = LATEST_STAMP;
@@ -189,8 +192,7 @@ bool pair_frames(struct capture *first, struct capture *second, nanos second_off
                                  snap > LONGEST_HEADER ? snap - LONGEST_HEADER : 0};
     struct sightings a = {.common = common}, b = {.common = common, .offset = second_offset};
     *pairing = (struct pairing){0};
-    bool done = read_sightings(first, &a, error) &&
-                read_sightings(second, &b, error);
+    bool done = read_sightings(first, &a, error) && read_sightings(second, &b, error);
     if (done) {
         pairing->swapped = second_is_earlier(&a, &b);
         pair_all(pairing->swapped ? &b : &a, pairing->swapped ? &a : &b, pairing);
