@@ -2,7 +2,6 @@
 
 #include <stdlib.h>
 
-#include "agent/kernel/clock.h"
 #include "agent/verify/watch.h"
 #include "proto/base/quantity.h"
 
@@ -80,7 +79,7 @@ static void choose_tai_offset(struct verification *run)
     } else {
 
         settings->offset_source = OFFSET_KERNEL;
-        settings->tai_offset = kernel_tai_offset() * SECOND;
+        settings->tai_offset = running_tai_offset();
     }
 }
 

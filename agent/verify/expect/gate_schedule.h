@@ -26,3 +26,6 @@ MUST_USE bool gate_schedule_parse(const char *arguments, struct gate_schedule *s
 /* Reads the list that an interface runs now. Where there is none, the status is STATUS_NO. */
 MUST_USE bool gate_schedule_running(const char *interface, struct gate_schedule *schedule,
                                     struct error *error);
+
+/* How far the running kernel's gates are ahead of its stamps. */
+nanos running_tai_offset(void);

@@ -1,5 +1,6 @@
 #include <string.h>
 
+#include "agent/kernel/clock.h"
 #include "agent/kernel/running_gates.h"
 #include "agent/verify/expect/gate_schedule.h"
 
@@ -38,4 +39,9 @@ bool gate_schedule_running(const char *interface, struct gate_schedule *schedule
     bool done = copy_schedule(&taprio, schedule, error) || fail_within(error, "%s", interface);
     taprio_free(&taprio);
     return done;
+}
+
+nanos running_tai_offset(void)
+{
+    return kernel_tai_offset() * SECOND;
 }
