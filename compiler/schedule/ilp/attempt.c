@@ -20,6 +20,8 @@
 enum {
     LARGEST_PROGRAM = 50000, /* rows; the simplex method cannot be interrupted within a node */
     ROUND_WORK = 4,          /* building a program and judging its answer, in nodes */
+    DEAR_ROUND = 50,         /* nodes */
+    AFFORDABLE_GROWTH = 4,
 };
 
 struct attempt {
@@ -27,6 +29,7 @@ struct attempt {
     struct proofs *proofs;
     uint32_t newcomer;
     struct proposal proposal;
+    int64_t last_nodes; /* that the last round searched */
 };
 
 struct proofs proofs_create(uint32_t request_count)
@@ -165,14 +168,31 @@ static bool solve_once(struct attempt *attempt, int64_t level, struct effort *ef
     effort->work -= ROUND_WORK * program_work(program);
 
     int64_t *values = NEW(int64_t, program->columns.count);
+    int64_t work_before = effort->work;
     *verdict = VERDICT_UNDECIDED;
     bool ran = program->rows.count > LARGEST_PROGRAM ||
                solver_run(program, effort, values, verdict, error);
+    attempt->last_nodes = (work_before - effort->work) / program_work(program);
     for (size_t i = 0; ran && *verdict == VERDICT_SOLVED && i < members->count; i++)
         read_position(attempt, &formulation, members->items[i], values);
     free(values);
     formulation_free(&formulation);
     return ran;
+}
+
+/* Each round begins its search anew. Once that is dear, all that remain are better taken at once.
+ */
+static void skip_rounds(struct attempt *attempt)
+{
+    struct relaxation *relaxation = &attempt->proposal.relaxation;
+    size_t limit = AFFORDABLE_GROWTH * relaxation->conflicts.count;
+    conflict_list all = conflicts_all(attempt->problem, &relaxation->requests, limit);
+    if (all.count > limit) {
+        free(all.items);
+        return;
+    }
+    free(relaxation->conflicts.items);
+    relaxation->conflicts = all;
 }
 
 /* Returns false if the proposal violates nothing. */
@@ -183,6 +203,8 @@ static bool tighten(struct attempt *attempt)
     for (size_t i = 0; i < met.count; i++)
         take_in(attempt, met.items[i]);
     free(met.items);
+    if (violated && attempt->last_nodes > DEAR_ROUND)
+        skip_rounds(attempt);
     return violated;
 }
 
@@ -242,7 +264,7 @@ static bool ask(struct attempt *attempt, struct effort *effort, enum outcome *ou
 bool attempt_run(struct problem *problem, struct proofs *proofs, uint32_t request,
                  struct effort *effort, enum outcome *outcome, struct error *error)
 {
-    struct attempt attempt = {problem, proofs, request, proposal_create(problem)};
+    struct attempt attempt = {problem, proofs, request, proposal_create(problem), 0};
     proposal_join(&attempt.proposal, request);
     bool ran = ask(&attempt, effort, outcome, error);
     proposal_free(&attempt.proposal);

@@ -4,7 +4,8 @@
 
 static const struct path *path_of(const struct problem *problem, uint32_t request, uint32_t path)
 {
-    return &problem->requests[request].paths.items[path];
+    const struct request *own = &problem->requests[request];
+    return path == ANY_PATH ? &own->trunk : &own->paths.items[path];
 }
 
 struct span departure_range(const struct problem *problem, struct departure departure)
@@ -74,8 +75,8 @@ static struct span partners(const struct pairing *pairing, uint32_t a)
     return near.last - near.first < all.last ? near : all;
 }
 
-void conflicts_between(const struct problem *problem, struct party a, struct party b,
-                       conflict_list *conflicts)
+static void conflicts_between(const struct problem *problem, struct party a, struct party b,
+                              conflict_list *conflicts)
 {
     struct pairing pairing = {.problem = problem,
                               .a = a,
@@ -98,6 +99,20 @@ void conflicts_between(const struct problem *problem, struct party a, struct par
     free(pairing.meetings.items);
 }
 
+void conflicts_violated(const struct problem *problem, struct party a, struct party b,
+                        conflict_list *conflicts)
+{
+    size_t known = conflicts->count;
+    struct party any_a = {a.request, ANY_PATH, a.offsets}, any_b = {b.request, ANY_PATH, b.offsets};
+    conflicts_between(problem, any_a, any_b, conflicts);
+    if (conflicts->count == known && a.request != b.request)
+        conflicts_between(problem, any_a, b, conflicts);
+    if (conflicts->count == known && a.request != b.request)
+        conflicts_between(problem, a, any_b, conflicts);
+    if (conflicts->count == known)
+        conflicts_between(problem, a, b, conflicts);
+}
+
 void conflicts_with_blocks(const struct problem *problem, struct party party,
                            conflict_list *conflicts)
 {
@@ -113,4 +128,22 @@ void conflicts_with_blocks(const struct problem *problem, struct party party,
             PUSH(*conflicts, conflict);
         }
     }
+}
+
+conflict_list conflicts_all(const struct problem *problem, const index_list *requests, size_t limit)
+{
+    conflict_list conflicts = {0};
+    for (size_t i = 0; i < requests->count && conflicts.count <= limit; i++) {
+        struct party own = {.request = requests->items[i]};
+        for (; own.path < problem->requests[own.request].paths.count; own.path++) {
+            conflicts_with_blocks(problem, own, &conflicts);
+            conflicts_between(problem, own, own, &conflicts);
+            for (size_t j = 0; j < i && conflicts.count <= limit; j++) {
+                struct party other = {.request = requests->items[j]};
+                for (; other.path < problem->requests[other.request].paths.count; other.path++)
+                    conflicts_between(problem, other, own, &conflicts);
+            }
+        }
+    }
+    return conflicts;
 }

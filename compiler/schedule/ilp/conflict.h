@@ -3,6 +3,9 @@
 
 #include "compiler/schedule/ilp/problem.h"
 
+/* In place of a path: whichever the request takes. */
+#define ANY_PATH (NONE - 1)
+
 struct departure {
     uint32_t request, path, index;
 };
@@ -22,13 +25,21 @@ struct party {
     const ticks *offsets; /* only conflicts that these violate are wanted; NULL wants all */
 };
 
-/* Appends the conflicts of two requests, or those of one request with itself. */
-void conflicts_between(const struct problem *problem, struct party a, struct party b,
-                       conflict_list *conflicts);
+/*
+ * Appends the conflicts that two requests violate, or one with itself. It prefers those that hold
+ * on any path, which spare the solver from ordering the same windows again for each choice of
+ * paths.
+ */
+void conflicts_violated(const struct problem *problem, struct party a, struct party b,
+                        conflict_list *conflicts);
 
 /* Appends the conflicts with fixed blocks: of a departure that runs into one, all it has. */
 void conflicts_with_blocks(const struct problem *problem, struct party party,
                            conflict_list *conflicts);
+
+/* Every conflict of some prepared requests. It gives up once it has more than `limit`. */
+conflict_list conflicts_all(const struct problem *problem, const index_list *requests,
+                            size_t limit);
 
 /* The earliest and the latest offset that a departure can have. */
 struct span departure_range(const struct problem *problem, struct departure departure);

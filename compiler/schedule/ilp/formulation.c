@@ -10,22 +10,23 @@ void relaxation_free(struct relaxation *relaxation)
     *relaxation = (struct relaxation){0};
 }
 
-void formulation_add_admission(struct formulation *formulation, uint32_t request)
+/* Adds to the current row `weight` if a request takes a path, which may be ANY_PATH. */
+static void add_path(struct formulation *formulation, uint32_t request, uint32_t path,
+                     int64_t weight)
 {
     for (uint32_t i = 0; i < formulation->problem->requests[request].paths.count; i++)
-        program_add_term(&formulation->program, path_column(formulation, request, i), 1);
+        if (path == i || path == ANY_PATH)
+            program_add_term(&formulation->program, path_column(formulation, request, i), weight);
 }
 
-/* Where a departure can be on any of its paths. */
+void formulation_add_admission(struct formulation *formulation, uint32_t request)
+{
+    add_path(formulation, request, ANY_PATH, 1);
+}
+
 static struct span widest_range(const struct problem *problem, uint32_t request, uint32_t index)
 {
-    struct span widest = {UNBOUNDED, 0};
-    for (uint32_t i = 0; i < problem->requests[request].paths.count; i++) {
-        struct span range = departure_range(problem, (struct departure){request, i, index});
-        widest.first = nanos_min(widest.first, range.first);
-        widest.last = nanos_max(widest.last, range.last);
-    }
-    return widest;
+    return departure_range(problem, (struct departure){request, ANY_PATH, index});
 }
 
 /* Draws in one end of a departure's range on the paths that allow less: latency, mostly. */
@@ -87,10 +88,10 @@ static int64_t add_paths(struct formulation *formulation, const struct conflict 
                          int64_t weight)
 {
     const struct departure *a = &conflict->a, *b = &conflict->b;
-    program_add_term(&formulation->program, path_column(formulation, b->request, b->path), weight);
+    add_path(formulation, b->request, b->path, weight);
     if (a->request == NONE || a->request == b->request)
         return 1;
-    program_add_term(&formulation->program, path_column(formulation, a->request, a->path), weight);
+    add_path(formulation, a->request, a->path, weight);
     return 2;
 }
 
@@ -106,8 +107,9 @@ static int64_t add_offset(struct formulation *formulation, struct departure depa
 }
 
 /*
- * Puts b after the forbidden span, or before it, if both paths are taken and `order` (which may be
- * NONE) is 1 or 0. Otherwise the row gives way by just as much as the columns' bounds need.
+ * Puts b after the forbidden span if `order` is 1, or before it if both paths are taken and `order`
+ * is 0. Without an order, the side holds if both paths are taken. In every other case the row gives
+ * way, by just as much as the bounds of its offsets need.
  */
 static void add_side(struct formulation *formulation, const struct conflict *conflict, bool after,
                      uint32_t order)
@@ -116,12 +118,19 @@ static void add_side(struct formulation *formulation, const struct conflict *con
     int64_t most = after ? -(conflict->forbidden.last + 1) : conflict->forbidden.first - 1;
     int64_t give = add_offset(formulation, conflict->b, sign) - most;
     give += add_offset(formulation, conflict->a, -sign);
-    most += give * add_paths(formulation, conflict, give);
-    if (order != NONE) {
+    if (order != NONE)
         program_add_term(&formulation->program, order, after ? give : -give);
-        most += after ? give : 0;
-    }
+    most += after && order != NONE ? give : give * add_paths(formulation, conflict, give);
     program_end_row(&formulation->program, NO_LOWER, most);
+}
+
+/* It is 0 unless both paths are taken. If it were free then, the solver would search twice over. */
+static uint32_t add_order(struct formulation *formulation, const struct conflict *conflict)
+{
+    uint32_t order = program_add_binary(&formulation->program, COLUMN_ORDER);
+    program_add_term(&formulation->program, order, add_paths(formulation, conflict, -1));
+    program_end_row(&formulation->program, NO_LOWER, 0);
+    return order;
 }
 
 static void add_conflict(struct formulation *formulation, const struct conflict *conflict)
@@ -130,8 +139,7 @@ static void add_conflict(struct formulation *formulation, const struct conflict 
     struct span b = departure_range(formulation->problem, conflict->b);
     bool before = b.first - a.last < conflict->forbidden.first;
     bool after = b.last - a.first > conflict->forbidden.last;
-    uint32_t order =
-        before && after ? program_add_binary(&formulation->program, COLUMN_ORDER) : NONE;
+    uint32_t order = before && after ? add_order(formulation, conflict) : NONE;
     if (before)
         add_side(formulation, conflict, false, order);
     if (after)

@@ -15,26 +15,13 @@ enum {
     TERMS_PER_LINE = 6 /* some readers take lines of 255 characters at most */
 };
 
-static void add_all_conflicts(const struct problem *problem, struct relaxation *whole,
-                              struct party party)
-{
-    conflicts_with_blocks(problem, party, &whole->conflicts);
-    conflicts_between(problem, party, party, &whole->conflicts);
-    for (uint32_t other = 0; other < party.request; other++)
-        for (uint32_t path = 0; path < problem->requests[other].paths.count; path++)
-            conflicts_between(problem, (struct party){other, path, NULL}, party, &whole->conflicts);
-}
-
 static struct relaxation whole_problem(struct problem *problem)
 {
     struct relaxation whole = {0};
-    for (uint32_t i = 0; i < problem->count; i++) {
-        size_t path_count = problem_prepare(problem, i)->paths.count;
-        if (path_count)
+    for (uint32_t i = 0; i < problem->count; i++)
+        if (problem_prepare(problem, i)->paths.count)
             PUSH(whole.requests, i);
-        for (uint32_t path = 0; path < path_count; path++)
-            add_all_conflicts(problem, &whole, (struct party){i, path, NULL});
-    }
+    whole.conflicts = conflicts_all(problem, &whole.requests, SIZE_MAX);
     return whole;
 }
 

@@ -43,6 +43,14 @@ static bool is_open(struct problem *problem, const struct proofs *proofs, uint32
            problem_prepare(problem, request)->paths.count;
 }
 
+static uint32_t count_open(struct problem *problem, const struct proofs *proofs)
+{
+    uint32_t open = 0;
+    for (uint32_t i = 0; i < problem->count; i++)
+        open += is_open(problem, proofs, i);
+    return open;
+}
+
 /* Tries each open request once. Tells whether any attempt gained, and whether any ran out of work.
  */
 struct pass {
@@ -53,10 +61,12 @@ struct pass {
 static bool run_pass(struct problem *problem, struct proofs *proofs, struct effort *effort,
                      struct pass *pass, struct error *error)
 {
+    /* An attempt that runs out of work is lost, so the only one left gets all there is. */
+    int64_t allowance = count_open(problem, proofs) == 1 ? effort->work : pass->allowance;
     for (uint32_t i = 0; i < problem->count && !effort_spent(effort); i++) {
         if (!is_open(problem, proofs, i))
             continue;
-        struct effort own = {nanos_min(pass->allowance, effort->work), effort->deadline};
+        struct effort own = {nanos_min(allowance, effort->work), effort->deadline};
         effort->work -= own.work;
         enum outcome outcome;
         if (!attempt_run(problem, proofs, i, &own, &outcome, error))
@@ -71,11 +81,9 @@ static bool run_pass(struct problem *problem, struct proofs *proofs, struct effo
 
 static void find_bound(struct problem *problem, const struct proofs *proofs, struct result *result)
 {
-    uint32_t open = 0, possible = 0;
-    for (uint32_t i = 0; i < problem->count; i++) {
-        open += is_open(problem, proofs, i);
+    uint32_t open = count_open(problem, proofs), possible = 0;
+    for (uint32_t i = 0; i < problem->count; i++)
         possible += !problem_admits(problem, i) && problem->requests[i].paths.count;
-    }
     result->proven = !open;
     /* A gain on a high level can undo what was proven of the count on a lower one. */
     result->bound = result->admitted + (result->proven || has_one_level(problem) ? open : possible);

@@ -96,6 +96,36 @@ bool path_create(struct path *path, const struct network *network, const struct 
     return false;
 }
 
+static bool has_need(const struct path *path, const struct need *need)
+{
+    for (size_t i = 0; i < path->needs.count; i++) {
+        const struct need *own = &path->needs.items[i];
+        if (own->kind == need->kind && own->place == need->place && own->from == need->from &&
+            own->until == need->until)
+            return true;
+    }
+    return false;
+}
+
+struct path path_trunk(const struct path *paths, size_t count)
+{
+    struct path trunk = {.departures = paths->departures,
+                         .free = NEW(span_list, paths->departures)};
+    for (size_t i = 0; i < paths->needs.count; i++) {
+        size_t sharing = 1;
+        while (sharing < count && has_need(&paths[sharing], &paths->needs.items[i]))
+            sharing++;
+        if (sharing == count)
+            PUSH(trunk.needs, paths->needs.items[i]);
+    }
+    for (uint32_t i = 0; i < trunk.departures; i++) {
+        for (size_t j = 0; j < count; j++)
+            PUSH(trunk.free[i], spans_hull(&paths[j].free[i]));
+        spans_merge(&trunk.free[i]);
+    }
+    return trunk;
+}
+
 void path_free(struct path *path)
 {
     for (uint32_t i = 0; i < path->departures; i++)

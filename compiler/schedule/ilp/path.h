@@ -47,6 +47,9 @@ struct path {
  */
 bool path_create(struct path *path, const struct network *network, const struct stream *stream,
                  const struct route *route, const struct board *board, const uint32_t *request_of);
+/* What several paths of a stream have in common, such as the talker's link. It has no route. */
+struct path path_trunk(const struct path *paths, size_t count);
+
 void path_free(struct path *path);
 
 /* Replaces `meetings` by how much later than on `a` a departure on `b` must not be. Merged. */

@@ -90,6 +90,7 @@ void problem_free(struct problem *problem)
         struct request *request = &problem->requests[i];
         for (size_t j = 0; j < request->paths.count; j++)
             path_free(&request->paths.items[j]);
+        path_free(&request->trunk);
         free(request->paths.items);
         free(request->held.offsets);
         routes_clear(&problem->workspace->routes[request->stream]);
@@ -134,6 +135,8 @@ struct request *problem_prepare(struct problem *problem, uint32_t index)
                         routes->items[i], workspace->board, workspace->request_of))
             PUSH(request->paths, path);
     }
+    if (request->paths.count)
+        request->trunk = path_trunk(request->paths.items, request->paths.count);
     request->prepared = true;
     request->held.offsets = NEW(ticks, request->rhythm.departures);
     problem_reread(problem, index);

@@ -18,6 +18,7 @@ struct request {
     /* These are there once problem_prepare has been called. */
     bool prepared;
     VECTOR(struct path) paths; /* none if the stream cannot be admitted even alone */
+    struct path trunk;         /* of these paths, if there are any */
     struct position held;      /* in the solution */
 };
 

@@ -51,9 +51,9 @@ static void add_conflicts_with_members(struct proposal *proposal, uint32_t mover
         uint32_t other = proposal->relaxation.requests.items[i];
         bool paired_from_its_side = other < mover && proposal_moves(proposal, other);
         if (proposal->positions[other].path != NONE && !paired_from_its_side)
-            conflicts_between(proposal->problem, party,
-                              party_at(other, &proposal->positions[other]),
-                              &proposal->relaxation.conflicts);
+            conflicts_violated(proposal->problem, party,
+                               party_at(other, &proposal->positions[other]),
+                               &proposal->relaxation.conflicts);
     }
 }
 
@@ -72,8 +72,8 @@ static void add_conflicts_with_others(struct proposal *proposal, uint32_t mover,
         if (other == NONE || proposal_has(proposal, other))
             continue;
         size_t known = conflicts->count;
-        conflicts_between(problem, party_at(mover, position),
-                          party_at(other, &problem_prepare(problem, other)->held), conflicts);
+        conflicts_violated(problem, party_at(mover, position),
+                           party_at(other, &problem_prepare(problem, other)->held), conflicts);
         if (conflicts->count > known)
             PUSH(*met, other);
     }

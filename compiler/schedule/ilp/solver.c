@@ -178,7 +178,7 @@ static int milliseconds_left(const struct effort *effort)
 {
     nanos at = effort->deadline.at;
     nanos left = at == UNBOUNDED ? LONGEST_RUN : at - clock_now(CLOCK_MONOTONIC);
-    return (int)nanos_min(nanos_max(left / MILLISECOND + 1, 1), INT32_MAX);
+    return (int)nanos_min(nanos_max(left / MILLISECOND + 3, 1), INT32_MAX);
 }
 
 /* The presolver stays off: behind it, the callback would see other columns than ours. */
@@ -200,7 +200,8 @@ static void branch_and_bound(struct run *run)
     glp_init_iocp(&search);
     search.msg_lev = GLP_MSG_OFF;
     search.bt_tech = GLP_BT_DFS;
-    search.sr_heur = GLP_OFF; /* its solutions would bypass the callback */
+    search.sr_heur = GLP_OFF;     /* its solutions would bypass the callback */
+    search.pp_tech = GLP_PP_NONE; /* on these rows it takes more time than it saves */
     search.tol_int = INTEGER_TOLERANCE;
     search.tm_lim = milliseconds_left(run->effort);
     search.cb_func = on_event;
