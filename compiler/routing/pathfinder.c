@@ -42,6 +42,7 @@ struct pathfinder {
     const struct pricing *pricing;
     uint64_t best_cost;
     uint32_t meeting;
+    uint64_t work;
 };
 
 static void heap_push(heap *queue, struct reached item)
@@ -90,6 +91,8 @@ struct pathfinder *pathfinder_create(const struct network *network)
 
 void pathfinder_free(struct pathfinder *finder)
 {
+    if (!finder)
+        return;
     free(finder->edges);
     free(finder->first_edge);
     free(finder->labels);
@@ -142,6 +145,7 @@ static inline void follow(struct pathfinder *finder, enum direction way, uint64_
 {
     uint32_t port = way == FORWARD ? edge.port : port_reverse(edge.port);
     struct label *label = label_of(finder, edge.to);
+    finder->work += 2;
     if (label->cost[way] <= cost + 1 || label->avoided || label->origin[way] ||
         finder->port_avoided_in[port] == finder->search)
         return;
@@ -160,6 +164,7 @@ static inline void follow(struct pathfinder *finder, enum direction way, uint64_
 
 static void expand(struct pathfinder *finder, enum direction way)
 {
+    finder->work += 12;
     struct reached at = heap_pop(&finder->frontier[way]);
     if (at.cost != finder->labels[at.node].cost[way])
         return;
@@ -216,4 +221,9 @@ bool pathfinder_find(struct pathfinder *finder, uint32_t target, const struct pr
         return false;
     append_path(finder, ports);
     return true;
+}
+
+uint64_t pathfinder_work(const struct pathfinder *finder)
+{
+    return finder->work;
 }

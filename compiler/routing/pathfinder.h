@@ -28,3 +28,6 @@ void pathfinder_avoid_port(struct pathfinder *finder, uint32_t port);
  * only on the order of the network's nodes and links. */
 bool pathfinder_find(struct pathfinder *finder, uint32_t target, const struct pricing *pricing,
                      index_list *ports);
+
+/* The steps that all searches have taken, on the scale of board_work. */
+uint64_t pathfinder_work(const struct pathfinder *finder);

@@ -146,21 +146,47 @@ struct routes routes_shortest(struct pathfinder *finder, const struct network *n
     return job.routes;
 }
 
-struct route *route_cheapest(struct pathfinder *finder, const struct network *network,
-                             const struct stream *stream, const struct pricing *pricing)
+static struct route *find_cheapest(const struct job *job, const struct pricing *pricing,
+                                   uint32_t shared_percent)
 {
+    const struct stream *stream = job->stream;
     index_list ports = {0};
     bool found;
     if (stream->listener_count == 1) {
-        pathfinder_begin(finder);
-        pathfinder_add_source(finder, stream->talker, 0);
-        found = pathfinder_find(finder, stream->listeners[0], pricing, &ports);
+        pathfinder_begin(job->finder);
+        pathfinder_add_source(job->finder, stream->talker, 0);
+        found = pathfinder_find(job->finder, stream->listeners[0], pricing, &ports);
     } else {
-        found = tree_find(finder, network, stream, pricing, SMALL_TREE, &ports);
+        found = tree_find(job->finder, job->network, stream, pricing, shared_percent, &ports);
     }
-    struct route *route = found ? route_over(network, stream, &ports) : NULL;
+    struct route *route = found ? route_over(job->network, stream, &ports) : NULL;
     free(ports.items);
     return route;
+}
+
+struct route *route_cheapest(struct pathfinder *finder, const struct network *network,
+                             const struct stream *stream, const struct pricing *pricing)
+{
+    struct job job = {.finder = finder, .network = network, .stream = stream};
+    return find_cheapest(&job, pricing, SMALL_TREE);
+}
+
+static uint32_t price_by_delay(const void *context, uint32_t index)
+{
+    const struct job *job = context;
+    const struct port *port = &job->network->ports[index];
+    uint32_t size = job->stream->sizes[0];
+    nanos delay = port->radio ? radio_bounds(port->radio, size).upper
+                              : interface_sending_time(job->network, port->interface, size) +
+                                    port->propagation + port->processing;
+    return (uint32_t)nanos_min(nanos_max(delay, 1), UINT32_MAX);
+}
+
+struct route *route_quickest(struct pathfinder *finder, const struct network *network,
+                             const struct stream *stream)
+{
+    struct job job = {.finder = finder, .network = network, .stream = stream};
+    return find_cheapest(&job, &(struct pricing){price_by_delay, &job}, SHALLOW_TREE);
 }
 
 static bool same_ports(const struct route *a, const struct route *b)

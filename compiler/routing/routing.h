@@ -23,6 +23,10 @@ struct routes routes_shortest(struct pathfinder *finder, const struct network *n
 struct route *route_cheapest(struct pathfinder *finder, const struct network *network,
                              const struct stream *stream, const struct pricing *pricing);
 
+/* The path or tree that is likely to have the shortest transit; NULL if there is none. */
+struct route *route_quickest(struct pathfinder *finder, const struct network *network,
+                             const struct stream *stream);
+
 /* Whether the list has a route over the same ports. */
 bool routes_contain(const struct routes *routes, const struct route *route);
 

@@ -82,6 +82,11 @@ uint64_t board_least_blocked(struct board *board, uint32_t stream, struct placem
                              const struct weighing *weighing, uint64_t limit,
                              struct random *random);
 
+/* The same within one span of the stream's jitter, drawn at random. */
+uint64_t board_blocked_somewhere(struct board *board, uint32_t stream, struct placement *placement,
+                                 const struct weighing *weighing, uint64_t limit,
+                                 struct random *random);
+
 /* Replaces `blockers` by the streams without which the placement's offsets are free: those on its
  * lanes and, where no queue would be free, those in the lightest. Without a weighing each stream
  * weighs 1. Gate lists are not considered. */

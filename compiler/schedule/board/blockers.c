@@ -17,19 +17,35 @@ struct probe {
     nanos relief;       /* no earlier offset escapes any of the streams that were counted */
 };
 
+/* Forgets where the cursors are. Each is set when it is first needed. */
+static void reset_cursors(struct probe *probe)
+{
+    struct board *board = probe->board;
+    size_t count = board->claims.count * stream_instances(board->network, probe->stream);
+    board->cursors.count = 0;
+    while (count--)
+        PUSH(board->cursors, (struct cursor){0});
+    board->work += board->cursors.count / 4;
+}
+
 /* What the streams that are not yet displaced weigh at one offset, counting up to `limit` at most.
  * They get `mark`, and `*relief` falls to the first offset that escapes one of them. */
-static uint64_t weigh_offset(struct probe *probe, struct cursor *cursors, nanos offset,
-                             uint64_t limit, uint64_t mark, nanos *relief)
+static uint64_t weigh_offset(struct probe *probe, uint32_t instance, nanos offset, uint64_t limit,
+                             uint64_t mark, nanos *relief)
 {
     struct board *board = probe->board;
     nanos cycle = board->network->cycle;
+    size_t count = board->claims.count;
     uint64_t total = 0;
-    for (size_t i = 0; i < board->claims.count; i++) {
-        for (board->work++; cursor_end(&cursors[i]) <= offset; board->work++)
-            cursor_next(&cursors[i], cycle);
-        nanos end = offset + board->claims.items[i].length;
-        for (struct cursor at = cursors[i]; cursor_start(&at) < end; cursor_next(&at, cycle)) {
+    for (size_t i = 0; i < count; i++) {
+        const struct claim *claim = &board->claims.items[i];
+        struct cursor *cursor = &board->cursors.items[instance * count + i];
+        if (!cursor->at)
+            *cursor = cursor_seek(claim->timeline, cycle,
+                                  instance * probe->stream->period + claim->offset, offset);
+        board->work += cursor_move(cursor, cycle, offset);
+        nanos end = offset + claim->length;
+        for (struct cursor at = *cursor; cursor_start(&at) < end; cursor_next(&at, cycle)) {
             uint64_t *marked = &board->marks[at.at->stream];
             board->work += 2;
             if (*marked == probe->displaced || *marked == mark)
@@ -45,32 +61,18 @@ static uint64_t weigh_offset(struct probe *probe, struct cursor *cursors, nanos 
     return total;
 }
 
-static struct cursor *seek_claims(struct probe *probe, uint32_t instance, nanos offset)
-{
-    struct board *board = probe->board;
-    board->cursors.count = 0;
-    for (size_t i = 0; i < board->claims.count; i++) {
-        const struct claim *claim = &board->claims.items[i];
-        PUSH(board->cursors, cursor_seek(claim->timeline, board->network->cycle,
-                                         instance * probe->stream->period + claim->offset, offset));
-    }
-    board->work += 2 * board->claims.count;
-    return board->cursors.items;
-}
-
 /* Gives an instance the offset from `from` to `to` that adds the least weight, and returns that
  * weight, or `limit`. */
 static uint64_t place_instance(struct probe *probe, uint32_t instance, nanos from, nanos to,
                                uint64_t limit)
 {
     struct board *board = probe->board;
-    struct cursor *cursors = seek_claims(probe, instance, from);
     nanos offset = from, chosen = from, chosen_relief = UNBOUNDED;
     uint64_t least = limit;
     while (offset <= to && least) {
         nanos relief = UNBOUNDED;
         uint64_t mark = from == to ? probe->displaced : ++board->last_mark;
-        uint64_t weight = weigh_offset(probe, cursors, offset, least, mark, &relief);
+        uint64_t weight = weigh_offset(probe, instance, offset, least, mark, &relief);
         if (weight < least) {
             least = weight;
             chosen = offset;
@@ -80,8 +82,7 @@ static uint64_t place_instance(struct probe *probe, uint32_t instance, nanos fro
     }
     probe->relief = nanos_min(probe->relief, least == limit ? offset : chosen_relief);
     if (least && least < limit && from != to)
-        weigh_offset(probe, seek_claims(probe, instance, chosen), chosen, limit, probe->displaced,
-                     &chosen_relief);
+        weigh_offset(probe, instance, chosen, limit, probe->displaced, &chosen_relief);
     PUSH(board->offsets, chosen);
     return least;
 }
@@ -113,6 +114,7 @@ uint64_t board_least_blocked(struct board *board, uint32_t index, struct placeme
     nanos pivot = nanos_round_down((nanos)random_below(random, (uint64_t)last + 1), tick);
     const nanos spans[2][2] = {{pivot, last}, {0, pivot - tick}};
     for (size_t i = 0; i < COUNT_OF(spans); i++) {
+        reset_cursors(&probe);
         for (nanos base = spans[i][0]; base <= spans[i][1] && limit;) {
             uint64_t weight = place_instances(&probe, base, base + jitter, limit);
             if (weight < limit) {
@@ -120,11 +122,30 @@ uint64_t board_least_blocked(struct board *board, uint32_t index, struct placeme
                 memcpy(placement->offsets, board->offsets.items,
                        board->offsets.count * sizeof(nanos));
             }
-            nanos sample = base < last ? nanos_min(base + 1 + jitter / 2, last) : last + 1;
+            nanos sample = base < last ? nanos_min(base + 1 + jitter, last) : last + 1;
             base = nanos_round_up(nanos_max(sample, probe.relief - jitter), tick);
         }
     }
     return limit;
+}
+
+uint64_t board_blocked_somewhere(struct board *board, uint32_t index, struct placement *placement,
+                                 const struct weighing *weighing, uint64_t limit,
+                                 struct random *random)
+{
+    const struct stream *stream = board_stream(board, index);
+    struct probe probe = {.board = board, .stream = stream, .weighing = weighing};
+    nanos latest = placement->route->max_offset;
+    nanos jitter = usable_jitter(board->network, stream, placement->route);
+    /* Tight schedules need streams at the very ends of their ranges, so draw from beyond them. */
+    nanos from = (nanos)random_below(random, (uint64_t)(latest + latest / 2 + 1)) - latest / 4;
+    from = nanos_round_down(nanos_min(nanos_max(from, 0), latest), board->network->tick);
+    board_list_claims(board, placement->route);
+    reset_cursors(&probe);
+    uint64_t weight = place_instances(&probe, from, nanos_min(from + jitter, latest), limit);
+    if (weight < limit)
+        memcpy(placement->offsets, board->offsets.items, board->offsets.count * sizeof(nanos));
+    return weight;
 }
 
 struct gathering {

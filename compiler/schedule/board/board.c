@@ -102,6 +102,22 @@ static struct needs hop_needs(const struct board *board, const struct hop *hop)
         gates != port->lane && hop->gate ? 2 : 1, {port->lane, gates}, {hop->booked, hop->gate}};
 }
 
+/* Roughly, how many offsets a claim rules out. */
+static nanos tightness(const struct claim *claim)
+{
+    return claim->timeline->load + claim->timeline->count * claim->length;
+}
+
+/* The tightest first, since they end a hopeless try soonest. */
+static void add_claim(struct board *board, struct claim claim)
+{
+    PUSH(board->claims, claim);
+    struct claim *at = &board->claims.items[board->claims.count - 1];
+    for (; at > board->claims.items && tightness(at - 1) < tightness(&claim); at--)
+        *at = at[-1];
+    *at = claim;
+}
+
 void board_list_claims(struct board *board, const struct route *route)
 {
     board->claims.count = 0;
@@ -110,8 +126,8 @@ void board_list_claims(struct board *board, const struct route *route)
         for (uint32_t j = 0; j < needs.count; j++) {
             const struct timeline *timeline = board_timeline(board, needs.timelines[j]);
             if (timeline->count)
-                PUSH(board->claims,
-                     (struct claim){timeline, route->hops[i].offset, needs.lengths[j], i});
+                add_claim(board,
+                          (struct claim){timeline, route->hops[i].offset, needs.lengths[j], i});
         }
     }
     board->work += route->hop_count;

@@ -29,17 +29,16 @@ static nanos next_free(struct fit *fit, uint32_t instance, nanos offset, bool fi
              cursor_seek(claims[i].timeline, cycle,
                          instance * fit->stream->period + claims[i].offset, offset));
     uint64_t steps = first_call ? 2 * count : 0;
-    for (size_t i = 0, agreed = 0; agreed < count && offset <= latest; steps++) {
+    for (size_t i = 0; i < count && offset <= latest; steps++) {
         struct cursor *cursor = &board->cursors.items[instance * count + i];
         for (; cursor_end(cursor) <= offset; steps++)
             cursor_next(cursor, cycle);
         if (cursor_start(cursor) < offset + claims[i].length) {
             offset = tick == 1 ? cursor_end(cursor) : nanos_round_up(cursor_end(cursor), tick);
             fit->tightest_hop = claims[i].hop;
-            agreed = 0;
+            i = 0;
         } else {
-            agreed++;
-            i = i + 1 < count ? i + 1 : 0;
+            i++;
         }
     }
     board->work += steps;

@@ -7,9 +7,8 @@ static void add_openings(struct board *board, uint32_t interface)
 {
     struct bookings bookings = board_interface(board, interface);
     for (const struct booking *at = bookings.items; bookings.count--; at++)
-        PUSH(board->openings,
-             (struct opening){at->start, at->hop->gate, at->hop->clearance,
-                              hop_reserved(board->network, at->hop), at->traffic_class});
+        PUSH(board->openings, (struct opening){at->start, at->hop->gate, at->hop->clearance,
+                                               at->hop->reserved, at->traffic_class});
 }
 
 static enum gate_limit check_node(struct board *board, uint32_t index)

@@ -39,6 +39,24 @@ static inline void cursor_next(struct cursor *cursor, nanos cycle)
     }
 }
 
+/* Like cursor_seek, for a time near the cursor's. Returns the steps taken. */
+static inline uint32_t cursor_move(struct cursor *cursor, nanos cycle, nanos time)
+{
+    uint32_t steps = 0;
+    for (; cursor_end(cursor) <= time; steps++)
+        cursor_next(cursor, cycle);
+    for (bool ahead = !steps; ahead; steps++) {
+        bool wraps = cursor->at == cursor->first;
+        const struct booking *before = wraps ? cursor->last : cursor->at - 1;
+        nanos shift = wraps ? cursor->shift - cycle : cursor->shift;
+        if ((ahead = before->end + shift > time)) {
+            cursor->at = before;
+            cursor->shift = shift;
+        }
+    }
+    return steps;
+}
+
 /* At the first booking that ends after `time`, for a walker whose clock shows 0 at `origin`. */
 static inline struct cursor cursor_seek(const struct timeline *timeline, nanos cycle, nanos origin,
                                         nanos time)

@@ -1,0 +1,217 @@
+#include "compiler/schedule/search/bound.h"
+
+#include <stdlib.h>
+
+enum verdict {
+    UNTESTED,
+    BOUND_TO_LANE,
+    MAY_AVOID_LANE,
+};
+
+/* A stream whose listed routes all cross one lane. */
+struct user {
+    uint32_t lane, port, stream;
+    int32_t rank;
+    nanos load;    /* the least that it books there in a cycle */
+    nanos longest; /* the least that its longest booking there can be */
+    enum verdict verdict;
+};
+
+struct lane {
+    struct user *users, *end; /* the most worthy first */
+    nanos room, excess;       /* beside the fixed streams; what the users want beyond that */
+};
+
+struct proof {
+    const struct search *search;
+    VECTOR(struct user) users;
+    VECTOR(struct lane) lanes;
+    bool *grouped; /* for each stream */
+    index_list doomed, path;
+};
+
+/* Lowers a user's load and longest booking to those on one more route. */
+static void allow_route(const struct network *network, const struct route *route, struct user *user)
+{
+    nanos total = 0, longest = 0;
+    for (const struct hop *hop = route->hops; hop < route->hops + route->hop_count; hop++) {
+        if (network->ports[hop->port].lane == user->lane) {
+            total += hop->booked;
+            longest = nanos_max(longest, hop->booked);
+        }
+    }
+    total *= stream_instances(network, &network->streams[user->stream]);
+    user->load = nanos_min(user->load, total);
+    user->longest = nanos_min(user->longest, longest);
+}
+
+static void list_user(struct proof *proof, uint32_t stream, int32_t rank)
+{
+    const struct network *network = proof->search->network;
+    const struct routes *routes = &proof->search->entries[stream].routes;
+    size_t first = proof->users.count;
+    for (uint32_t i = 0; i < routes->items[0]->hop_count; i++) {
+        uint32_t port = routes->items[0]->hops[i].port;
+        struct user user = {
+            network->ports[port].lane, port, stream, rank, UNBOUNDED, UNBOUNDED, UNTESTED};
+        for (size_t j = first; network->ports[port].medium && j < proof->users.count; j++)
+            if (proof->users.items[j].lane == user.lane)
+                user.load = 0;
+        for (size_t j = 0; user.load && j < routes->count; j++)
+            allow_route(network, routes->items[j], &user);
+        if (user.load)
+            PUSH(proof->users, user);
+    }
+}
+
+static int compare_users(const void *left, const void *right)
+{
+    const struct user *a = left, *b = right;
+    if (a->lane != b->lane)
+        return COMPARE(a->lane, b->lane);
+    if (a->rank != b->rank)
+        return COMPARE(b->rank, a->rank);
+    return a->load != b->load ? COMPARE(a->load, b->load) : COMPARE(a->stream, b->stream);
+}
+
+static int compare_lanes(const void *left, const void *right)
+{
+    const struct lane *a = left, *b = right;
+    return a->excess != b->excess ? COMPARE(b->excess, a->excess) : COMPARE(a->users, b->users);
+}
+
+static nanos room_beside_fixed(const struct search *search, uint32_t lane)
+{
+    nanos room = search->network->cycle;
+    struct bookings bookings = board_lane(search->board, lane);
+    for (size_t i = 0; i < bookings.count; i++)
+        if (!search->entries[bookings.items[i].stream].movable)
+            room -= bookings.items[i].end - bookings.items[i].start;
+    return room;
+}
+
+/* The most overloaded first. */
+static void list_lanes(struct proof *proof)
+{
+    struct user *users = proof->users.items;
+    sort(users, proof->users.count, sizeof(*users), compare_users);
+    for (size_t first = 0, end = 0; first < proof->users.count; first = end) {
+        nanos room = room_beside_fixed(proof->search, users[first].lane), excess = -room;
+        for (; end < proof->users.count && users[end].lane == users[first].lane; end++)
+            excess = nanos_min(excess + users[end].load, UNBOUNDED);
+        PUSH(proof->lanes, (struct lane){users + first, users + end, room, excess});
+    }
+    sort(proof->lanes.items, proof->lanes.count, sizeof(struct lane), compare_lanes);
+}
+
+static bool cuts_off_a_listener(struct proof *proof, const struct stream *stream, uint32_t port)
+{
+    struct pathfinder *finder = proof->search->finders[0];
+    for (uint32_t i = 0; i < stream->listener_count; i++) {
+        pathfinder_begin(finder);
+        pathfinder_add_source(finder, stream->talker, 0);
+        pathfinder_avoid_port(finder, port);
+        proof->path.count = 0;
+        if (!pathfinder_find(finder, stream->listeners[i], NULL, &proof->path))
+            return true;
+    }
+    return false;
+}
+
+/* Whether a user is in no group yet, and no route beyond its list could take less of the lane. */
+static bool can_join_group(struct proof *proof, struct user *user)
+{
+    const struct network *network = proof->search->network;
+    const struct stream *stream = &network->streams[user->stream];
+    if (proof->grouped[user->stream])
+        return false;
+    if (user->verdict == UNTESTED) {
+        const struct port *port = &network->ports[user->port];
+        bool rigid = !port->medium && !(port->radio && stream->reliability != UNSET_SHARE);
+        bool bound = !proof->search->entries[user->stream].may_roam ||
+                     (rigid && cuts_off_a_listener(proof, stream, user->port));
+        user->verdict = bound ? BOUND_TO_LANE : MAY_AVOID_LANE;
+    }
+    return user->verdict == BOUND_TO_LANE;
+}
+
+/* No choice does better than to take, rank by rank, the lightest streams while they fit. */
+static void doom_overload(struct proof *proof, const struct lane *lane)
+{
+    size_t doomed_before = proof->doomed.count;
+    nanos room = lane->room;
+    for (struct user *user = lane->users; user < lane->end; user++) {
+        if (!can_join_group(proof, user))
+            continue;
+        if (user->load <= room)
+            room -= user->load;
+        else
+            PUSH(proof->doomed, user->stream);
+    }
+    if (proof->doomed.count == doomed_before)
+        return;
+    for (struct user *user = lane->users; user < lane->end; user++)
+        proof->grouped[user->stream] |= user->verdict == BOUND_TO_LANE;
+}
+
+/* Over a cycle two streams take every distance that differs by a multiple of their periods'
+ * greatest common divisor, so they must fit into that together, but for their jitter. */
+static bool must_meet(const struct network *network, const struct user *a, const struct user *b)
+{
+    const struct stream *one = &network->streams[a->stream], *other = &network->streams[b->stream];
+    nanos needed = a->longest + b->longest;
+    needed -= one->period < network->cycle ? one->max_jitter : 0;
+    needed -= other->period < network->cycle ? other->max_jitter : 0;
+    return needed > 0 && needed > nanos_gcd(one->period, other->period);
+}
+
+/* Of streams that all exclude each other, only the most worthy can stay. */
+static void doom_clique(struct proof *proof, const struct lane *lane, struct user *seed)
+{
+    const struct network *network = proof->search->network;
+    VECTOR(struct user *) clique = {0};
+    PUSH(clique, seed);
+    struct user *best = seed;
+    for (struct user *user = lane->users; user < lane->end; user++) {
+        size_t met = 0;
+        while (user != seed && met < clique.count && must_meet(network, user, clique.items[met]))
+            met++;
+        if (met == clique.count && can_join_group(proof, seed) && can_join_group(proof, user)) {
+            PUSH(clique, user);
+            best = user < best ? user : best;
+        }
+    }
+    for (size_t i = 0; clique.count > 1 && i < clique.count; i++) {
+        proof->grouped[clique.items[i]->stream] = true;
+        if (clique.items[i] != best)
+            PUSH(proof->doomed, clique.items[i]->stream);
+    }
+    free(clique.items);
+}
+
+index_list bound_doomed(const struct search *search, bool by_rank)
+{
+    struct proof proof = {.search = search, .grouped = NEW(bool, search->network->stream_count)};
+    for (size_t i = 0; i < search->streams.count; i++) {
+        uint32_t stream = search->streams.items[i];
+        if (search->entries[stream].routes.count)
+            list_user(&proof, stream, by_rank ? search->entries[stream].rank : 0);
+        else
+            PUSH(proof.doomed, stream);
+    }
+    list_lanes(&proof);
+    for (size_t i = 0; i < proof.lanes.count && proof.lanes.items[i].excess > 0; i++)
+        doom_overload(&proof, &proof.lanes.items[i]);
+    /* Every clique has a member that is rejected now. */
+    for (size_t i = 0; i < proof.lanes.count; i++) {
+        const struct lane *lane = &proof.lanes.items[i];
+        for (struct user *user = lane->users; user < lane->end; user++)
+            if (!proof.grouped[user->stream] && !search_has(search, user->stream))
+                doom_clique(&proof, lane, user);
+    }
+    free(proof.users.items);
+    free(proof.lanes.items);
+    free(proof.grouped);
+    free(proof.path.items);
+    return proof.doomed;
+}

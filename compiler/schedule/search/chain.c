@@ -1,0 +1,306 @@
+#include "compiler/schedule/search/chain.h"
+
+#include <stdlib.h>
+
+#include "compiler/schedule/search/roam.h"
+
+enum {
+    MOST_WAITING = 32,     /* a chain that has more streams out is going nowhere */
+    MISS_WEIGHT = 16,      /* a stream that has never missed weighs 1 */
+    MOST_GATE_VICTIMS = 4, /* displaced, beyond those in the way, to make a gate list fit */
+    STEP_WORK = 200,       /* what a step costs beside the board's and the pathfinder's work */
+};
+
+/* What a chain has done to one stream. */
+struct trace {
+    uint32_t latest; /* 1 + the index of its last change in the journal, or 0 */
+    uint32_t misses; /* on top of the entry's */
+};
+
+struct chain {
+    const struct search *search;
+    struct pathfinder *finder;
+    struct board *draft;
+    struct random random;
+    struct proposal *proposal;
+
+    change_list journal; /* its placements borrow their routes */
+    struct trace *traces;
+    struct routes roamed;
+    struct routes tried; /* borrowed: those on which the last stream found no room */
+    index_list waiting, victims;
+
+    /* The best state so far. */
+    index_list best_waiting;
+    size_t best_length; /* of the journal */
+};
+
+struct chain *chain_create(const struct search *search, struct pathfinder *finder)
+{
+    struct chain *chain = NEW(struct chain, 1);
+    chain->search = search;
+    chain->finder = finder;
+    chain->draft = board_draft(search->board);
+    chain->traces = NEW(struct trace, search->network->stream_count);
+    return chain;
+}
+
+void chain_free(struct chain *chain)
+{
+    if (!chain)
+        return;
+    board_free(chain->draft);
+    free(chain->journal.items);
+    free(chain->traces);
+    free(chain->tried.items);
+    free(chain->waiting.items);
+    free(chain->victims.items);
+    free(chain->best_waiting.items);
+    free(chain);
+}
+
+static void record(struct chain *chain, uint32_t stream, struct placement placement)
+{
+    PUSH(chain->journal, (struct change){stream, placement});
+    chain->traces[stream].latest = (uint32_t)chain->journal.count;
+}
+
+/* A trial is a placement that borrows its route. */
+static struct placement trial_create(const struct chain *chain, uint32_t stream,
+                                     struct route *route)
+{
+    const struct network *network = chain->search->network;
+    return placement_create(network, &network->streams[stream], route);
+}
+
+static void trial_clear(struct placement *trial)
+{
+    trial->route = NULL;
+    placement_clear(trial);
+}
+
+static bool fit_on(struct chain *chain, uint32_t stream, struct route *route)
+{
+    struct placement trial = trial_create(chain, stream, route);
+    if (board_first_fit(chain->draft, stream, &trial).kind) {
+        PUSH(chain->tried, route);
+        trial_clear(&trial);
+        return false;
+    }
+    record(chain, stream, trial);
+    return true;
+}
+
+static bool fit_on_listed(struct chain *chain, uint32_t stream)
+{
+    const struct routes *routes = &chain->search->entries[stream].routes;
+    chain->tried.count = 0;
+    for (size_t i = 0; i < routes->count; i++)
+        if (fit_on(chain, stream, routes->items[i]))
+            return true;
+    return false;
+}
+
+static bool fit_on_further(struct chain *chain, uint32_t stream)
+{
+    if (!chain->search->entries[stream].may_roam)
+        return false;
+    struct route *route = roam(chain->search, chain->finder, chain->draft, stream, &chain->random);
+    if (!route)
+        return false;
+    PUSH(chain->roamed, route);
+    return !routes_contain(&chain->tried, route) && fit_on(chain, stream, route);
+}
+
+static uint64_t weigh(const void *context, uint32_t stream)
+{
+    const struct chain *chain = context;
+    const struct entry *entry = &chain->search->entries[stream];
+    if (!entry->movable)
+        return IMMOVABLE;
+    return (1 + MISS_WEIGHT * ((uint64_t)entry->misses + chain->traces[stream].misses));
+}
+
+/* Two streams can displace each other for ever from the places that look best to each, so one that
+ * keeps missing sometimes takes a place by chance. */
+static bool gambles(struct chain *chain, uint32_t stream)
+{
+    uint32_t repeats = chain->traces[stream].misses - 1;
+    return random_below(&chain->random, 8) < (repeats < 4 ? repeats : 4);
+}
+
+/* Over the routes that were tried. Leaves `best` empty if fixed streams are everywhere. */
+static void choose_position(struct chain *chain, uint32_t stream, struct placement *best)
+{
+    struct weighing weighing = {weigh, chain};
+    bool by_chance = gambles(chain, stream);
+    uint64_t least = IMMOVABLE;
+    size_t count = chain->tried.count, first = random_below(&chain->random, count);
+    for (size_t i = 0; i < count && least > 1; i++) {
+        struct placement trial =
+            trial_create(chain, stream, chain->tried.items[(first + i) % count]);
+        uint64_t weight = (by_chance ? board_blocked_somewhere : board_least_blocked)(
+            chain->draft, stream, &trial, &weighing, least, &chain->random);
+        if (weight < least) {
+            least = weight;
+            trial_clear(best);
+            *best = trial;
+        } else {
+            trial_clear(&trial);
+        }
+    }
+}
+
+static void displace(struct chain *chain, uint32_t stream)
+{
+    uint32_t latest = chain->traces[stream].latest;
+    board_unbook(chain->draft, stream,
+                 latest ? &chain->journal.items[latest - 1].placement
+                        : &chain->search->solution->placements[stream]);
+    record(chain, stream, (struct placement){0});
+}
+
+static bool displace_blockers(struct chain *chain, uint32_t stream, const struct placement *trial)
+{
+    board_blockers(chain->draft, stream, trial, &(struct weighing){weigh, chain}, &chain->victims);
+    for (size_t i = 0; i < chain->victims.count; i++) {
+        if (!chain->search->entries[chain->victims.items[i]].movable) {
+            chain->victims.count = 0;
+            return false;
+        }
+    }
+    for (size_t i = 0; i < chain->victims.count; i++)
+        displace(chain, chain->victims.items[i]);
+    return true;
+}
+
+/* Nobody is to blame for a gate list that does not fit. Of a few openings drawn from it, the
+ * lightest stream's goes, which favours streams with many. */
+static bool relieve_gate_list(struct chain *chain, const struct hop *hop)
+{
+    struct bookings openings =
+        board_interface(chain->draft, chain->search->network->ports[hop->port].interface);
+    uint64_t least = IMMOVABLE;
+    uint32_t victim = NONE;
+    for (int draws = 0; openings.count && draws < (int)4; draws++) {
+        uint32_t stream = openings.items[random_below(&chain->random, openings.count)].stream;
+        if (weigh(chain, stream) < least) {
+            least = weigh(chain, stream);
+            victim = stream;
+        }
+    }
+    if (victim == NONE)
+        return false;
+    displace(chain, victim);
+    PUSH(chain->victims, victim);
+    return true;
+}
+
+static bool book_by_force(struct chain *chain, uint32_t stream, struct placement *trial)
+{
+    if (!displace_blockers(chain, stream, trial))
+        return false;
+    for (int extra = 0;; extra++) {
+        struct obstacle obstacle = board_book(chain->draft, stream, trial, 0);
+        if (!obstacle.kind)
+            return true;
+        if (obstacle.kind != OBSTACLE_GATES || extra == MOST_GATE_VICTIMS ||
+            !relieve_gate_list(chain, &trial->route->hops[obstacle.hop]))
+            return false;
+    }
+}
+
+/* Places one of the waiting streams, if need be in the place of others. */
+static void step(struct chain *chain)
+{
+    index_list *waiting = &chain->waiting;
+    uint32_t *drawn = &waiting->items[random_below(&chain->random, waiting->count)],
+             stream = *drawn;
+    *drawn = waiting->items[--waiting->count];
+    if (fit_on_listed(chain, stream) || fit_on_further(chain, stream))
+        return;
+    chain->traces[stream].misses++;
+    PUSH(chain->proposal->missed, stream);
+
+    struct placement trial = {0};
+    chain->victims.count = 0;
+    choose_position(chain, stream, &trial);
+    if (trial.route && book_by_force(chain, stream, &trial)) {
+        record(chain, stream, trial);
+    } else {
+        trial_clear(&trial);
+        PUSH(*waiting, stream);
+    }
+    for (size_t i = 0; i < chain->victims.count; i++)
+        if (!fit_on_listed(chain, chain->victims.items[i]))
+            PUSH(*waiting, chain->victims.items[i]);
+}
+
+static uint64_t total_misses(const struct search *search, const index_list *streams)
+{
+    uint64_t total = 0;
+    for (size_t i = 0; i < streams->count; i++)
+        total += search->entries[streams->items[i]].misses;
+    return total;
+}
+
+/* Of two states that are worth the same, the better leaves out the streams that are easier to
+ * place. */
+static void note_if_best(struct chain *chain)
+{
+    const struct search *search = chain->search;
+    int order = compare_worth(search, &chain->waiting, &chain->best_waiting);
+    if (order > 0 ||
+        (!order && 1 &&
+         total_misses(search, &chain->waiting) > total_misses(search, &chain->best_waiting)))
+        return;
+    chain->best_length = chain->journal.count;
+    chain->best_waiting.count = 0;
+    for (size_t i = 0; i < chain->waiting.count; i++)
+        PUSH(chain->best_waiting, chain->waiting.items[i]);
+}
+
+/* Hands over each stream's last change up to the best state, and forgets the rest. */
+static void wind_up(struct chain *chain)
+{
+    for (size_t i = chain->journal.count; i-- > 0;) {
+        struct change *change = &chain->journal.items[i];
+        if (i < chain->best_length && chain->traces[change->stream].latest) {
+            chain->traces[change->stream].latest = 0;
+            if (change->placement.route)
+                change->placement.route = route_copy(change->placement.route);
+            PUSH(chain->proposal->changes, *change);
+        } else {
+            trial_clear(&change->placement);
+        }
+    }
+    while (chain->journal.count)
+        chain->traces[chain->journal.items[--chain->journal.count].stream].latest = 0;
+    for (size_t i = 0; i < chain->proposal->missed.count; i++)
+        chain->traces[chain->proposal->missed.items[i]].misses = 0;
+    routes_clear(&chain->roamed);
+    board_revert(chain->draft);
+}
+
+static uint64_t work_done(const struct chain *chain)
+{
+    return board_work(chain->draft) + (chain->finder ? pathfinder_work(chain->finder) : 0);
+}
+
+void chain_run(struct chain *chain, const struct chain_task *task, struct proposal *proposal)
+{
+    uint64_t work_before = work_done(chain), steps = 0;
+    proposal->missed.count = 0;
+    chain->proposal = proposal;
+    chain->random = (struct random){task->seed};
+    chain->waiting.count = chain->best_waiting.count = chain->best_length = 0;
+    PUSH(chain->waiting, task->stream);
+    PUSH(chain->best_waiting, task->stream);
+    do {
+        step(chain);
+        note_if_best(chain);
+        proposal->work = work_done(chain) - work_before + STEP_WORK * ++steps;
+    } while (chain->waiting.count && chain->waiting.count <= MOST_WAITING &&
+             proposal->work < task->work);
+    wind_up(chain);
+}

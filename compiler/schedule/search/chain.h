@@ -1,0 +1,30 @@
+/*
+ * An ejection chain: force a rejected stream in where it displaces least, find new places for the
+ * displaced, and force in those that find none. It runs on a draft and changes nothing of the
+ * search, so chains can run side by side, and what one finds depends only on its task.
+ */
+#pragma once
+
+#include "compiler/schedule/search/change.h"
+
+struct chain_task {
+    uint32_t stream;
+    uint64_t seed;
+    uint64_t work; /* it gives up after this much */
+};
+
+/* Start it zeroed. The vectors are reused. */
+struct proposal {
+    change_list changes; /* to the best state that the chain saw, which is no worse than before */
+    index_list missed;   /* a stream for each time that it found no room */
+    uint64_t work;
+};
+
+/* The scratch memory of one thread. */
+struct chain;
+
+struct chain *chain_create(const struct search *search, struct pathfinder *finder) NEVER_NULL;
+void chain_free(struct chain *chain);
+
+/* The proposal must have no changes. */
+void chain_run(struct chain *chain, const struct chain_task *task, struct proposal *proposal);

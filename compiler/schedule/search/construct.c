@@ -1,0 +1,137 @@
+#include "compiler/schedule/search/construct.h"
+
+#include <stdlib.h>
+
+enum {
+    STREAMS_PER_JOB = 16,
+    /* Routing and fitting take turns, so that a short time limit still leaves a schedule. */
+    STREAMS_PER_TURN = 512,
+};
+
+/* Short periods go first, since they need a gap in every period. Then come the streams that take
+ * least. Priorities are left to the later stages: heeding them here packs worse. */
+struct sort_key {
+    nanos period, booked;
+    uint32_t stream;
+};
+
+/* One turn fits the streams from `fit` on, while it routes those from `route` on. */
+struct turn {
+    struct search *search;
+    struct sort_key *keys;
+    size_t fit, route, end;
+    bool cut_short;
+};
+
+static uint32_t jobs_for(size_t streams)
+{
+    return (uint32_t)((streams + STREAMS_PER_JOB - 1) / STREAMS_PER_JOB);
+}
+
+static struct routes find_routes(const struct search *search, uint32_t member, uint32_t stream,
+                                 uint32_t k)
+{
+    if (!search->request->routes)
+        return routes_shortest(search->finders[member], search->network,
+                               &search->network->streams[stream], k);
+    const struct routes *given = &search->request->routes[stream];
+    struct routes copy = {0};
+    for (size_t i = 0; i < given->count; i++)
+        PUSH(copy, route_copy(given->items[i]));
+    return copy;
+}
+
+static void make_keys(void *context, uint32_t member, uint32_t job)
+{
+    const struct turn *turn = context;
+    const struct search *search = turn->search;
+    bool late = deadline_passed(&search->deadline);
+    for (size_t i = (size_t)job * STREAMS_PER_JOB; i < turn->end && i / STREAMS_PER_JOB == job;
+         i++) {
+        uint32_t stream = search->streams.items[i];
+        struct routes routes = late ? (struct routes){0} : find_routes(search, member, stream, 1);
+        turn->keys[i] = (struct sort_key){search->network->streams[stream].period, 0, stream};
+        for (uint32_t hop = 0; routes.count && hop < routes.items[0]->hop_count; hop++)
+            turn->keys[i].booked += nanos_min(routes.items[0]->hops[hop].booked, LONGEST_DURATION);
+        routes_clear(&routes);
+    }
+}
+
+static int compare_keys(const void *left, const void *right)
+{
+    const struct sort_key *a = left, *b = right;
+    if (a->period != b->period)
+        return COMPARE(a->period, b->period);
+    return a->booked != b->booked ? COMPARE(a->booked, b->booked) : COMPARE(a->stream, b->stream);
+}
+
+static void order_streams(struct search *search)
+{
+    size_t count = search->streams.count;
+    struct turn turn = {.search = search, .keys = NEW(struct sort_key, count), .end = count};
+    crew_run(search->crew, make_keys, &turn, jobs_for(count));
+    sort(turn.keys, count, sizeof(*turn.keys), compare_keys);
+    for (size_t i = 0; i < count; i++)
+        search->streams.items[i] = turn.keys[i].stream;
+    free(turn.keys);
+}
+
+static void keep_if_sound(struct routes *routes, struct route *route)
+{
+    if (route && !route->flaw)
+        PUSH(*routes, route);
+    else
+        free(route);
+}
+
+static void route_stream(const struct search *search, uint32_t member, uint32_t stream)
+{
+    struct entry *entry = &search->entries[stream];
+    struct routes all = find_routes(search, member, stream, search->options->paths);
+    for (size_t i = 0; i < all.count; i++)
+        keep_if_sound(&entry->routes, all.items[i]);
+    free(all.items);
+    entry->may_roam &= !all.exhaustive;
+    /* More hops can be quicker: over faster links, or around a radio. */
+    if (!entry->routes.count && entry->may_roam)
+        keep_if_sound(&entry->routes, route_quickest(search->finders[member], search->network,
+                                                     &search->network->streams[stream]));
+}
+
+static void fit_streams(struct turn *turn)
+{
+    struct search *search = turn->search;
+    for (size_t i = turn->fit; i < turn->route && !turn->cut_short; i++) {
+        uint32_t stream = search->streams.items[i];
+        search->admitted +=
+            fit_on_any(search, search->board, stream, &search->entries[stream].routes,
+                       &search->solution->placements[stream]);
+        turn->cut_short = deadline_passed(&search->deadline);
+    }
+}
+
+static void do_job(void *context, uint32_t member, uint32_t job)
+{
+    struct turn *turn = context;
+    if (job == 0) {
+        fit_streams(turn);
+        return;
+    }
+    size_t first = turn->route + (size_t)(job - 1) * STREAMS_PER_JOB;
+    for (size_t i = first; i < turn->end && i < first + STREAMS_PER_JOB; i++)
+        route_stream(turn->search, member, turn->search->streams.items[i]);
+}
+
+bool search_construct(struct search *search)
+{
+    size_t count = search->streams.count;
+    search_report_progress(search, "routing");
+    order_streams(search);
+    struct turn turn = {.search = search};
+    for (; turn.fit < count && !turn.cut_short; turn.fit = turn.route, turn.route = turn.end) {
+        turn.end = count - turn.route < STREAMS_PER_TURN ? count : turn.route + STREAMS_PER_TURN;
+        crew_run(search->crew, do_job, &turn, 1 + jobs_for(turn.end - turn.route));
+        search_report_progress(search, "first fit");
+    }
+    return !turn.cut_short;
+}

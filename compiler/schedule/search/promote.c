@@ -1,0 +1,115 @@
+/* The schedule is taken apart on a draft and put together again, rank by rank from the top: first
+ * the streams that still have their places, then whichever of the others fit. */
+#include "compiler/schedule/search/promote.h"
+
+#include <stdlib.h>
+
+#include "compiler/schedule/search/change.h"
+
+enum {
+    /* While few streams are rejected, each is worth trying on many more paths. */
+    FEW_REJECTED = 200,
+    MANY_PATHS = 24,
+};
+
+struct ranked {
+    int32_t rank;
+    uint32_t position; /* in search->streams */
+};
+
+struct promotion {
+    struct search *search;
+    struct board *draft;
+    VECTOR(struct ranked) order;
+    index_list homeless;
+    change_list changes;
+    bool try_many_paths;
+};
+
+static int compare_ranked(const void *left, const void *right)
+{
+    const struct ranked *a = left, *b = right;
+    return a->rank != b->rank ? COMPARE(b->rank, a->rank) : COMPARE(a->position, b->position);
+}
+
+/* Streams above the highest rejected one have nothing to fear, and those of its rank neither. */
+static void take_apart(struct promotion *promotion, const index_list *rejected)
+{
+    const struct search *search = promotion->search;
+    int32_t top = INT32_MIN;
+    for (size_t i = 0; i < rejected->count; i++) {
+        const struct entry *entry = &search->entries[rejected->items[i]];
+        if (entry->routes.count && entry->rank > top)
+            top = entry->rank;
+    }
+    for (uint32_t i = 0; i < search->streams.count; i++) {
+        uint32_t stream = search->streams.items[i];
+        int32_t rank = search->entries[stream].rank;
+        if (search_has(search, stream) && rank >= top)
+            continue;
+        if (search_has(search, stream))
+            board_unbook(promotion->draft, stream, &search->solution->placements[stream]);
+        PUSH(promotion->order, (struct ranked){rank, i});
+    }
+    sort(promotion->order.items, promotion->order.count, sizeof(struct ranked), compare_ranked);
+}
+
+static bool put_back(struct promotion *promotion, uint32_t stream)
+{
+    struct placement *placement = &promotion->search->solution->placements[stream];
+    if (!placement->route)
+        return false;
+    if (promotion->changes.count)
+        return !board_book(promotion->draft, stream, placement, BOOK_KEEP_CLASSES).kind;
+    board_restore(promotion->draft, stream, placement);
+    return true;
+}
+
+static void find_room(struct promotion *promotion, uint32_t stream)
+{
+    const struct search *search = promotion->search;
+    const struct entry *entry = &search->entries[stream];
+    struct change change = {.stream = stream};
+    if (!fit_on_any(search, promotion->draft, stream, &entry->routes, &change.placement) &&
+        promotion->try_many_paths && entry->may_roam && entry->routes.count) {
+        struct routes many = routes_shortest(search->finders[0], search->network,
+                                             &search->network->streams[stream], MANY_PATHS);
+        fit_on_any(search, promotion->draft, stream, &many, &change.placement);
+        routes_clear(&many);
+    }
+    if (change.placement.route || search_has(search, stream))
+        PUSH(promotion->changes, change);
+}
+
+static void put_together(struct promotion *promotion)
+{
+    const struct ranked *order = promotion->order.items;
+    for (size_t i = 0; i < promotion->order.count; i++) {
+        uint32_t stream = promotion->search->streams.items[order[i].position];
+        if (!put_back(promotion, stream))
+            PUSH(promotion->homeless, stream);
+        if (i + 1 < promotion->order.count && order[i + 1].rank == order[i].rank)
+            continue;
+        for (size_t j = 0; j < promotion->homeless.count; j++)
+            find_room(promotion, promotion->homeless.items[j]);
+        promotion->homeless.count = 0;
+    }
+}
+
+bool search_promote(struct search *search)
+{
+    index_list rejected = {0};
+    search_list_rejected(search, &rejected);
+    struct promotion promotion = {.search = search,
+                                  .draft = board_draft(search->board),
+                                  .try_many_paths = rejected.count <= FEW_REJECTED};
+    take_apart(&promotion, &rejected);
+    put_together(&promotion);
+    board_free(promotion.draft);
+    bool changed = changes_adopt(search, &promotion.changes) == ADOPTED_BETTER;
+    free(promotion.order.items);
+    free(promotion.homeless.items);
+    free(promotion.changes.items);
+    free(rejected.items);
+    return changed;
+}

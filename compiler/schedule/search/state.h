@@ -1,0 +1,52 @@
+/* What the stages of one search share. */
+#pragma once
+
+#include "compiler/schedule/crew.h"
+#include "compiler/schedule/deadline.h"
+#include "compiler/schedule/search.h"
+
+/* A stream, as the search sees it. */
+struct entry {
+    struct routes routes; /* only sound ones */
+    bool movable;         /* it is one of the streams to place */
+    bool may_roam;        /* it may take routes beyond the list */
+    int32_t rank;         /* its priority, or 0 if only the count matters */
+    uint32_t misses;      /* how often it has found no room; others then give way to it */
+};
+
+struct search {
+    const struct network *network;
+    const struct scheduler_options *options;
+    const struct search_request *request;
+    struct deadline deadline;
+    struct random random;
+
+    struct crew *crew;
+    struct pathfinder **finders; /* for each member of the crew; all NULL if routes are given */
+    uint32_t crew_size;
+
+    struct entry *entries; /* for each stream of the network */
+    index_list streams;    /* the movable ones, in the order of the first fit */
+
+    /* These agree, and are always valid. */
+    struct board *board;
+    struct solution *solution;
+    uint32_t admitted; /* fixed streams included */
+};
+
+static inline bool search_has(const struct search *search, uint32_t stream)
+{
+    return search->solution->placements[stream].route != NULL;
+}
+
+/* Replaces the list by the movable streams that are not admitted. */
+void search_list_rejected(const struct search *search, index_list *rejected);
+
+/* Above 0 if the streams `a` are worth more than `b` by the objective; 0 if as much. */
+int compare_worth(const struct search *search, const index_list *a, const index_list *b);
+
+/* First-fits a stream on a copy of the first route that has room. Else leaves `placement` empty. */
+bool fit_on_any(const struct search *search, struct board *board, uint32_t stream,
+                const struct routes *routes, struct placement *placement);
+
+void search_report_progress(const struct search *search, const char *stage);
