@@ -1,6 +1,5 @@
 #include "compiler/generate/recipe.h"
 
-#define PERCENT (WHOLE_SHARE / 100)
 #define US MICROSECOND
 
 /* In the order of KIND_NAMES. */
@@ -12,14 +11,14 @@ static const struct recipe kinds[] = {
      .stations = 4,
      .wireless_stations = 4,
      .streams = 6500,
-     .locality = 40 * PERCENT},
+     .locality = WHOLE_SHARE / 3},
     {.kind = "hard", .bridges = 220, .stations = 3, .wireless_stations = 3, .streams = 6500},
     {.kind = "huge",
      .bridges = 2200,
      .stations = 4,
      .wireless_stations = 4,
      .streams = 65000,
-     .locality = 40 * PERCENT},
+     .locality = WHOLE_SHARE / 3},
     {.kind = "wired",
      .regular = true,
      .bridges = 1000,

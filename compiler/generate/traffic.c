@@ -71,20 +71,31 @@ static void draw_stream(const struct planter *planter, uint32_t index, struct st
     stream->max_jitter = tenth * jitter_tenths[draw(planter, COUNT_OF(jitter_tenths))];
 }
 
-static bool place(const struct planter *planter, uint32_t index)
+/* Tries the k shortest paths from `first` on, and returns the flaw of the very shortest. */
+static enum route_flaw try_paths(const struct planter *planter, uint32_t index, size_t first,
+                                 uint32_t k)
 {
     const struct stream *stream = &planter->network->streams[index];
     struct placement *placement = &planter->solution->placements[index];
-    struct routes routes =
-        routes_shortest(planter->finder, planter->network, stream, CANDIDATE_PATHS);
-    for (size_t i = 0; i < routes.count && !placement->route; i++) {
+    struct routes routes = routes_shortest(planter->finder, planter->network, stream, k);
+    for (size_t i = first; i < routes.count && !placement->route; i++) {
         if (routes.items[i]->flaw != ROUTE_SOUND)
             continue;
         *placement = placement_create(planter->network, stream, route_copy(routes.items[i]));
         if (board_first_fit(planter->board, index, placement).kind != OBSTACLE_NONE)
             placement_clear(placement);
     }
+    enum route_flaw flaw = routes.items[0]->flaw;
     routes_clear(&routes);
+    return flaw;
+}
+
+/* Further paths are dear, and no help where the shortest is too slow: all wires are alike. */
+static bool place(const struct planter *planter, uint32_t index)
+{
+    const struct placement *placement = &planter->solution->placements[index];
+    if (try_paths(planter, index, 0, 1) == ROUTE_SOUND && !placement->route)
+        try_paths(planter, index, 1, CANDIDATE_PATHS);
     return placement->route;
 }
 

@@ -179,21 +179,10 @@ struct plain_number number_plain(const struct number *number)
     return plain;
 }
 
-void number_observe(struct number_evidence *evidence, const char *text)
+struct number_readings number_readings(const char *text)
 {
-    if (!strpbrk(text, ".,"))
-        return;
     struct readings readings;
     read_both_ways(text, &readings);
-    evidence->decimal_point |= readings.point && !readings.comma;
-    evidence->decimal_comma |= readings.comma && !readings.point;
-}
-
-struct number_style number_style_of(struct number_evidence evidence, struct number_style usual)
-{
-    if (evidence.decimal_point && evidence.decimal_comma)
-        return (struct number_style){MARK_UNKNOWN, MARK_UNKNOWN};
-    if (evidence.decimal_point)
-        return (struct number_style){MARK_DECIMAL, MARK_GROUPING};
-    return evidence.decimal_comma ? (struct number_style){MARK_GROUPING, MARK_DECIMAL} : usual;
+    return (struct number_readings){readings.point,
+                                    strpbrk(text, ".,") ? readings.comma : readings.point};
 }

@@ -40,12 +40,9 @@ struct plain_number {
 /* The number and its unit as quantity.h reads them. */
 struct plain_number number_plain(const struct number *number);
 
-/* What a file's numbers reveal of its style. Start it zeroed. */
-struct number_evidence {
-    bool decimal_point, decimal_comma; /* some number can be read in no other way */
+/* The decimal marks with which a text is a number; both, if it has no mark. */
+struct number_readings {
+    bool point, comma;
 };
 
-void number_observe(struct number_evidence *evidence, const char *text);
-
-/* `usual` holds where the evidence is silent. */
-struct number_style number_style_of(struct number_evidence evidence, struct number_style usual);
+struct number_readings number_readings(const char *text);

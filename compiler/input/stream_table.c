@@ -3,8 +3,8 @@
 #include <string.h>
 
 #include "compiler/input/limits.h"
+#include "compiler/input/number_style.h"
 #include "compiler/input/reading.h"
-#include "compiler/input/table.h"
 
 enum {
     STREAM_KEYS = 16,
@@ -31,7 +31,7 @@ struct column {
 struct stream_table {
     struct reading *reading;
     struct table table;
-    size_t header;
+    size_t header, first_row;
     struct column columns[STREAM_KEYS];
     size_t column_count;
     struct number_style style;
@@ -125,12 +125,25 @@ static bool unit_suits(const struct column *column)
     return column->content != HOLDS_SIZES || is_byte_unit(unit);
 }
 
+/* Cells of a title do not count. */
 static bool column_is_empty(const struct stream_table *streams, size_t index)
 {
-    for (size_t row = streams->header + 1; row < streams->table.rows.count; row++)
-        if (*table_cell(&streams->table, row, index))
-            return false;
-    return true;
+    uint32_t above = 0;
+    for (size_t row = 0; row < streams->header; row++)
+        above += *table_cell(&streams->table, row, index) != '\0';
+    return streams->table.filled[index] == above;
+}
+
+/* Some tables give their units in a row of their own, below the header. */
+static bool has_units_row(const struct stream_table *streams)
+{
+    const struct table *table = &streams->table;
+    for (size_t i = 0;
+         streams->header + 1 < table->rows.count && i < table->rows.items[streams->header].count;
+         i++)
+        if (strcmp(heading_read(table_cell(table, streams->header, i)).name, "period") == 0)
+            return time_unit(heading_of_unit(table_cell(table, streams->header + 1, i)).unit);
+    return false;
 }
 
 static bool header_names(const struct stream_table *streams, const char *key)
@@ -147,6 +160,10 @@ static void read_heading(struct stream_table *streams, size_t index)
     struct place place = table_place(&streams->table, streams->header);
     const char *text = table_cell(&streams->table, streams->header, index);
     struct column column = {.index = index, .heading = heading_read(text)};
+    if (!*column.heading.unit && streams->first_row > streams->header + 1)
+        memcpy(column.heading.unit,
+               heading_of_unit(table_cell(&streams->table, streams->header + 1, index)).unit,
+               sizeof column.heading.unit);
     column.key = key_named(column.heading.name);
     if (column.key && column_of(streams, column.key)) {
         problem(problems, place, "the column '%s' is there twice", column.key);
@@ -184,6 +201,12 @@ static bool read_header(struct stream_table *streams)
                 "and size");
         return false;
     }
+    streams->first_row = streams->header + 1 + has_units_row(streams);
+    if (table->rows.count - streams->first_row > MOST_STREAMS) {
+        problem(problems, table_place(table, streams->first_row + MOST_STREAMS),
+                "the table passes the limit of %d streams", MOST_STREAMS);
+        return false;
+    }
     for (size_t i = 0; i < table->rows.items[streams->header].count; i++)
         read_heading(streams, i);
     bool complete = true;
@@ -201,11 +224,13 @@ static struct number_style find_style(const struct stream_table *streams)
 {
     const struct table *table = &streams->table;
     struct number_evidence evidence = {0};
-    for (size_t row = streams->header + 1; row < table->rows.count; row++)
-        for (size_t i = 0; i < streams->column_count; i++)
-            if (streams->columns[i].content != HOLDS_TEXT)
-                number_observe(&evidence, table_cell(table, row, streams->columns[i].index));
-    return number_style_of(evidence, table_usual_style(table));
+    for (size_t i = 0; i < streams->column_count; i++) {
+        const struct column *column = &streams->columns[i];
+        if (column->content != HOLDS_TEXT)
+            evidence_gather(&evidence, table, streams->first_row, column->index,
+                            column->content == HOLDS_SIZES ? FRAME_SIZES : SPREADSHEET_NUMBERS);
+    }
+    return evidence_style(&evidence, table->separator, false);
 }
 
 /* A space parts the sizes of a burst, but in many countries also thousands. */
@@ -278,7 +303,7 @@ void read_stream_table(struct reading *reading, const char *path, struct place n
     if (text && table_split(&streams.table, text, &format, path, reading->problems) &&
         read_header(&streams)) {
         streams.style = find_style(&streams);
-        for (size_t row = streams.header + 1; row < streams.table.rows.count; row++)
+        for (size_t row = streams.first_row; row < streams.table.rows.count; row++)
             if (!is_no_stream(&streams, row) && !read_row(&streams, row))
                 break;
     }

@@ -238,15 +238,10 @@ static bool read_identity(const struct record *record, struct stream *stream)
 
 static bool within_limits(struct reading *reading, struct place place)
 {
-    if (reading->streams.count > MOST_STREAMS)
-        problem(reading->problems, place, "the network passes the limit of %d streams",
-                MOST_STREAMS);
-    else if (reading->frame_total > MOST_FRAMES_IN_ALL)
+    if (reading->frame_total > MOST_FRAMES_IN_ALL)
         problem(reading->problems, place, "the streams pass the limit of %d frames in a cycle",
                 MOST_FRAMES_IN_ALL);
-    else
-        return !problems_overflow(reading->problems);
-    return false;
+    return reading->frame_total <= MOST_FRAMES_IN_ALL && !problems_overflow(reading->problems);
 }
 
 bool read_stream(struct reading *reading, const struct record *record)
@@ -280,7 +275,7 @@ void read_streams(struct reading *reading, const struct record *top)
         record_problem(top, "streams", "expected a list, or the name of a table");
     } else if (value->kind != VALUE_LIST) {
         read_stream_table(reading, resolve_path(reading, value->text), value->place);
-    } else {
+    } else if (record_list(top, "streams", MOST_STREAMS)) {
         struct record record;
         for (uint32_t i = 0; i < value->count; i++)
             if (record_open(&record, reading->problems, &value->items[i], &stream_shape) &&

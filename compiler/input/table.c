@@ -5,7 +5,6 @@
 #include <string.h>
 #include <strings.h>
 
-#include "compiler/input/limits.h"
 #include "compiler/input/text_file.h"
 
 enum {
@@ -81,7 +80,10 @@ static bool split_row(struct splitter *splitter)
                         "the row has more than the limit of %d columns", MOST_COLUMNS);
         if (column < MOST_COLUMNS)
             PUSH(table->cells, cell);
-        row.count = *cell ? column + 1 : row.count;
+        if (*cell) {
+            row.count = column + 1;
+            table->filled[column]++;
+        }
     }
     table->cells.count = row.first + row.count;
     if (row.count)
@@ -93,11 +95,19 @@ static bool split_row(struct splitter *splitter)
     return true;
 }
 
+/* A spreadsheet's #DIV/0! or #N/A is a cell that went wrong. */
+static bool is_comment(const char *line)
+{
+    size_t code = *line == '#' ? 1 + strspn(line + 1, "ABCDEFGHIJKLMNOPQRSTUVWXYZ/0") : 0;
+    return code && (code == 1 || (line[code] != '!' && line[code] != '?')) &&
+           strncmp(line, "#N/A", 4) != 0;
+}
+
 static bool split_rows(struct splitter *splitter)
 {
     while (*splitter->next) {
         skip_blanks(splitter);
-        if (splitter->comments && *splitter->next == '#')
+        if (splitter->comments && is_comment(splitter->next))
             splitter->next += strcspn(splitter->next, "\n");
         if (!split_row(splitter))
             return false;
@@ -163,14 +173,6 @@ struct place table_place(const struct table *table, size_t row)
     return (struct place){table->file, table->rows.items[row].line};
 }
 
-struct number_style table_usual_style(const struct table *table)
-{
-    /* Spreadsheets separate by semicolons where the comma marks decimals. */
-    if (table->separator == ';')
-        return (struct number_style){.comma = MARK_DECIMAL};
-    return table->separator == ',' ? PLAIN_NUMBERS : (struct number_style){0};
-}
-
 /* Where a unit that has no brackets begins, or NULL. */
 static char *find_bare_unit(char *heading)
 {
@@ -212,4 +214,11 @@ struct heading heading_read(const char *text)
             *end++ = (char)tolower((unsigned char)*letter);
     }
     return heading;
+}
+
+struct heading heading_of_unit(const char *text)
+{
+    char bracketed[32];
+    snprintf(bracketed, sizeof bracketed, "(%s", text + strspn(text, "([-"));
+    return heading_read(bracketed);
 }

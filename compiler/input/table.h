@@ -1,7 +1,7 @@
 /* Rows of cells, as spreadsheets save them. */
 #pragma once
 
-#include "compiler/input/number.h"
+#include "compiler/input/limits.h"
 #include "compiler/input/problems.h"
 
 struct table_row {
@@ -15,6 +15,7 @@ struct table {
     char separator; /* a space stands for any run of blanks */
     VECTOR(struct table_row) rows;
     VECTOR(char *) cells;
+    uint32_t filled[MOST_COLUMNS]; /* how many cells of each column are not empty */
 };
 
 struct table_format {
@@ -33,9 +34,6 @@ void table_free(struct table *table);
 const char *table_cell(const struct table *table, size_t row, size_t column);
 struct place table_place(const struct table *table, size_t row);
 
-/* What 1.500 and 1,500 mean where only the separator tells. */
-struct number_style table_usual_style(const struct table *table);
-
 /* A column's heading, as "Max. Latency (ms)", "period_us" or "delay in ms". */
 struct heading {
     char name[64]; /* its letters and digits, in lower case: "maxlatency" */
@@ -43,3 +41,5 @@ struct heading {
 };
 
 struct heading heading_read(const char *text);
+/* Of a cell that holds only a unit, as "ms" or "[ms]". */
+struct heading heading_of_unit(const char *text);

@@ -64,6 +64,17 @@ static size_t valid_utf8_size(const char *text)
     return size;
 }
 
+/* Western text has only a few letters beyond ASCII in a row, and they do not pair up as UTF-8. */
+static bool is_western(const char *text)
+{
+    for (size_t run = 0; *text; text++) {
+        run = (unsigned char)*text < 0x80 ? 0 : run + 1;
+        if (run > 3 || (run && text_character_size(text)))
+            return false;
+    }
+    return true;
+}
+
 static const char *detect_encoding(struct bytes content)
 {
     const char *marked = recognise(content, byte_order_marks);
@@ -76,7 +87,7 @@ static const char *detect_encoding(struct bytes content)
     if (content.size >= 4 && !bytes[0] && bytes[1] && !bytes[2] && bytes[3])
         return "UTF-16BE";
     const char *text = (const char *)bytes;
-    return text[valid_utf8_size(text)] ? CODE_PAGE : "UTF-8";
+    return text[valid_utf8_size(text)] && is_western(text) ? CODE_PAGE : "UTF-8";
 }
 
 /* Stops at what is not in the encoding; `whole` tells whether it got to the end. */
@@ -148,7 +159,10 @@ static char *decode(struct problems *problems, const char *path, struct bytes co
     if (valid < content.size && !text[valid])
         problem(problems, place, "this is not text: it holds a NUL character");
     else
-        problem(problems, place, "a character is not valid %s; save the file as UTF-8", encoding);
+        problem(problems, place,
+                "a character is not valid %s, and the file's code page cannot be told; save it as "
+                "UTF-8",
+                encoding);
     free(text);
     return NULL;
 }
