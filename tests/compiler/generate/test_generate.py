@@ -57,7 +57,7 @@ def test_a_seed_gives_the_same_draws_everywhere(tmp_path):
         files = [(tmp_path / name).read_bytes() for name in ("net.yaml", "net.streams.csv")]
         return hashlib.sha256(b"".join(files)).hexdigest()[:16]
 
-    assert digest(7) == "DIGEST" != digest(8)
+    assert digest(7) == "d37bacce8dfcfa96" != digest(8)
 
 
 def test_locality_and_radio_share(tmp_path):
