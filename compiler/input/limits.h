@@ -11,6 +11,8 @@ enum {
     LARGEST_INPUT = 128 << 20, /* bytes of a network file and all that it names */
     DEEPEST_NESTING = 32,      /* of YAML, JSON and XML */
     MOST_VALUES = 4000000,     /* in YAML or JSON, each alias counted as what it stands for */
+    MOST_ANCHORS = 100000,     /* in YAML */
+    MOST_DIRECTIVES = 100,     /* %TAG, in YAML */
     LONGEST_VALUE = 1 << 20,   /* bytes of one value or cell */
     MOST_ROWS = 4000000,       /* of a table or of delay data */
     MOST_CELLS = 16000000,     /* of a table */

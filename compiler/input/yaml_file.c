@@ -58,6 +58,8 @@ static bool admit(struct loader *loader, struct extent extent, enum value_kind k
         return refuse_beyond(loader, MOST_VALUES, "values, with its aliases spelt out");
     if (loader->total.bytes > LARGEST_FILE)
         return refuse_beyond(loader, LARGEST_FILE, "bytes, with its aliases spelt out");
+    if (loader->anchors.count > MOST_ANCHORS)
+        return refuse_beyond(loader, MOST_ANCHORS, "anchors");
     if (!level)
         return !document->pending.count ||
                refuse(loader, "a second document begins here; a file holds only one");
@@ -217,8 +219,21 @@ static void join_surrogates(char *text)
     *to = '\0';
 }
 
+static size_t count_directives(const char *text)
+{
+    size_t count = 0;
+    while ((text = strstr(text, "%TAG"))) {
+        count++;
+        text++;
+    }
+    return count;
+}
+
 static bool load(struct loader *loader, const char *text)
 {
+    /* libyaml compares each of them with all before it. */
+    if (count_directives(text) > MOST_DIRECTIVES)
+        return refuse_beyond(loader, MOST_DIRECTIVES, "%TAG directives");
     yaml_parser_t parser;
     if (!yaml_parser_initialize(&parser))
         return refuse(loader, "out of memory");

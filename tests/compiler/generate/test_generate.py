@@ -76,7 +76,7 @@ def test_histograms_are_named_relative_to_the_network(tmp_path):
     uplink = network["radios"]["urllc"]["uplink"]
     assert uplink == {"histogram": "../delays.txt", "unit": "ms", "upper": 90}
     schedule = compile_network(folder / "net.yaml", tmp_path / "out", status=0)
-    assert {round(stream["success_probability"], 6) for stream in schedule["streams"]} <= {0.9, 0.81}
+    assert {round(entry["success_probability"], 6) for entry in schedule["streams"]} <= {0.9, 0.81}
 
 
 @pytest.mark.parametrize(

@@ -41,8 +41,8 @@ def test_tsnbench(tmp_path):
         {"name": "n0", "type": "bridge", "cut_through": 24, "device": {"queues": 4}},
         {"name": "n1", "type": "station"},
     ]
-    assert network["link_defaults"] == {"rate": "1Gbps", "propagation": "200ns", "processing": "3us"}
-    assert network["links"][1:] == [{"a": "n2", "b": "n0", "rate": "100Mbps"}, {"a": "n3", "b": "n0"}]
+    assert network["link_defaults"] == dict(rate="1Gbps", propagation="200ns", processing="3us")
+    assert network["links"][1:] == [dict(a="n2", b="n0", rate="100Mbps"), dict(a="n3", b="n0")]
     one, two = network["streams"]
     assert (one["period"], one["size"], one["max_transit"]) == ("500us", 200, "90us")
     assert one["path"] == "n1 n0 n2" and "max_latency" not in one
@@ -54,7 +54,7 @@ def test_tsnkit(tmp_path):
     network, notes = imported(tmp_path, "tsnkit")
     assert (network["tick"], network["framing"], network["occupancy"]) == ("100ns", "none", "wire")
     assert [node["name"] for node in network["nodes"]] == ["sw0", "sw1", "es2", "es3", "es7"]
-    assert network["link_defaults"] == {"rate": "1Gbps", "propagation": "100ns", "processing": "2us"}
+    assert network["link_defaults"] == dict(rate="1Gbps", propagation="100ns", processing="2us")
     first, second = network["streams"]
     assert list(first.values()) == ["s0", "es7", "es2", 100, "500us", "40us", "1us"]
     assert list(first)[-2:] == ["max_transit", "max_jitter"]

@@ -120,7 +120,7 @@ def test_a_period_off_the_tick_gets_one_that_is_on_it(tmp_path):
 
 
 def test_an_odd_period_is_blamed_and_the_advice_works(tmp_path):
-    others = [{"period": "4ms"}, {"period": "10ms"}]
+    others = [{"period": period, "listener": "prüfer"} for period in ("4ms", "10ms")]
     messages = refusal(tmp_path, network=with_streams({"period": "3.333331ms"}, *others))
     assert ":20: period: 3.333331 ms, of 's0'" in messages and "'s1'" not in messages
     advice = re.search("would do: (.*) or (.*)", messages).groups()
