@@ -1,6 +1,5 @@
 #include "proto/bundle/bundle.h"
 
-#include <endian.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -10,22 +9,12 @@
 #include "proto/bundle/validate.h"
 
 enum {
-    CHECKSUM_BYTES = 4,
     LONGEST_VARINT = 10,
 };
 
-static bool is_whole(const struct bytes *file)
-{
-    if (file->size <= CHECKSUM_BYTES)
-        return false;
-    uint32_t stated;
-    memcpy(&stated, file->data + file->size - CHECKSUM_BYTES, CHECKSUM_BYTES);
-    return le32toh(stated) == checksum_of(file->data, file->size - CHECKSUM_BYTES);
-}
-
 static bool unpack(struct bundle *bundle, struct error *error)
 {
-    if (!is_whole(&bundle->file))
+    if (!checksum_matches(bundle->file.data, bundle->file.size))
         return fail(error, STATUS_BAD_INPUT,
                     "the checksum does not match: the bundle is damaged, cut short or no bundle");
     Gatewright__Envelope *envelope = bundle->envelope =
@@ -112,8 +101,7 @@ static struct bytes enclose(struct bytes body, const struct signing_key *key)
     }
     envelope.checksum = 1; /* a 0 would be left out, and there would be no place to fill in */
     struct bytes file = message_encode(&envelope.base);
-    uint32_t checksum = htole32(checksum_of(file.data, file.size - CHECKSUM_BYTES));
-    memcpy(file.data + file.size - CHECKSUM_BYTES, &checksum, CHECKSUM_BYTES);
+    checksum_fill_in(file);
     free(body.data);
     return file;
 }

@@ -1,7 +1,5 @@
 #include <assert.h>
-#include <endian.h>
 #include <stdlib.h>
-#include <string.h>
 
 #include "proto/base/memory.h"
 #include "proto/bundle/bundle.h"
@@ -12,10 +10,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     /* With a wrong checksum nothing else would ever be reached. */
     uint8_t *mended = mem_copy(data, size, 1);
-    if (size > sizeof(uint32_t)) {
-        uint32_t checksum = htole32(checksum_of(mended, size - sizeof checksum));
-        memcpy(mended + size - sizeof checksum, &checksum, sizeof checksum);
-    }
+    checksum_fill_in((struct bytes){mended, size});
     struct error error;
     struct bundle *bundle = bundle_decode(mended, size, &error);
     free(mended);
