@@ -42,7 +42,8 @@ static bool check_lateness(const struct departure *departure, const Gatewright__
     if (departure->feeder && departure->before.port->radio &&
         egress->accept_after_ns > arrivals.end)
         return violation(found, "frames that miss their release time would not be dropped");
-    if (egress->gate_ns < (passage->port->radio ? egress->accept_after_ns + 1 : window_end))
+    if (egress->gate_ns < egress->accept_after_ns + nanos_max(last_frame, 1) ||
+        egress->gate_ns < passage_sent(passage) + passage->network->guard)
         return violation(found, "its gate shuts before its frames have left");
     return true;
 }

@@ -67,6 +67,11 @@ struct passage_times passage_times(const struct passage *passage)
     };
 }
 
+nanos passage_sent(const struct passage *passage)
+{
+    return passage->port->radio ? 0 : passage_times(passage).arrival - latency_of(passage);
+}
+
 /* 0 unless the node between the two forwards before the frame is whole. */
 static nanos cut_through_time(const struct passage *before, const struct passage *after)
 {

@@ -23,6 +23,9 @@ nanos passage_step(const struct passage *before, const struct passage *after);
 /* How long frames take to be sent on a wire; 0 on a radio. */
 nanos passage_sending(const struct passage *passage, uint32_t size);
 
+/* When the last frame has left a wire's port, from the start of the window; 0 on a radio. */
+nanos passage_sent(const struct passage *passage);
+
 /* From the start of `before`: the earliest that any frame is in the queue of `after`, and the
  * latest that the last one is. */
 nanos passage_earliest(const struct passage *before, const struct passage *after);

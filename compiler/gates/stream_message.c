@@ -74,7 +74,7 @@ static nanos latest_accepted(const struct stream_source *source, const struct ho
     if (port->radio)
         return nanos_min(promised + RADIO_HANDOVER_SLACK, hop->gate - 1);
     uint32_t last_size = source->stream->sizes[source->stream->frame_count - 1];
-    return hop->window + network->guard -
+    return nanos_min(hop->window + network->guard, hop->gate) -
            interface_sending_time(network, port->interface, last_size);
 }
 

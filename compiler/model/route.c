@@ -103,28 +103,44 @@ static void time_window(const struct network *network, const struct stream *stre
     }
 }
 
+/* A radio's gate only hands frames to the modem, and is then free for other stations. */
+static nanos radio_opening(const struct network *network, const struct stream *stream,
+                           const struct hop *hop, struct reach reach)
+{
+    nanos handover = reach.last + RADIO_GATE_MARGIN;
+    for (uint32_t i = 0; i < stream->frame_count; i++)
+        handover +=
+            interface_sending_time(network, network->ports[hop->port].interface, stream->sizes[i]);
+    return nanos_max(nanos_min(hop->window, handover), reach.last + 1);
+}
+
+/* A wire's gate is open for the whole window, unless the stream's next instance needs the queue
+ * by then. It can shut once the frames are sent, with a margin. */
+static nanos wire_opening(const struct network *network, const struct stream *stream,
+                          const struct hop *hop)
+{
+    const struct port *port = &network->ports[hop->port];
+    nanos sent = hop->arrival - port->propagation - port->processing;
+    nanos needed_again = stream->period - stream->max_jitter - hop->clearance - network->guard;
+    return nanos_min(hop->window, nanos_max(sent + SOFTWARE_GATE_MARGIN, needed_again));
+}
+
 static void time_gate(const struct network *network, const struct stream *stream,
                       struct route *route, uint32_t index)
 {
     struct hop *hop = &route->hops[index];
     const struct port *port = &network->ports[hop->port];
     struct reach reach = route_reach(network, stream, route, index);
-    nanos open = hop->window;
-    if (port->radio) {
-        /* The gate only hands frames to the modem, and is then free for other stations. */
-        nanos handover = reach.last + RADIO_GATE_MARGIN;
-        for (uint32_t i = 0; i < stream->frame_count; i++)
-            handover += interface_sending_time(network, port->interface, stream->sizes[i]);
-        open = nanos_max(nanos_min(open, handover), reach.last + 1);
-    }
     nanos min_entry = interface_min_entry(network, port->interface);
+    /* An earlier gate may stay open over a gap that is too short for an entry. */
+    nanos wait = network->guard - reach.first;
+    hop->clearance = wait ? wait + min_entry : 0;
+    nanos open = port->radio ? radio_opening(network, stream, hop, reach)
+                             : wire_opening(network, stream, hop);
     hop->gate = nanos_round_up(nanos_max(open + network->guard, min_entry),
                                interface_device(network, port->interface)->step);
     hop->booked = nanos_max(hop->window + 2 * network->guard, hop->gate);
     hop->reserved = nanos_max(hop->window + network->guard, hop->gate);
-    /* An earlier gate may stay open over a gap that is too short for an entry. */
-    nanos wait = network->guard - reach.first;
-    hop->clearance = wait ? wait + min_entry : 0;
 }
 
 static bool meet(nanos start, nanos length, nanos other_start, nanos other_length, nanos period)

@@ -84,7 +84,7 @@ TEST(gates_must_isolate_each_frame)
     ASSERT_FOUND(replace_states(sample.gates, 1U << sample.release->traffic_class, 0), "not open");
     ASSERT_FOUND(sample.release->accept_before_ns[0] = sample.pose->period_ns, "may be waiting");
     ASSERT_FOUND(replace_states(sample.gates, 1, 3), "more than one class");
-    ASSERT_FOUND(sample.release->gate_ns--, "shuts before");
+    ASSERT_FOUND(sample.release->gate_ns = sample.release->accept_after_ns, "shuts before");
 }
 
 TEST(policing_must_pass_what_is_on_time_and_no_later)

@@ -94,6 +94,16 @@ def test_a_port_without_a_gap_is_named_unless_one_is_demanded(tmp_path):
     assert (demanding["admitted"], demanding["warnings"]) == (2, [])
 
 
+def test_a_window_that_fills_its_period_leaves_its_queue_in_time(tmp_path):
+    path = line(
+        tmp_path,
+        [{"period": "29600ns", "max_transit": "1ms"}],
+        link_defaults={"rate": "100Mbps", "propagation": "10us", "processing": "10us"},
+    )
+    assert summary(path, tmp_path / "out")["port_utilisation"]["mean"] == 1
+    gatewright("simulate", path, tmp_path / "out")
+
+
 def test_a_network_without_margin_is_warned_of(tmp_path):
     path = line(tmp_path, [{"period": "1ms"}], occupancy="wire")
     assert "no margin" in summary(path, tmp_path / "out")["warnings"][0]
