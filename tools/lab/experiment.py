@@ -17,7 +17,7 @@ from lab.topology import build_script, table_files
 SECOND = 10**9
 PINGS = 5
 # The guest time that it takes to start a process.
-LAUNCH_NS = 4_000_000
+LAUNCH_NS = 7_000_000
 
 STEPS = {
     "deploy": "in place of apply_all, which applies each node's bundle",

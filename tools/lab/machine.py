@@ -25,11 +25,12 @@ MODULES = """
     sch_taprio sch_etf sch_netem sch_tbf sch_prio sch_ingress sch_fq sch_htb sch_fq_codel
     cls_bpf cls_flower cls_matchall cls_u32 act_bpf act_gact act_mirred act_skbedit act_vlan
 """.split()
+# Without random addresses, QEMU translates a program once and not for each process.
 KERNEL_ARGUMENTS = """
     console=ttyS0 quiet panic=-1 mitigations=off nokaslr ipv6.disable=1 tsc=reliable
     cryptomgr.notests rodata=off preempt=full nowatchdog audit=0 init_on_alloc=0
     hardened_usercopy=off randomize_kstack_offset=off log_buf_len=1M ifb.numifbs=0
-    dummy.numdummies=0 rootfstype=ramfs
+    dummy.numdummies=0 rootfstype=ramfs norandmaps
 """.split()
 # One instruction takes one nanosecond, and idle time takes none of the host's.
 MACHINE = """
