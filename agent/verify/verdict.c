@@ -60,6 +60,9 @@ static void note_capture(const struct observation *observation, sentences *notes
     }
     if (observation->capture->cut_off)
         PUSH(*notes, mem_text("The file is cut off within a frame; all before that was judged."));
+    if (observation->falls_short)
+        PUSH(*notes, mem_text("The file's frames do not span --from and --duration. The capture is "
+                              "taken to have run all that time."));
     if (observation->wrong_way)
         PUSH(*notes,
              mem_text("Every frame is marked as going the other way, and was judged all the "

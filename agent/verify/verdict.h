@@ -28,6 +28,7 @@ struct observation {
     int64_t passed_over; /* frames of the other direction or of other interfaces */
     bool wrong_way;      /* all frames went the other way, and were judged for want of others */
     bool several_interfaces;
+    bool falls_short;   /* the file's frames do not reach over all the time that was asked for */
     bool quiet_is_fine; /* earlier intervals had frames, and none is missing from this one */
     nanos tai_offset, phase, tolerance;
     enum offset_source offset_source;

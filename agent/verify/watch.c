@@ -23,17 +23,19 @@ struct watch {
     uint32_t last_interface;
 };
 
-static void begin(struct watch *watch, nanos time)
+/* `now` is when a live capture began, or a file's first frame. */
+static void begin(struct watch *watch, nanos now)
 {
     const struct watch_settings *settings = watch->settings;
+    nanos from = settings->from ? settings->from : now;
     watch->begun = true;
-    if (settings->from && (!watch->capture->live || settings->from > time))
-        time = settings->from;
-    if (settings->from || watch->capture->live)
-        watch->bounds.from = time;
     if (settings->duration)
-        watch->bounds.until = time + settings->duration;
-    watch->next_report = settings->interval ? time + settings->interval : INT64_MAX;
+        watch->bounds.until = from + settings->duration;
+    if (watch->capture->live)
+        from = nanos_max(from, now);
+    if (settings->from || watch->capture->live)
+        watch->bounds.from = from;
+    watch->next_report = settings->interval ? from + settings->interval : INT64_MAX;
 }
 
 /* Forgets all frames so far. */
@@ -50,14 +52,12 @@ static void cover(struct watch *watch, nanos time)
     watch->covered.until = nanos_max(watch->covered.until, time);
 }
 
-/* All that has been watched up to a time. */
+/* All that has been watched up to a time. A file is taken to cover what the user asked for. */
 static struct span watched_span(const struct watch *watch, nanos until)
 {
-    if (!watch->capture->live && watch->covered.from > watch->covered.until)
+    nanos from = watch->bounds.from > INT64_MIN ? watch->bounds.from : watch->covered.from;
+    if (from == NO_SPAN.from)
         return (struct span){0, 0};
-    nanos from = watch->bounds.from;
-    if (!watch->capture->live)
-        from = nanos_max(from, watch->covered.from);
     return (struct span){from, nanos_max(nanos_min(until, watch->bounds.until), from)};
 }
 
@@ -157,12 +157,11 @@ static bool take_frame(void *context, struct frame *frame, struct error *error)
         frame->number = ++watch->live_frames;
     watch->observation.frames++;
     bool faulty = false;
-    if (is_to_be_judged(watch, frame)) {
-        cover(watch, time);
+    if (is_to_be_judged(watch, frame))
         faulty = judge_frame(watch->judge, frame, time);
-    } else {
+    else
         watch->observation.passed_over++;
-    }
+    cover(watch, time);
     if (settings->copy)
         recording_add(settings->copy, frame, faulty);
     if (settings->excerpt)
@@ -178,10 +177,11 @@ static bool follow_clock_back(struct watch *watch, nanos before, struct error *e
         return false;
     start_over(watch);
     nanos now = capture_now(watch->capture) + watch->to_tai;
-    nanos left = watch->settings->duration ? nanos_max(watch->bounds.until - before, 0) : 0;
-    begin(watch, now);
+    watch->bounds.from = now;
+    if (watch->settings->interval)
+        watch->next_report = now + watch->settings->interval;
     if (watch->settings->duration) {
-        watch->bounds.until = now + left;
+        watch->bounds.until = now + nanos_max(watch->bounds.until - before, 0);
         capture_end_at(watch->capture, watch->bounds.until - watch->to_tai);
     }
     watch->observation.span.until = now;
@@ -199,6 +199,20 @@ static bool follow_clock(struct watch *watch, nanos reached_before, struct error
            report_intervals(watch, reached, error);
 }
 
+static bool report_last(struct watch *watch, struct error *error)
+{
+    if (watch->capture->live)
+        return report(watch, watch->capture->end + watch->to_tai, error);
+    nanos cycle = watch->settings->expectation->cycle;
+    struct span asked = watch->bounds;
+    if (asked.until == INT64_MAX)
+        asked.until = watch->covered.until;
+    watch->observation.falls_short =
+        watch->begun && (asked.until - cycle > watch->covered.until ||
+                         (watch->settings->from && asked.from + cycle < watch->covered.from));
+    return report(watch, asked.until, error);
+}
+
 static bool read_to_end(struct watch *watch, struct error *error)
 {
     struct capture *capture = watch->capture;
@@ -211,8 +225,7 @@ static bool read_to_end(struct watch *watch, struct error *error)
         nanos reached = capture->reached + watch->to_tai;
         enum capture_event event = capture_read(capture, take_frame, watch, error);
         if (event == CAPTURE_END)
-            return report(
-                watch, capture->live ? capture->end + watch->to_tai : watch->covered.until, error);
+            return report_last(watch, error);
         if (event == CAPTURE_FAILED || (capture->live && !follow_clock(watch, reached, error)))
             return false;
     }

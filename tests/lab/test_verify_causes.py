@@ -34,11 +34,10 @@ def experiment(tmp_path_factory):
 @pytest.fixture(scope="module")
 def clean(experiment, tmp_path_factory):
     live = """
-        awaited sw gatewright-agent verify bundles/sw.pb --port out --from $START --duration 180ms \
-            --json >/results/live.json
-        awaited robot gatewright-agent verify bundles/robot.pb --from $START --duration 180ms \
-            --json >/results/listener.json"""
-    steps = replace(experiment, send=live + "\nsend_all")
+        span="--from $(labtool clock --from $START --plus 0.09) --duration 90ms --json"
+        awaited sw gatewright-agent verify bundles/sw.pb --port out $span >/results/live.json
+        awaited robot gatewright-agent verify bundles/robot.pb $span >/results/listener.json"""
+    steps = replace(experiment, during=live)
     return run_experiment(steps, tmp_path_factory.mktemp("clean") / "results")
 
 
@@ -70,7 +69,8 @@ def test_a_clean_run_names_no_cause(clean):
     live = [json.loads((clean.folder / name).read_text()) for name in ("live.json", "listener.json")]
     for report in verify_run(clean, status=0), verify_run(clean, "in", "in", status=0), *live:
         assert (report["verdict"], report["causes"]) == ("pass", []) and report["best_effort"] > 100
-        assert [stream["frames"] for stream in report["streams"]] == [60, 60]
+        count = 30 if report in live else 60
+        assert [stream["frames"] for stream in report["streams"]] == [count, count]
 
 
 def test_a_kernel_without_its_tai_offset(experiment, tmp_path):
@@ -91,11 +91,14 @@ def test_two_clocks(clean, tmp_path):
     only_cause(verify(clean, path), "mixed_clocks")
 
 
+def compile_with_period(folder, period):
+    streams = [{**stream, "period": period} for stream in NETWORK["streams"]]
+    compile_network(write_network(folder, {**NETWORK, "streams": streams}), folder / "out", status=0)
+    return folder / "out"
+
+
 def test_the_schedule_of_another_bundle(clean, tmp_path):
-    streams = [{**NETWORK["streams"][0], "size": 1500, "frames": 3}, NETWORK["streams"][1]]
-    changed = {**NETWORK, "streams": streams}
-    compile_network(write_network(tmp_path, changed), tmp_path / "out", status=0)
-    only_cause(verify_run(clean, compiled=tmp_path / "out"), "other_schedule")
+    only_cause(verify_run(clean, compiled=compile_with_period(tmp_path, "2ms")), "other_schedule")
 
 
 def test_frozen_gates(experiment, tmp_path):
@@ -107,19 +110,20 @@ def test_frozen_gates(experiment, tmp_path):
 
 
 def test_absent_gates(experiment, tmp_path):
-    deploy = "on plc gatewright-agent apply bundles/plc.pb"
-    run = run_experiment(replace(experiment, deploy=deploy), tmp_path / "results")
+    run = run_experiment(replace(experiment, deploy=":"), tmp_path / "results")
     only_cause(verify_run(run), "gates_absent")
 
 
 def test_a_talker_out_of_step(experiment, tmp_path):
-    """Its frames are early where they come in, and the bridge's gates then drop them."""
-    send = """
-        send="chrt -f 50 gatewright-agent send bundles/plc.pb --at $WARM_UP --cycles 64"
-        awaited plc $send --stream drive
-        awaited plc $send --stream sensor --lead 700us"""
-    deploy = "on sw gatewright-agent apply bundles/sw.pb"
-    run = run_experiment(replace(experiment, deploy=deploy, send=send, load=0), tmp_path / "results")
-    arriving = only_cause(verify_run(run, "in", "in"), "talker_out_of_step")
-    assert arriving["offset_ns"] == pytest.approx(-700_000, abs=100_000)
-    assert only_cause(verify_run(run), "talker_out_of_step")["stream"] == "sensor"
+    """One stream runs slow. That shows where it comes in, and the bridge's gates then drop it."""
+    steps = replace(
+        experiment, load=0, deploy="on sw gatewright-agent apply bundles/sw.pb",
+        files={"/lab/slow": compile_with_period(tmp_path, "3020us") / "bundles"},
+        send="""
+            send="chrt -f 50 gatewright-agent send --at $WARM_UP --cycles 64"
+            awaited plc $send bundles/plc.pb --stream drive
+            awaited plc $send slow/plc.pb --stream sensor""",
+    )
+    run = run_experiment(steps, tmp_path / "results")
+    for report in verify_run(run, "in", "in"), verify_run(run):
+        assert only_cause(report, "talker_out_of_step")["stream"] == "sensor"

@@ -200,7 +200,7 @@ def test_bad_usage(cell, words, message):
     assert message in done.stderr and not done.stdout
 
 
-def test_frames_beyond_the_chosen_part_show_that_the_capture_went_on(cell):
-    frames = cell.frames()
+def test_a_file_must_cover_the_time_that_was_asked_for(cell):
     words = "--from", "1800000000.03", "--duration", "60ms"
-    assert cell.verify(frames[:140] + frames[-1:], *words, status=3)["missing"] >= 69
+    report = cell.verify(cell.frames(cycles=20), *words, status=3)
+    assert report["missing"] == 70 and "do not span" in " ".join(report["notes"])
