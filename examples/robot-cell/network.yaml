@@ -8,9 +8,9 @@
 format: 1
 name: robot-cell
 gamma: 1                              # allow for the radio's whole deviation
-guard: 100us                          # wide, because the lab's nodes share one processor
+guard: 150us                          # wide, because the lab's nodes share one processor
 best_effort: {gap: true, share: 20%}  # every port keeps this much for PTP, ARP and the rest
-link_defaults: {rate: 100Mbps, propagation: 1us, processing: 40us}
+link_defaults: {rate: 100Mbps, propagation: 1us, processing: 80us}
 
 radios:
   private-5g:

@@ -15,7 +15,8 @@ from lab.network import Interface, Network, Node, read_network
 from lab.topology import build_script, table_files
 
 SECOND = 10**9
-PINGS = 5
+PINGS = 10
+SHORTEST_PING_INTERVAL_NS = 10_000_000
 # The guest time that it takes to start a process.
 LAUNCH_NS = 7_000_000
 
@@ -96,11 +97,6 @@ def _result(folder: str, name: str) -> str:
     return quote(f"/results/{folder}/{name}")
 
 
-def ping_log(flow: Flow) -> str:
-    """Its name in the folder `pings` of the results."""
-    return f"{flow.source.address}.txt"
-
-
 def _steps(experiment: Experiment, network: Network) -> list[str]:
     agents = [node for node in network.nodes if network.bundle(node).exists()]
     senders = {stream.hops[0].port.source.node for stream in network.streams}
@@ -108,12 +104,13 @@ def _steps(experiment: Experiment, network: Network) -> list[str]:
     flows = plan_flows(network)
     duration = experiment.cycles * network.cycle_ns
     launching = seconds(LAUNCH_NS * (5 + len(talkers) + 2 * len(flows)))
-    # Talkers begin early, so that from $START on every window of every port has its frames.
+    # Talkers begin early and end late. So from $START to $END every window has its frames, and no
+    # process starts or exits, which would hold up the processor.
     warm_up = network.cycles_in_flight * network.cycle_ns
     return [
-        "mkdir /results/agents /results/talkers /results/pings /results/bridges",
+        "mkdir /results/agents /results/talkers /results/bridges",
         *_apply_function(agents),
-        *_send_function(talkers, network.cycles_in_flight + experiment.cycles),
+        *_send_function(talkers, experiment.cycles + 2 * network.cycles_in_flight + 1),
         # Bridges learn where the stations are, so that the flood is not broadcast.
         *(f"on {_ping(flow)} -c 1 -W 2 >/dev/null || true" for flow in flows),
         experiment.deploy,
@@ -123,13 +120,13 @@ def _steps(experiment: Experiment, network: Network) -> list[str]:
         f"WARM_UP=$(labtool clock --plus {launching} --align {seconds(network.cycle_ns)})",
         f"START=$(labtool clock --from $WARM_UP --plus {seconds(warm_up)})",
         f"END=$(labtool clock --from $START --plus {seconds(duration)})",
+        f"OVER=$(labtool clock --from $END --plus {seconds(warm_up + network.cycle_ns)})",
         "echo $START >/results/start.txt",
         experiment.send,
         *(line for flow in flows for line in _best_effort(flow, experiment.load, duration)),
         experiment.during,
         'for process in $AWAITED; do wait "$process"; done',
-        "labtool clock --wait $END >/dev/null",
-        f"sleep {seconds(warm_up + network.cycle_ns)}",
+        "labtool clock --wait $OVER >/dev/null",
         experiment.after,
         "stop_capture",
         *(line for node in network.nodes for line in _record_state(node, node in agents)),
@@ -160,17 +157,13 @@ def _ping(flow: Flow) -> str:
 
 def _best_effort(flow: Flow, load: float, duration: int) -> list[str]:
     node, name = quote(flow.source.node.name), quote(flow.source.name)
-    interval = seconds(max(duration // PINGS, SECOND // 1000))
-    ping = 'labtool clock --wait $START >/dev/null; ping "$@" || true'
-    lines = [
-        f'awaited {node} sh -c "START=$START;"{quote(ping)} sh -q -c {PINGS} -i {interval} -W 1 '
-        f"-I {name} {flow.target.address} >{_result('pings', ping_log(flow))}"
-    ]
+    interval = seconds(max(duration // PINGS, SHORTEST_PING_INTERVAL_NS))
+    lines = [f"spawn {_ping(flow)} -i {interval} >/dev/null"]
     if load:
         kbps = max(1, round(load * flow.capacity_bps / 1000))
         lines.append(
             f"spawn {node} labtool flood {name} {flow.target.mac} --rate {kbps}kbps "
-            "--from $START --until $END"
+            "--from $START --until $OVER"
         )
     return lines
 

@@ -87,8 +87,8 @@ def _conclusion(run: Run, verdict: Verdict) -> str:
         late = sum(delivery.late for delivery in verdict.deliveries)
         return (
             f"PASS: {scope}. All {sum(map(_scheduled, ports)):,} frames on {len(ports)} ports "
-            "left inside their windows, and none was lost"
-            + (f" but for {late:,} that a radio brought late." if late else ".")
+            "left inside their windows. "
+            + (f"Radios brought {late:,} late; no other was lost." if late else "None was lost.")
         )
     return (
         f"FAIL: {scope}. Ports whose gates do not hold: "

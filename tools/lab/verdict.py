@@ -2,16 +2,17 @@
 
 import functools
 import json
-import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 from lab.best_effort import Flow, plan_flows
-from lab.experiment import Run, ping_log, seconds
+from lab.experiment import SHORTEST_PING_INTERVAL_NS, Run, seconds
 from lab.host import NO, YES, built_program, output_of
 from lab.network import Hop, Interface, Stream
 from lab.pcap import FLOOD_ETHERTYPE, TEST_ETHERTYPE, Frame, read_frames
+
+IPV4, ICMP, ECHO_REPLY, ECHO_REQUEST = 0x0800, 1, 0, 8
 
 Captured = Callable[[Interface, str], list[Frame]]
 
@@ -104,22 +105,25 @@ def _times(run: Run, stream: Stream, frames: list[Frame]) -> dict[tuple[int, int
     return times
 
 
-def _late_frames(run: Run, stream: Stream, hop: Hop, captured: Captured) -> set[tuple[int, int]]:
-    """Those that a radio held for too long, on this hop or on one that leads to it."""
-    late = set()
+def _overruns(run: Run, stream: Stream, hop: Hop, captured: Captured) -> dict[tuple[int, int], int]:
+    """By how much a radio held frames longer than their window, on this hop or on the way to it."""
+    overruns = {}
+    for feeder in stream.hops:
+        if feeder.port.target.node == hop.port.source.node:
+            overruns = _overruns(run, stream, feeder, captured)
     if hop.port.source.radio:
         left = _times(run, stream, captured(hop.port.source, "out"))
         came = _times(run, stream, captured(hop.port.target, "in"))
-        late = {key for key in left.keys() & came if came[key] - left[key] > hop.window_ns}
-    for feeder in stream.hops:
-        if feeder.port.target.node == hop.port.source.node:
-            late |= _late_frames(run, stream, feeder, captured)
-    return late
+        beyond = {key: came[key] - left[key] - hop.window_ns for key in left.keys() & came}
+        overruns |= {key: time for key, time in beyond.items() if time > 0}
+    return overruns
 
 
 def _delivery(run: Run, stream: Stream, hop: Hop, captured: Captured) -> Delivery:
     times = _times(run, stream, captured(hop.port.target, "in"))
-    late = _late_frames(run, stream, hop, captured)
+    overruns = _overruns(run, stream, hop, captured)
+    # The guard forgives a frame that still gets through.
+    late = {key for key, by in overruns.items() if key not in times or by > run.network.guard_ns}
     expected = run.experiment.cycles * len(hop.starts_ns) * len(stream.sizes)
     latencies = [time - key[0] * stream.period_ns for key, time in times.items() if key not in late]
     return Delivery(
@@ -131,7 +135,19 @@ def _delivery(run: Run, stream: Stream, hop: Hop, captured: Captured) -> Deliver
 def _exchange(run: Run, flow: Flow, captured: Captured) -> Exchange:
     flood = (flow.target.mac, FLOOD_ETHERTYPE)
     frames = sum((frame.dst_mac, frame.ethertype) == flood for frame in captured(flow.target, "in"))
-    log = (run.folder / "pings" / ping_log(flow)).read_text()
-    counts = re.search(r"(\d+) packets transmitted, (\d+) packets received", log)
-    pings, replies = map(int, counts.groups()) if counts else (0, 0)
-    return Exchange(str(flow.source), str(flow.target), frames, pings, replies)
+    requests = _echoes(captured(flow.source, "out"), ECHO_REQUEST)
+    answered = _echoes(captured(flow.source, "in"), ECHO_REPLY)
+    pings = {key for key, time in requests.items() if 0 <= time - run.start_ns < run.duration_ns}
+    # A run too short to hold a ping has those before it.
+    pings = pings or {key for key in requests if run.duration_ns <= SHORTEST_PING_INTERVAL_NS}
+    replies = pings & answered.keys()
+    return Exchange(str(flow.source), str(flow.target), frames, len(pings), len(replies))
+
+
+def _echoes(frames: list[Frame], kind: int) -> dict[bytes, int]:
+    """When each ICMP message of a kind was seen, by its identifier and sequence number."""
+    return {
+        frame.payload[24:28]: frame.time_ns
+        for frame in frames
+        if frame.ethertype == IPV4 and (frame.payload[9], frame.payload[20]) == (ICMP, kind)
+    }

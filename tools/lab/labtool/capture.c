@@ -1,4 +1,6 @@
 #include <fcntl.h>
+#include <linux/filter.h>
+#include <linux/if_packet.h>
 #include <pcap/pcap.h>
 #include <sched.h>
 #include <signal.h>
@@ -39,18 +41,23 @@ static bool enter_namespace(const char *name, struct error *error)
     return entered;
 }
 
-static bool set_filter(pcap_t *pcap, const char *expression)
+/* pcap_setfilter would judge the first frame in user space, where it has no direction, and lose it.
+ * So the kernel gets our filter directly, and libpcap sorts out what came before that. */
+static bool keep_direction(pcap_t *pcap, bool outgoing)
 {
-    struct bpf_program program;
-    if (pcap_compile(pcap, &program, expression, 1, PCAP_NETMASK_UNKNOWN) != 0)
-        return false;
-    bool set = pcap_setfilter(pcap, &program) == 0;
-    pcap_freecode(&program);
-    return set;
+    struct sock_filter code[] = {
+        BPF_STMT(BPF_LD | BPF_H | BPF_ABS, (uint32_t)(SKF_AD_OFF + SKF_AD_PKTTYPE)),
+        BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, PACKET_OUTGOING, !outgoing, outgoing),
+        BPF_STMT(BPF_RET | BPF_K, SNAP_BYTES),
+        BPF_STMT(BPF_RET | BPF_K, 0),
+    };
+    const struct sock_fprog program = {COUNT_OF(code), code};
+    return pcap_setdirection(pcap, outgoing ? PCAP_D_OUT : PCAP_D_IN) == 0 &&
+           setsockopt(pcap_fileno(pcap), SOL_SOCKET, SO_ATTACH_FILTER, &program, sizeof program) ==
+               0;
 }
 
-static bool open_tap(struct tap *tap, const char *interface, const char *filter,
-                     struct error *error)
+static bool open_tap(struct tap *tap, const char *interface, bool outgoing, struct error *error)
 {
     char message[PCAP_ERRBUF_SIZE];
     tap->pcap = pcap_create(interface, message);
@@ -60,7 +67,7 @@ static bool open_tap(struct tap *tap, const char *interface, const char *filter,
     pcap_set_buffer_size(tap->pcap, RING_BYTES);
     pcap_set_immediate_mode(tap->pcap, 1);
     pcap_set_tstamp_precision(tap->pcap, PCAP_TSTAMP_PRECISION_NANO);
-    if (pcap_activate(tap->pcap) < 0 || !set_filter(tap->pcap, filter) ||
+    if (pcap_activate(tap->pcap) < 0 || !keep_direction(tap->pcap, outgoing) ||
         pcap_setnonblock(tap->pcap, 1, message) != 0 ||
         !(tap->file = pcap_dump_open(tap->pcap, tap->path)))
         return fail(error, STATUS_FAILED, "%s: %s", tap->path, pcap_geterr(tap->pcap));
@@ -69,16 +76,16 @@ static bool open_tap(struct tap *tap, const char *interface, const char *filter,
 
 static bool open_port(tap_list *taps, const char *parent, const char *port, struct error *error)
 {
-    static const char *const directions[][2] = {{"out", "outbound"}, {"in", "inbound"}};
     const char *slash = strchr(port, '/');
     if (!slash)
         return fail(error, STATUS_BAD_INPUT, "'%s' is not NAMESPACE/INTERFACE", port);
     char *node = mem_format("%.*s", (int)(slash - port), port);
     char *folder = mem_format("%s/%s", parent, node);
     bool opened = enter_namespace(node, error) && file_make_folders(folder, error);
-    for (size_t i = 0; opened && i < COUNT_OF(directions); i++) {
-        struct tap tap = {.path = mem_format("%s%s.%s.pcap", folder, slash, directions[i][0])};
-        opened = open_tap(&tap, slash + 1, directions[i][1], error);
+    for (int outgoing = 0; opened && outgoing <= 1; outgoing++) {
+        struct tap tap = {.path =
+                              mem_format("%s%s.%s.pcap", folder, slash, outgoing ? "out" : "in")};
+        opened = open_tap(&tap, slash + 1, outgoing, error);
         PUSH(*taps, tap);
     }
     free(folder);
