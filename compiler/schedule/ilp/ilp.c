@@ -5,20 +5,22 @@
 #include "compiler/schedule/ilp/lp_file.h"
 #include "compiler/schedule/ilp/optimise.h"
 #include "compiler/schedule/ilp/room.h"
-#include "compiler/schedule/ilp/size.h"
 
 /* The solver's work in a run without a time limit, which takes some ten seconds. */
 #define DEFAULT_WORK INT64_C(30000000)
 /* Without a start solution it has to place every stream, and gets this much more for each. */
 #define COLD_WORK_PER_STREAM INT64_C(20000)
 /* Search's steps for the start solution of a batch. */
-#define SEARCH_WORK_PER_STREAM UINT64_C(50000)
+#define SEARCH_WORK_PER_STREAM INT64_C(50000)
+
+/* About how long a step of search takes. */
+#define SEARCH_STEP ((nanos)10)
 
 /* One run of either method. */
 struct run {
     struct workspace workspace;
-    index_list open;      /* the streams to place */
-    struct effort effort; /* what is left */
+    index_list open; /* the streams to place */
+    int64_t work;    /* that the solver has left */
     struct result total;
     enum stop_cause stopped; /* the gravest cause so far */
     uint32_t possible; /* of the open streams that have been looked at: those with a sound route */
@@ -27,11 +29,11 @@ struct run {
 static struct run run_begin(const struct network *network, const struct scheduler_options *options,
                             struct solution *solution)
 {
-    struct run run = {.effort.deadline = deadline_start(options), .total.proven = true};
-    run.workspace = workspace_create(network, options, solution);
+    struct run run = {.workspace = workspace_create(network, options, solution),
+                      .total.proven = true};
     run.open = workspace_open_streams(&run.workspace);
     int64_t cold_work = options->warm_start ? 0 : COLD_WORK_PER_STREAM * (int64_t)run.open.count;
-    run.effort.work = options->time_limit ? UNBOUNDED : DEFAULT_WORK + cold_work;
+    run.work = options->time_limit ? UNBOUNDED : DEFAULT_WORK + cold_work;
     return run;
 }
 
@@ -77,11 +79,12 @@ bool exact_solve(const struct network *network, const struct scheduler_options *
     struct run run = run_begin(network, options, solution);
     struct problem problem = problem_create(&run.workspace, run.open.items,
                                             (uint32_t)run.open.count, options->objective);
+    struct effort effort = {run.work, run.workspace.deadline};
     struct result result = {0};
-    bool solved = size_check(&problem, "use --method search or --method batch", error) &&
+    bool solved = problem_route(&problem, error) &&
                   (!options->lp_path || lp_file_write(&problem, options->lp_path, error)) &&
-                  optimise(&problem, 0, &run.effort, &result, error);
-    run_add(&run, &problem, &result, &run.effort.deadline);
+                  optimise(&problem, 0, &effort, &result, error);
+    run_add(&run, &problem, &result, &effort.deadline);
     problem_free(&problem);
     run_end(&run, true, report);
     return solved;
@@ -94,30 +97,39 @@ static struct problem batch_at(struct run *run, size_t first)
                           (uint32_t)(left < size ? left : size), OBJECTIVE_COUNT);
 }
 
-/* An equal part of what is left, so what one batch does not use goes to the later ones. */
-static struct effort share_of(const struct effort *effort, size_t batches)
+/* For a part of the time that is left. */
+static struct deadline deadline_share(struct deadline deadline, nanos parts, nanos whole)
 {
-    struct effort part = {effort->work / (int64_t)batches, effort->deadline};
-    if (part.deadline.at != UNBOUNDED) {
+    if (deadline.at != UNBOUNDED) {
         nanos now = clock_now(CLOCK_MONOTONIC);
-        /* The rest of the batch's time is for making room. */
-        part.deadline.at = now + (part.deadline.at - now) / (nanos)batches * 2 / 3;
+        deadline.at = now + (deadline.at - now) / whole * parts;
     }
-    return part;
+    return deadline;
 }
 
-static bool solve_batch(struct run *run, struct problem *batch, size_t batches_left,
+/* Search is held to a batch's time by its work, since a deadline could cut its first fit short. */
+static uint64_t search_work(const struct problem *batch, const struct deadline *deadline)
+{
+    nanos affordable = (deadline->at - clock_now(CLOCK_MONOTONIC)) / 2 / SEARCH_STEP;
+    return (uint64_t)nanos_max(nanos_min(SEARCH_WORK_PER_STREAM * batch->count, affordable), 1);
+}
+
+/* Each batch has an equal part of what is left, so what one does not use goes to the later ones. */
+static bool solve_batch(struct run *run, struct problem *batch, int64_t batches_left,
                         struct forecast *forecast, struct error *error)
 {
-    struct effort effort = share_of(&run->effort, batches_left);
-    struct result result;
-    run->effort.work -= effort.work;
-    if (!size_check(batch, "use a smaller --batch-size, or --method search", error) ||
-        !optimise(batch, SEARCH_WORK_PER_STREAM * batch->count, &effort, &result, error))
+    if (!problem_route(batch, error))
         return false;
-    run->effort.work += effort.work;
+    struct deadline deadline = deadline_share(run->workspace.deadline, 1, batches_left);
+    /* The last third of the time is for making room. */
+    struct effort effort = {run->work / batches_left, deadline_share(deadline, 2, 3)};
+    struct result result;
+    run->work -= effort.work;
+    if (!optimise(batch, search_work(batch, &effort.deadline), &effort, &result, error))
+        return false;
+    run->work += effort.work;
     run_add(run, batch, &result, &effort.deadline);
-    room_make(batch, forecast, &run->effort.deadline);
+    room_make(batch, forecast, &deadline);
     return true;
 }
 
@@ -128,17 +140,17 @@ bool batch_solve(const struct network *network, const struct scheduler_options *
     struct forecast *forecast = forecast_create(network);
     bool solved = true;
     size_t done = 0;
-    while (solved && done < run.open.count && !deadline_passed(&run.effort.deadline)) {
+    while (solved && done < run.open.count && !deadline_passed(&run.workspace.deadline)) {
         struct problem batch = batch_at(&run, done);
         size_t batches_left = (run.open.count - done - 1) / options->batch_size + 1;
-        solved = solve_batch(&run, &batch, batches_left, forecast, error);
+        solved = solve_batch(&run, &batch, (int64_t)batches_left, forecast, error);
         done += batch.count;
         problem_free(&batch);
     }
     if (done < run.open.count) {
         run.total.proven = false;
         run.total.bound += (uint32_t)(run.open.count - done);
-        run.stopped = deadline_cause(&run.effort.deadline);
+        run.stopped = deadline_cause(&run.workspace.deadline);
     }
     forecast_free(forecast);
     run_end(&run, run.open.count <= options->batch_size && options->objective == OBJECTIVE_COUNT,

@@ -2,13 +2,14 @@
  * The methods that solve integer programs; docs/integer-programs.md describes them. Both work as
  * scheduler_run does. The files of this folder, from the top down:
  *
- *   ilp, room, forecast                 the methods, and batch's choice among equal solutions
- *   size, lp_file                       the whole program: is it too large, and as a file
- *   optimise, attempt                   from a start solution to a proven optimum
- *   proposal, adoption                  what the solver's answer violates, and how it is booked
- *   formulation, conflict, overload     the model builder and its constraints
- *   problem, path, spans                the streams to decide on, and where each is free
- *   solver, times, program              GLPK, and exact times from its decisions
+ *   ilp                                the two methods
+ *   room, forecast                     batch's choice among equally good solutions
+ *   lp_file                            the whole program, for other solvers
+ *   optimise, attempt                  from a start solution to a proven optimum
+ *   proposal, adoption                 what the solver's answer violates, and how it is booked
+ *   formulation, conflict, overload    the model builder and its constraints
+ *   problem, size, path, spans         the streams to decide on, and where each is free
+ *   solver, times, program             GLPK, and exact times from its decisions
  */
 #pragma once
 

@@ -21,19 +21,22 @@ static bool has_one_level(const struct problem *problem)
 }
 
 /* Returns whether search has proven its solution to be optimal. */
-static bool find_start(struct problem *problem, uint64_t work, const struct deadline *deadline)
+static bool find_start(struct problem *problem, uint64_t work)
 {
     struct workspace *workspace = problem->workspace;
     struct scheduler_options options = *workspace->options;
     options.objective = has_one_level(problem) ? OBJECTIVE_COUNT : OBJECTIVE_PRIORITY;
     options.further_paths = false;
     if (options.time_limit)
-        options.time_limit = nanos_max((deadline->at - clock_now(CLOCK_MONOTONIC)) * 2 / 3, 1);
+        options.time_limit = nanos_max(workspace->deadline.at - clock_now(CLOCK_MONOTONIC), 1);
     struct search_request request = {problem->streams, problem->count, workspace->routes,
                                      workspace->board, work};
     struct scheduler_report report = {0};
     search_solve(problem->network, &options, &request, workspace->solution, &report);
     workspace->admitted += problem_admitted(problem);
+    for (uint32_t i = 0; i < problem->count; i++)
+        if (problem->requests[i].prepared)
+            problem_reread(problem, i);
     return workspace->solution->optimal;
 }
 
@@ -111,7 +114,7 @@ bool optimise(struct problem *problem, uint64_t search_work, struct effort *effo
               struct result *result, struct error *error)
 {
     bool proven = problem->workspace->options->warm_start && problem->count &&
-                  find_start(problem, search_work, &effort->deadline);
+                  find_start(problem, search_work);
     uint32_t admitted = problem_admitted(problem);
     *result = (struct result){admitted, admitted, admitted, false, proven};
     return proven || improve(problem, effort, result, error);

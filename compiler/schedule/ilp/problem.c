@@ -3,6 +3,8 @@
 #include <assert.h>
 #include <stdlib.h>
 
+#include "compiler/schedule/ilp/size.h"
+
 struct workspace workspace_create(const struct network *network,
                                   const struct scheduler_options *options,
                                   struct solution *solution)
@@ -10,6 +12,7 @@ struct workspace workspace_create(const struct network *network,
     struct workspace workspace = {
         .network = network,
         .options = options,
+        .deadline = deadline_start(options),
         .solution = solution,
         .board = board_from_solution(network, solution),
         .finder = pathfinder_create(network),
@@ -77,11 +80,26 @@ struct problem problem_create(struct workspace *workspace, const uint32_t *strea
             .rhythm = rhythm_of(network, stream),
         };
         workspace->request_of[streams[i]] = i;
-        workspace->routes[streams[i]] =
-            routes_shortest(workspace->finder, network, stream, workspace->options->paths);
-        workspace_show_progress(workspace, "routing");
     }
     return problem;
+}
+
+bool problem_route(struct problem *problem, struct error *error)
+{
+    struct workspace *workspace = problem->workspace;
+    struct size size = size_create(problem->network);
+    bool fits = true;
+    for (uint32_t i = 0; fits && i < problem->count; i++) {
+        const struct stream *stream = &problem->network->streams[problem->streams[i]];
+        struct routes *routes = &workspace->routes[problem->streams[i]];
+        *routes =
+            routes_shortest(workspace->finder, problem->network, stream, workspace->options->paths);
+        size_add(&size, stream, routes);
+        fits = size_check(&size, problem->count, error);
+        workspace_show_progress(workspace, "routing");
+    }
+    size_free(&size);
+    return fits;
 }
 
 void problem_free(struct problem *problem)

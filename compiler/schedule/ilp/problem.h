@@ -2,8 +2,8 @@
 #pragma once
 
 #include "compiler/routing/routing.h"
+#include "compiler/schedule/deadline.h"
 #include "compiler/schedule/ilp/path.h"
-#include "compiler/schedule/scheduler.h"
 
 /* Where a stream goes. */
 struct position {
@@ -26,6 +26,7 @@ struct request {
 struct workspace {
     const struct network *network;
     const struct scheduler_options *options;
+    struct deadline deadline; /* of the whole run */
     struct solution *solution;
     struct board *board;
     struct pathfinder *finder;
@@ -53,10 +54,13 @@ struct problem {
     uint32_t count;
 };
 
-/* Borrows `streams`: some of the open streams, in their order. Finds their routes. */
+/* Borrows `streams`: some of the open streams, in their order. */
 struct problem problem_create(struct workspace *workspace, const uint32_t *streams, uint32_t count,
                               enum objective objective);
 void problem_free(struct problem *problem);
+
+/* Finds the routes, which all that follows needs. Fails if the program would be too large. */
+MUST_USE bool problem_route(struct problem *problem, struct error *error);
 
 /* Most requests never enter a program, so their paths are worked out only when one does. */
 struct request *problem_prepare(struct problem *problem, uint32_t request);

@@ -2,6 +2,8 @@
 
 #include <stdlib.h>
 
+#include "compiler/schedule/ilp/path.h"
+
 /* GLPK takes about a kilobyte for each, with its two rows, before it has solved anything. */
 #define MOST_VARIABLES 4e6
 
@@ -12,18 +14,25 @@ struct crowd {
     double reach; /* the sum of the times within which each can lie */
 };
 
-typedef VECTOR(struct crowd) crowd_list;
+struct crowds {
+    struct crowd *items;
+    size_t count, capacity;
+};
 
-static struct crowd crowd_of(const struct network *network, const struct request *request,
-                             const struct route *route, const struct hop *hop)
+struct size size_create(const struct network *network)
 {
-    double windows = request->rhythm.departures;
-    double reach = (double)divide_up(route->max_offset + hop->booked, network->tick);
-    return (struct crowd){request->rhythm.repeat, windows, windows * reach};
+    return (struct size){.network = network, .lanes = NEW(struct crowds, network->port_count)};
+}
+
+void size_free(struct size *size)
+{
+    for (uint32_t i = 0; i < size->network->port_count; i++)
+        free(size->lanes[i].items);
+    free(size->lanes);
 }
 
 /* Two windows can meet about as often as their reaches together hold their common repeat. */
-static double count_pairs(const crowd_list *lane, struct crowd own)
+static double count_pairs(const struct crowds *lane, struct crowd own)
 {
     double pairs = 0;
     for (size_t i = 0; i < lane->count; i++) {
@@ -34,7 +43,7 @@ static double count_pairs(const crowd_list *lane, struct crowd own)
     return pairs;
 }
 
-static void add_crowd(crowd_list *lane, struct crowd own)
+static void add_crowd(struct crowds *lane, struct crowd own)
 {
     for (size_t i = 0; i < lane->count; i++) {
         if (lane->items[i].repeat == own.repeat) {
@@ -46,41 +55,45 @@ static void add_crowd(crowd_list *lane, struct crowd own)
     PUSH(*lane, own);
 }
 
-/* Counts a request's pairs with those before it or, with `add`, enters it for those after it. */
-static double visit_hops(const struct problem *problem, const struct request *request,
-                         crowd_list *lanes, bool add)
+/* Counts a stream's pairs with those before it or, with `enter`, enters it for those after it. */
+static void visit_hops(struct size *size, struct rhythm rhythm, const struct routes *routes,
+                       bool enter)
 {
-    const struct routes *routes = &problem->workspace->routes[request->stream];
-    double pairs = 0;
     for (size_t i = 0; i < routes->count; i++) {
         const struct route *route = routes->items[i];
         for (uint32_t j = 0; route->flaw == ROUTE_SOUND && j < route->hop_count; j++) {
-            crowd_list *lane = &lanes[problem->network->ports[route->hops[j].port].lane];
-            struct crowd own = crowd_of(problem->network, request, route, &route->hops[j]);
-            if (add)
+            const struct hop *hop = &route->hops[j];
+            struct crowds *lane = &size->lanes[size->network->ports[hop->port].lane];
+            ticks reach = divide_up(route->max_offset + hop->booked, size->network->tick);
+            struct crowd own = {rhythm.repeat, rhythm.departures,
+                                (double)reach * rhythm.departures};
+            if (enter)
                 add_crowd(lane, own);
             else
-                pairs += count_pairs(lane, own);
+                size->orders += count_pairs(lane, own);
         }
     }
-    return pairs;
 }
 
-bool size_check(const struct problem *problem, const char *advice, struct error *error)
+void size_add(struct size *size, const struct stream *stream, const struct routes *routes)
 {
-    crowd_list *lanes = NEW(crowd_list, problem->network->port_count);
-    double starts = 0, pairs = 0;
-    for (uint32_t i = 0; i < problem->count; i++) {
-        starts += problem->requests[i].rhythm.departures;
-        pairs += visit_hops(problem, &problem->requests[i], lanes, false);
-        visit_hops(problem, &problem->requests[i], lanes, true);
-    }
-    for (uint32_t i = 0; i < problem->network->port_count; i++)
-        free(lanes[i].items);
-    free(lanes);
-    return starts + pairs <= MOST_VARIABLES ||
-           fail(error, STATUS_BAD_INPUT,
-                "the integer program for %u streams is too large for GLPK: %.0f starts and about "
-                "%.0f ordering variables, and the limit is %.0f variables; %s",
-                problem->count, starts, pairs, MOST_VARIABLES, advice);
+    struct rhythm rhythm = rhythm_of(size->network, stream);
+    size->streams++;
+    size->starts += rhythm.departures;
+    visit_hops(size, rhythm, routes, false);
+    visit_hops(size, rhythm, routes, true);
+}
+
+bool size_check(const struct size *size, uint32_t stream_count, struct error *error)
+{
+    if (size->starts + size->orders <= MOST_VARIABLES)
+        return true;
+    double growth = stream_count / (double)size->streams;
+    return fail(
+        error, STATUS_BAD_INPUT,
+        "the integer program for %u streams is too large for GLPK: it has about %.0f starts "
+        "and %.0f ordering variables, and the limit is %.0f variables; use --method search, "
+        "or --method batch with a --batch-size well below %u",
+        stream_count, size->starts * growth, size->orders * growth * growth, MOST_VARIABLES,
+        size->streams);
 }
