@@ -132,7 +132,7 @@ static double hop_loss(struct forecast *forecast, const struct board *board, con
     nanos cycle = network->cycle, start = nanos_wrap(departure + hop->offset, cycle);
     uint32_t lane = network->ports[hop->port].lane;
     struct demand *demand = &forecast->demands[kind_of(network, hop)];
-    if (!demand->hops)
+    if (demand->hops == 0)
         return 0;
     if (demand->stale)
         refresh(demand);

@@ -117,15 +117,16 @@ def test_an_interrupt_gives_the_best_so_far(tmp_path):
     path = write_network(tmp_path, crowded_ring(150))
     terminal, stderr = pty.openpty()
     words = ["compile", path, "-o", tmp_path / "out", *ALONE, "--time-limit", "500s"]
-    with subprocess.Popen([BIN / "gatewright", *words], stdout=subprocess.PIPE, stderr=stderr) as it:
+    command = [BIN / "gatewright", *words]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=stderr) as process:
         os.close(stderr)
         shown = b""
         while b"solving" not in shown:
             shown += os.read(terminal, 1000)
-        it.send_signal(signal.SIGINT)
-        output = it.communicate(timeout=100)[0]
+        process.send_signal(signal.SIGINT)
+        output = process.communicate(timeout=100)[0]
     os.close(terminal)
-    assert it.returncode == 3 and b"interrupted" in output
+    assert process.returncode == 3 and b"interrupted" in output
     gatewright("check", path, tmp_path / "out")
 
 
