@@ -30,4 +30,12 @@ install(TARGETS gatewright-agent COMPONENT agent)
 pkg_check_modules(MNL REQUIRED IMPORTED_TARGET libmnl)
 target_link_libraries(gatewright_agent PUBLIC PkgConfig::MNL)
 target_compile_definitions(gatewright_agent PUBLIC GATEWRIGHT_CAPTURE=$<BOOL:${GATEWRIGHT_CAPTURE}>)
-target_sources(gatewright_agent PRIVATE "${PROJECT_SOURCE_DIR}/proto/base/nanos.c")
+
+# Flash is scarce, and only the code that judges frames is hot. Nothing unwinds the stack at run
+# time, and debuggers use the debug information.
+file(GLOB_RECURSE cold CONFIGURE_DEPENDS "*.c")
+list(FILTER cold EXCLUDE REGEX "/agent/verify/(capture|judge)/")
+if(NOT CMAKE_BUILD_TYPE STREQUAL "Debug" AND NOT GATEWRIGHT_SANITIZE)
+  set_source_files_properties(${cold} PROPERTIES COMPILE_OPTIONS -Os)
+  target_compile_options(gatewright_agent PRIVATE -fno-asynchronous-unwind-tables -fno-unwind-tables)
+endif()
