@@ -181,20 +181,42 @@ static bool check_bundle(const struct network *network, const struct compilation
     return right || fail_within(found, "bundles/%s.pb", node->name);
 }
 
+struct inspection {
+    const struct network *network;
+    const struct compilation *compilation;
+    const struct node_visits *visits;
+    char **faults; /* for each node */
+};
+
+static void inspect_node(void *context, uint32_t member, uint32_t node)
+{
+    (void)member;
+    const struct inspection *all = context;
+    struct error found;
+    if (all->visits[node].count &&
+        !check_bundle(all->network, all->compilation, &all->network->nodes[node], all->visits[node],
+                      &found))
+        all->faults[node] = mem_text(found.message);
+}
+
 void check_bundles(const struct network *network, const struct compilation *compilation,
-                   struct findings *findings)
+                   struct crew *crew, struct findings *findings)
 {
     struct arena arena = {0};
     const struct node_visits *visits = visits_by_node(network, compilation->schedule, &arena);
-    struct error found;
-    for (uint32_t i = 0; i < network->node_count; i++)
-        if (visits[i].count &&
-            !check_bundle(network, compilation, &network->nodes[i], visits[i], &found))
-            findings_add(findings, found.message);
+    char **faults = ARENA_NEW(&arena, char *, network->node_count);
+    crew_run(crew, inspect_node, &(struct inspection){network, compilation, visits, faults},
+             network->node_count);
+    for (uint32_t i = 0; i < network->node_count; i++) {
+        if (faults[i])
+            findings_add(findings, faults[i]);
+        free(faults[i]);
+    }
     for (size_t i = 0; i < compilation->files.count; i++) {
         const char *name = compilation->files.items[i].node;
         uint32_t node = names_find(&network->node_names, name);
         if (node == NONE || !visits[node].count) {
+            struct error found;
             error_set(&found, STATUS_NO, "bundles/%s.pb: the schedule has no part for it", name);
             findings_add(findings, found.message);
         }

@@ -4,18 +4,22 @@
 #include "compiler/check/windows.h"
 
 void check_compilation(const struct network *network, const struct compilation *compilation,
-                       struct findings *findings)
+                       struct crew *crew, struct findings *findings)
 {
     check_windows(network, compilation->schedule, findings);
-    if (!findings->count && compilation->has_bundles)
-        check_bundles(network, compilation, findings);
+    if (findings->count || !compilation->has_bundles)
+        return;
+    struct crew *alone = crew ? NULL : crew_create(1);
+    check_bundles(network, compilation, crew ? crew : alone, findings);
+    if (alone)
+        crew_free(alone);
 }
 
 bool check_passes(const struct network *network, const struct compilation *compilation,
-                  struct error *error)
+                  struct crew *crew, struct error *error)
 {
     struct findings findings = {0};
-    check_compilation(network, compilation, &findings);
+    check_compilation(network, compilation, crew, &findings);
     bool passes = !findings.count ||
                   fail(error, STATUS_BAD_INPUT, "the check finds %zu violation%s, first: %s",
                        findings.count, findings.count == 1 ? "" : "s", findings.messages[0]);

@@ -9,7 +9,7 @@ bool checked_folder_read(struct checked_folder *checked, const char *network, co
 {
     *checked = (struct checked_folder){.network = network_read(network, error)};
     return checked->network && output_folder_read(folder, &checked->compilation, error) &&
-           (check_passes(checked->network, &checked->compilation, error) ||
+           (check_passes(checked->network, &checked->compilation, NULL, error) ||
             fail_within(error, "%s", folder));
 }
 

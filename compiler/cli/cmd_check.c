@@ -11,7 +11,7 @@ static enum status judge(const struct network *network, const struct compilation
     if (!compilation->has_bundles)
         warning("the folder has no bundles/, so only the schedule is judged");
     struct findings findings = {0};
-    check_compilation(network, compilation, &findings);
+    check_compilation(network, compilation, NULL, &findings);
     struct writer *writer = writer_open(stdout, format);
     writer_integer(writer, "admitted", schedule_admitted(compilation->schedule));
     writer_integer(writer, "requested", network->stream_count);

@@ -7,6 +7,22 @@
 #include "compiler/model/gate_list.h"
 #include "proto/base/text.h"
 
+struct node_work {
+    struct bytes bytes; /* first its content, then its whole file; none if it has no part */
+    struct gate_facts facts;
+    char *fault;
+};
+
+struct workshop {
+    const struct network *network;
+    const struct solution *solution;
+    const struct signing_key *key;
+    const struct node_visits *visits;
+    struct node_work *nodes;
+    uint8_t identity[COMPILATION_ID_BYTES];
+    Gatewright__Bundle header; /* without content */
+};
+
 static void note_gates(const struct network *network, const struct node_port *port,
                        const Gatewright__Gates *gates, struct gate_facts *facts)
 {
@@ -64,56 +80,94 @@ static bool encode_content(const struct node_source *source, struct bytes *encod
     return true;
 }
 
-/* Turns the files, which so far hold only their content, into whole bundles. */
-static void seal(struct compilation *compilation, const struct signing_key *key)
+static void build_node(void *context, uint32_t member, uint32_t node)
 {
-    struct schedule *schedule = compilation->schedule;
+    (void)member;
+    const struct workshop *workshop = context;
+    struct node_work *work = &workshop->nodes[node];
+    if (!workshop->visits[node].count)
+        return;
+    struct arena messages = {0};
+    const struct node_source source = {workshop->network, workshop->solution, node,
+                                       workshop->visits[node], &messages};
+    struct error error;
+    if (!encode_content(&source, &work->bytes, &work->facts, &error))
+        work->fault = mem_text(error.message);
+    arena_free(&messages);
+}
+
+static void seal_node(void *context, uint32_t member, uint32_t node)
+{
+    (void)member;
+    const struct workshop *workshop = context;
+    struct bytes content = workshop->nodes[node].bytes;
+    if (content.data)
+        workshop->nodes[node].bytes =
+            bundle_encode_around(&workshop->header, &content, workshop->key);
+    free(content.data);
+}
+
+static void identify(struct workshop *workshop, struct schedule *schedule)
+{
     crypto_generichash_state hash;
     crypto_generichash_init(&hash, NULL, 0, COMPILATION_ID_BYTES);
-    for (size_t i = 0; i < compilation->files.count; i++) {
-        const struct bytes *content = &compilation->files.items[i].bytes;
-        crypto_generichash_update(&hash, content->data, content->size);
-    }
-    uint8_t identity[COMPILATION_ID_BYTES];
-    crypto_generichash_final(&hash, identity, sizeof identity);
-    char *digits = ARENA_NEW(&schedule->arena, char, 2 * sizeof identity + 1);
-    text_hex(digits, identity, sizeof identity);
+    for (uint32_t i = 0; i < workshop->network->node_count; i++)
+        if (workshop->nodes[i].bytes.data)
+            crypto_generichash_update(&hash, workshop->nodes[i].bytes.data,
+                                      workshop->nodes[i].bytes.size);
+    crypto_generichash_final(&hash, workshop->identity, COMPILATION_ID_BYTES);
+    char *digits = ARENA_NEW(&schedule->arena, char, 2 * COMPILATION_ID_BYTES + 1);
+    text_hex(digits, workshop->identity, COMPILATION_ID_BYTES);
     schedule->compilation = digits;
 
-    Gatewright__Bundle header = GATEWRIGHT__BUNDLE__INIT;
-    header.compilation = (ProtobufCBinaryData){sizeof identity, identity};
-    header.revision = (uint64_t)schedule->revision;
-    header.cycle_ns = schedule->cycle;
-    for (size_t i = 0; i < compilation->files.count; i++) {
-        struct bytes *file = &compilation->files.items[i].bytes, content = *file;
-        *file = bundle_encode_around(&header, &content, key);
-        free(content.data);
-    }
+    gatewright__bundle__init(&workshop->header);
+    workshop->header.compilation = (ProtobufCBinaryData){COMPILATION_ID_BYTES, workshop->identity};
+    workshop->header.revision = (uint64_t)schedule->revision;
+    workshop->header.cycle_ns = schedule->cycle;
+}
+
+/* Frees what the part holds. */
+static void merge_facts(struct gate_facts *all, struct gate_facts *part)
+{
+    if (part->longest_list > all->longest_list)
+        all->longest_list = part->longest_list;
+    if (part->most_classes > all->most_classes)
+        all->most_classes = part->most_classes;
+    all->ports_without_margin += part->ports_without_margin;
+    for (size_t i = 0; i < part->starved.count; i++)
+        PUSH(all->starved, part->starved.items[i]);
+    free(part->starved.items);
 }
 
 bool bundles_build(const struct network *network, const struct solution *solution,
-                   const struct signing_key *key, struct compilation *compilation,
-                   struct gate_facts *facts, struct error *error)
+                   const struct signing_key *key, struct crew *crew,
+                   struct compilation *compilation, struct gate_facts *facts, struct error *error)
 {
     if (sodium_init() < 0)
         return fail(error, STATUS_FAILED, "libsodium cannot start");
-    struct arena index = {0};
-    const struct node_visits *visits = visits_by_node(network, compilation->schedule, &index);
+    struct arena arena = {0};
+    struct workshop workshop = {
+        .network = network,
+        .solution = solution,
+        .key = key,
+        .visits = visits_by_node(network, compilation->schedule, &arena),
+        .nodes = ARENA_NEW(&arena, struct node_work, network->node_count),
+    };
+    crew_run(crew, build_node, &workshop, network->node_count);
+    identify(&workshop, compilation->schedule);
+    crew_run(crew, seal_node, &workshop, network->node_count);
+
     bool built = true;
-    for (uint32_t node = 0; built && node < network->node_count; node++) {
-        if (!visits[node].count)
-            continue;
-        struct arena messages = {0};
-        const struct node_source source = {network, solution, node, visits[node], &messages};
-        struct bytes content;
-        built = encode_content(&source, &content, facts, error);
-        if (built)
-            compilation_add(compilation, network->nodes[node].name, content);
-        arena_free(&messages);
+    for (uint32_t i = 0; i < network->node_count; i++) {
+        struct node_work *work = &workshop.nodes[i];
+        if (work->bytes.data)
+            compilation_add(compilation, network->nodes[i].name, work->bytes);
+        if (work->fault)
+            built = fail(error, STATUS_FAILED, "%s", work->fault);
+        free(work->fault);
+        merge_facts(facts, &work->facts);
     }
-    arena_free(&index);
     compilation->has_bundles = true;
-    if (built)
-        seal(compilation, key);
+    arena_free(&arena);
     return built;
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "compiler/model/compilation.h"
+#include "compiler/schedule/crew.h"
 
 /* A port whose gate list lets no full-size best-effort frame through. */
 struct starved_port {
@@ -19,5 +20,6 @@ struct gate_facts {
 /* Adds the bundles to a compilation whose schedule spells out the solution and has its revision,
  * and gives that schedule the compilation's identity. `key` may be NULL. */
 MUST_USE bool bundles_build(const struct network *network, const struct solution *solution,
-                            const struct signing_key *key, struct compilation *compilation,
-                            struct gate_facts *facts, struct error *error);
+                            const struct signing_key *key, struct crew *crew,
+                            struct compilation *compilation, struct gate_facts *facts,
+                            struct error *error);

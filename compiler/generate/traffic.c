@@ -108,6 +108,7 @@ static bool plant(const struct planter *planter, uint32_t index)
                               .listener_count = 1,
                               .sizes = ARENA_NEW(&network->arena, uint32_t, 1),
                               .frame_count = 1,
+                              .repeats = 1,
                               .max_transit = UNBOUNDED,
                               .gamma = UNSET_SHARE,
                               .reliability = UNSET_SHARE};

@@ -133,6 +133,7 @@ static void read_frames(struct reading *reading, const struct record *record, st
             return;
         }
     }
+    stream->repeats = repeats;
     stream->frame_count = (uint32_t)count * repeats;
     reading->frame_total += stream->frame_count;
     stream->sizes = ARENA_NEW(&reading->network->arena, uint32_t, stream->frame_count);

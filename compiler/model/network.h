@@ -61,9 +61,10 @@ struct stream {
     const char *name;
     uint32_t talker;
     uint32_t *listeners, listener_count;
-    uint32_t *path, path_length;                /* the nodes of a fixed route; none if it is free */
-    nanos period;                               /* a multiple of the tick */
-    uint32_t *sizes, frame_count;               /* every frame of one instance, in order */
+    uint32_t *path, path_length;  /* the nodes of a fixed route; none if it is free */
+    nanos period;                 /* a multiple of the tick */
+    uint32_t *sizes, frame_count; /* every frame of one instance, in order */
+    uint32_t repeats; /* the key `frames`: the sizes are one list, this many times over */
     nanos max_latency, max_transit, max_jitter; /* with the defaults filled in */
     int32_t priority;
     share gamma, reliability;

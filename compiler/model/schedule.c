@@ -32,6 +32,7 @@ static void spell_out(const struct network *network, const struct stream *stream
             .window = hop->window,
             .budget = port->radio ? hop->budget : NO_BUDGET,
             .traffic_class = class_of(network, placement, i),
+            .likely_port = hop->port,
             .start_count = instances,
             .starts = ARENA_NEW(arena, nanos, instances),
         };
@@ -88,6 +89,12 @@ const struct scheduled_stream *schedule_stream(const struct schedule *schedule, 
 
 uint32_t scheduled_port(const struct network *network, const struct scheduled_hop *hop)
 {
+    if (hop->likely_port < network->port_count) {
+        const struct port *port = &network->ports[hop->likely_port];
+        if (network->nodes[port->from].name == hop->from &&
+            network->nodes[port->to].name == hop->to)
+            return hop->likely_port;
+    }
     uint32_t from = names_find(&network->node_names, hop->from);
     uint32_t to = names_find(&network->node_names, hop->to);
     return from == NONE || to == NONE ? NONE : network_port(network, from, to);

@@ -17,6 +17,7 @@ struct scheduled_hop {
     const char *from, *to;
     nanos window, budget;
     uint32_t traffic_class; /* 0 if it is not stated */
+    uint32_t likely_port;   /* only a short cut for scheduled_port */
     uint32_t start_count;
     nanos *starts;
 };

@@ -9,9 +9,9 @@ static int compare_names(const void *a, const void *b)
                   (*(const struct scheduled_stream *const *)b)->name);
 }
 
-static uint32_t node_named(const struct network *network, const char *name)
+static const struct port *port_of(const struct network *network, const struct scheduled_hop *hop)
 {
-    return names_find(&network->node_names, name);
+    return &network->ports[scheduled_port(network, hop)];
 }
 
 static struct visit *latest_visit(struct node_visits *node)
@@ -23,13 +23,13 @@ static void add_stream(const struct network *network, const struct scheduled_str
                        struct node_visits *nodes, struct arena *arena)
 {
     uint32_t stream = names_find(&network->stream_names, entry->name);
-    struct node_visits *talker = &nodes[node_named(network, entry->hops[0].from)];
+    struct node_visits *talker = &nodes[port_of(network, &entry->hops[0])->from];
     talker->items[talker->count++] = (struct visit){.stream = stream, .in = NONE};
     struct visit **senders = NEW(struct visit *, entry->hop_count);
     for (uint32_t i = 0; i < entry->hop_count; i++) {
-        struct node_visits *to = &nodes[node_named(network, entry->hops[i].to)];
+        struct node_visits *to = &nodes[port_of(network, &entry->hops[i])->to];
         to->items[to->count++] = (struct visit){.stream = stream, .in = i};
-        senders[i] = latest_visit(&nodes[node_named(network, entry->hops[i].from)]);
+        senders[i] = latest_visit(&nodes[port_of(network, &entry->hops[i])->from]);
         senders[i]->out_count++;
     }
     uint32_t *room = ARENA_NEW(arena, uint32_t, entry->hop_count);
@@ -55,9 +55,9 @@ struct node_visits *visits_by_node(const struct network *network, const struct s
         if (!entry->admitted)
             continue;
         PUSH(admitted, entry);
-        nodes[node_named(network, entry->hops[0].from)].count++;
+        nodes[port_of(network, &entry->hops[0])->from].count++;
         for (uint32_t hop = 0; hop < entry->hop_count; hop++)
-            nodes[node_named(network, entry->hops[hop].to)].count++;
+            nodes[port_of(network, &entry->hops[hop])->to].count++;
     }
     for (uint32_t i = 0; i < network->node_count; i++)
         nodes[i] = (struct node_visits){ARENA_NEW(arena, struct visit, nodes[i].count), 0};

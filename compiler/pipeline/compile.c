@@ -30,16 +30,18 @@ bool compile_network(const struct network *network, const struct compile_request
             ? incremental_run(network, &request->scheduling, previous, solution, &result->report,
                               &result->disturbances, error)
             : scheduler_run(network, &request->scheduling, solution, &result->report, error);
+    struct crew *crew = crew_create(request->scheduling.threads);
     if (done) {
         result->compilation.schedule = describe(network, request, solution);
-        done = bundles_build(network, solution, request->key, &result->compilation, &result->gates,
-                             error);
+        done = bundles_build(network, solution, request->key, crew, &result->compilation,
+                             &result->gates, error);
     }
     solution_free(solution);
-    if (done && !check_passes(network, &result->compilation, error)) {
+    if (done && !check_passes(network, &result->compilation, crew, error)) {
         error->status = STATUS_FAILED;
-        return fail_within(error, "internal error, nothing was written");
+        done = fail_within(error, "internal error, nothing was written");
     }
+    crew_free(crew);
     return done;
 }
 

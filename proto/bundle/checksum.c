@@ -9,11 +9,12 @@ enum {
 
 uint32_t checksum_of(const uint8_t *data, size_t size)
 {
-    uint32_t table[256];
-    for (uint32_t byte = 0; byte < 256; byte++) {
-        table[byte] = byte;
-        for (int bit = 0; bit < 8; bit++)
-            table[byte] = table[byte] >> 1 ^ (table[byte] & 1 ? 0xedb88320 : 0);
+    /* The table is linear, so the entries of single bits give all others. */
+    uint32_t table[256] = {0}, of_bit = 1;
+    for (size_t bit = 128; bit; bit /= 2) {
+        of_bit = of_bit >> 1 ^ (of_bit & 1 ? 0xedb88320 : 0);
+        for (size_t higher = 0; higher < 256; higher += 2 * bit)
+            table[higher + bit] = table[higher] ^ of_bit;
     }
     uint32_t sum = UINT32_MAX;
     for (size_t i = 0; i < size; i++)

@@ -26,7 +26,7 @@ static void open_sample(struct sample *sample)
     sample->network = network_read(SAMPLE "network.yaml", &error);
     assert_non_null(sample->network);
     assert_true(output_folder_read(SAMPLE "output", &sample->compilation, &error));
-    assert_true(check_passes(sample->network, &sample->compilation, &error));
+    assert_true(check_passes(sample->network, &sample->compilation, NULL, &error));
     sample->bundle = compilation_bundle(&sample->compilation, "ap", &error);
     sample->pose = sample->bundle->content->streams[0];
     sample->release = sample->pose->egress[0];
@@ -44,7 +44,7 @@ static void expect_and_close(struct sample *sample, const char *cause)
     free(file->data);
     *file = bundle_encode(sample->bundle->header, NULL);
     struct error error;
-    assert_false(check_passes(sample->network, compilation, &error));
+    assert_false(check_passes(sample->network, compilation, NULL, &error));
     if (!strstr(error.message, cause))
         assert_string_equal(error.message, cause);
     bundle_free(sample->bundle);

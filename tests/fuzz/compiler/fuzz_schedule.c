@@ -19,7 +19,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     struct compilation compilation = {.schedule = schedule_parse("schedule.json", &file, &error)};
     struct findings findings = {0};
     if (compilation.schedule)
-        check_compilation(network, &compilation, &findings);
+        check_compilation(network, &compilation, NULL, &findings);
     findings_free(&findings);
     compilation_free(&compilation);
     free(file.data);
