@@ -216,9 +216,12 @@ void diagnose_crowding(const struct inquiry *inquiry, struct rejection *rejectio
                                          &weighing, &random};
     struct room room = {.weight = IMMOVABLE};
     board_alter_stream(inquiry->draft, inquiry->index, inquiry->stream);
-    for (size_t i = 0; i < inquiry->routes.count && room.weight; i++)
-        if (!inquiry->routes.items[i]->flaw)
-            room_improve(&request, inquiry->index, inquiry->routes.items[i], &room);
+    for (size_t i = 0; i < inquiry->routes.count && room.weight; i++) {
+        const struct route *candidate = inquiry->routes.items[i];
+        if (!candidate->flaw && (!room.placement.route || has_work_left(inquiry) ||
+                                 !first_obstacle(inquiry, inquiry->draft, candidate).kind))
+            room_improve(&request, inquiry->index, candidate, &room);
+    }
     const struct route *route = room.placement.route;
     struct obstacle obstacle = {0};
     if (route)

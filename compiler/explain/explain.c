@@ -5,9 +5,14 @@
 
 #include "compiler/explain/inquiry.h"
 #include "compiler/model/budget.h"
+#include "compiler/schedule/crew.h"
 
-/* Board steps that all rejected streams share in their search for remedies. */
-#define REMEDY_WORK UINT64_C(60000000)
+enum {
+    STREAMS_PER_THREAD = 64
+};
+
+/* Board steps that all rejected streams share for what is more than a first answer. */
+#define SHARED_WORK UINT64_C(40000000)
 
 static bool has_sound_route(const struct routes *routes)
 {
@@ -88,7 +93,7 @@ static const char *general_advice(const struct rejection *rejection)
     return "give it a longer period, or use a faster link";
 }
 
-static void explain(const struct inquiry *inquiry, uint64_t work, struct rejection *rejection)
+static void explain(const struct inquiry *inquiry, struct rejection *rejection)
 {
     diagnose(inquiry, rejection);
     if (!inquiry->routes.count || caused_by(rejection, "stopped"))
@@ -100,7 +105,7 @@ static void explain(const struct inquiry *inquiry, uint64_t work, struct rejecti
                                 "beside the admitted streams",
                                 rejection->reason);
     }
-    find_remedies(inquiry, work, rejection);
+    find_remedies(inquiry, rejection);
     if (!rejection->remedy_count &&
         (caused_by(rejection, "latency") || caused_by(rejection, "transit") ||
          caused_by(rejection, "reliability")))
@@ -109,35 +114,91 @@ static void explain(const struct inquiry *inquiry, uint64_t work, struct rejecti
         rejection->advice = general_advice(rejection);
 }
 
+/* All rejected streams, shared out among threads. */
+struct hearing {
+    index_list rejected;
+    struct inquiry *inquiries; /* one for each thread */
+    uint32_t paths;
+    struct schedule *schedule;
+};
+
+static void hear(void *context, uint32_t member, uint32_t item)
+{
+    const struct hearing *hearing = context;
+    struct inquiry *inquiry = &hearing->inquiries[member];
+    inquiry->index = hearing->rejected.items[item];
+    inquiry->stream = &inquiry->network->streams[inquiry->index];
+    inquiry->routes =
+        routes_shortest(inquiry->finder, inquiry->network, inquiry->stream, hearing->paths);
+    inquiry->work_limit = board_work(inquiry->draft) + SHARED_WORK / hearing->rejected.count;
+    explain(inquiry, &hearing->schedule->streams[inquiry->index].rejection);
+    routes_clear(&inquiry->routes);
+}
+
+/* Copies what a thread has said into the schedule. */
+static void record(struct rejection *rejection, struct arena *arena)
+{
+    struct remedy *remedies = ARENA_NEW(arena, struct remedy, rejection->remedy_count);
+    const char **blockers = ARENA_NEW(arena, const char *, rejection->blocker_count);
+    for (uint32_t i = 0; i < rejection->remedy_count; i++)
+        remedies[i] = (struct remedy){rejection->remedies[i].key,
+                                      arena_text(arena, rejection->remedies[i].value)};
+    for (uint32_t i = 0; i < rejection->blocker_count; i++)
+        blockers[i] = rejection->blockers[i];
+    rejection->reason = arena_text(arena, rejection->reason);
+    rejection->advice = arena_text(arena, rejection->advice);
+    rejection->remedies = remedies;
+    rejection->blockers = blockers;
+}
+
+static void inquiry_clear(struct inquiry *inquiry)
+{
+    arena_free(inquiry->arena);
+    free(inquiry->arena);
+    free(inquiry->forced_loads);
+    pathfinder_free(inquiry->finder);
+    board_free(inquiry->draft);
+    board_free(inquiry->empty);
+}
+
+static void hold_hearing(const struct network *network, const struct solution *solution,
+                         struct hearing *hearing, uint32_t threads)
+{
+    struct board *board = board_from_solution(network, solution), *empty = board_create(network);
+    hearing->inquiries = NEW(struct inquiry, threads);
+    for (uint32_t i = 0; i < threads; i++)
+        hearing->inquiries[i] = (struct inquiry){
+            .network = network,
+            .solution = solution,
+            .draft = board_draft(board),
+            .empty = board_draft(empty),
+            .finder = pathfinder_create(network),
+            .forced_loads = NEW(nanos, network->port_count),
+            .arena = NEW(struct arena, 1),
+        };
+    struct crew *crew = crew_create(threads);
+    crew_run(crew, hear, hearing, (uint32_t)hearing->rejected.count);
+    crew_free(crew);
+    for (size_t i = 0; i < hearing->rejected.count; i++)
+        record(&hearing->schedule->streams[hearing->rejected.items[i]].rejection,
+               &hearing->schedule->arena);
+    for (uint32_t i = 0; i < threads; i++)
+        inquiry_clear(&hearing->inquiries[i]);
+    free(hearing->inquiries);
+    board_free(board);
+    board_free(empty);
+}
+
 void explain_rejections(const struct network *network, const struct scheduler_options *options,
                         const struct solution *solution, struct schedule *schedule)
 {
-    uint32_t rejected = network->stream_count - schedule_admitted(schedule);
-    if (!rejected)
-        return;
-    struct board *board = board_from_solution(network, solution), *empty = board_create(network);
-    struct inquiry inquiry = {
-        .network = network,
-        .solution = solution,
-        .draft = board_draft(board),
-        .empty = board_draft(empty),
-        .finder = pathfinder_create(network),
-        .forced_loads = NEW(nanos, network->port_count),
-        .arena = &schedule->arena,
-    };
-    for (uint32_t i = 0; i < network->stream_count; i++) {
-        if (solution->placements[i].route)
-            continue;
-        inquiry.index = i;
-        inquiry.stream = &network->streams[i];
-        inquiry.routes = routes_shortest(inquiry.finder, network, inquiry.stream, options->paths);
-        explain(&inquiry, REMEDY_WORK / rejected, &schedule->streams[i].rejection);
-        routes_clear(&inquiry.routes);
-    }
-    free(inquiry.forced_loads);
-    pathfinder_free(inquiry.finder);
-    board_free(inquiry.draft);
-    board_free(inquiry.empty);
-    board_free(board);
-    board_free(empty);
+    struct hearing hearing = {.paths = options->paths, .schedule = schedule};
+    for (uint32_t i = 0; i < network->stream_count; i++)
+        if (!solution->placements[i].route)
+            PUSH(hearing.rejected, i);
+    size_t useful = 1 + hearing.rejected.count / STREAMS_PER_THREAD;
+    if (hearing.rejected.count)
+        hold_hearing(network, solution, &hearing,
+                     useful < options->threads ? (uint32_t)useful : options->threads);
+    free(hearing.rejected.items);
 }

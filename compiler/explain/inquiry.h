@@ -19,7 +19,14 @@ struct inquiry {
     uint32_t index;
     const struct stream *stream; /* as requested, or with its bounds lifted */
     struct routes routes;        /* its candidates */
+    uint64_t work_limit;         /* of the draft */
 };
+
+/* Where thousands are rejected, each gets a first answer and only so much of a better one. */
+static inline bool has_work_left(const struct inquiry *inquiry)
+{
+    return board_work(inquiry->draft) < inquiry->work_limit;
+}
 
 const char *say(const struct inquiry *inquiry, const char *format, ...) PRINTF_LIKE(2) NEVER_NULL;
 /* "port sw3/eth1", with the far end where that is not implied. */
@@ -50,9 +57,8 @@ void diagnose_routes(const struct inquiry *inquiry, struct rejection *rejection)
 /* For a stream with a sound candidate. */
 void diagnose_crowding(const struct inquiry *inquiry, struct rejection *rejection);
 
-/* Adds the remedies that admit the stream, and words all advice. After so many board steps it
- * looks for no more, once it has something to say. */
-void find_remedies(const struct inquiry *inquiry, uint64_t work, struct rejection *rejection);
+/* Adds the remedies that admit the stream, also to the advice. */
+void find_remedies(const struct inquiry *inquiry, struct rejection *rejection);
 /* Adds one way out to the advice. */
 void advise(const struct inquiry *inquiry, struct rejection *rejection, const char *advice);
 void add_remedy(const struct inquiry *inquiry, struct rejection *rejection, struct remedy remedy);

@@ -248,15 +248,14 @@ static void offer(const struct turn *turn, struct rejection *rejection)
         rejection->reason = say(inquiry, "%s; it fits up to gamma %s", rejection->reason, value);
 }
 
-void find_remedies(const struct inquiry *inquiry, uint64_t work, struct rejection *rejection)
+void find_remedies(const struct inquiry *inquiry, struct rejection *rejection)
 {
     struct turn turn = {.inquiry = inquiry,
                         .draft.sizes = NEW(uint32_t, inquiry->stream->frame_count)};
-    work += board_work(inquiry->draft);
     for (turn.knob = knobs; turn.knob < knobs + COUNT_OF(knobs); turn.knob++) {
         turn.best = INT64_MAX;
         for (size_t i = 0; i < inquiry->routes.count; i++)
-            if (board_work(inquiry->draft) < work || !rejection->advice)
+            if (has_work_left(inquiry) || !rejection->advice)
                 turn_on_route(&turn, inquiry->routes.items[i]);
         if (turn.best != INT64_MAX)
             offer(&turn, rejection);

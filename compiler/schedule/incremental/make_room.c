@@ -265,6 +265,9 @@ static void find_best_chain(struct mover *mover, uint32_t stream, uint64_t work)
             rounds = round + (limit > 1 ? MOST_CHAINS : MOST_CHAINS / 100);
         }
         discard(&mover->journal);
+        /* It found no place even with all others out of the way. */
+        if (!closed && mover->blamed.count == 1)
+            break;
     }
     while (mover->blamed.count)
         mover->streams[mover->blamed.items[--mover->blamed.count]].blame = 0;
