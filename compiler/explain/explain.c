@@ -12,7 +12,7 @@ enum {
 };
 
 /* Board steps that all rejected streams share for what is more than a first answer. */
-#define SHARED_WORK UINT64_C(40000000)
+#define SHARED_WORK UINT64_C(20000000)
 
 static bool has_sound_route(const struct routes *routes)
 {

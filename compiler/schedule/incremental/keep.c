@@ -51,11 +51,12 @@ static bool book(struct running *running, uint32_t stream, struct placement *pla
     return true;
 }
 
-/* By priority above all, however many bookings a stream has. */
+/* So that each booking weighs its stream's priority. */
 static uint64_t weigh_priority(const void *context, uint32_t stream)
 {
     const struct network *network = context;
-    return (uint64_t)((int64_t)network->streams[stream].priority - INT32_MIN + 1) << 24;
+    uint64_t rank = (uint64_t)((int64_t)network->streams[stream].priority - INT32_MIN);
+    return rank * stream_instances(network, &network->streams[stream]);
 }
 
 /* Takes streams off again until all gate lists fit. Each one that goes changes other lists. */

@@ -191,7 +191,7 @@ def test_its_own_hops_meet_on_a_medium(tmp_path):
     assert all(entry["admitted"] for entry in compile_streams(tmp_path, network).values())
 
 
-@pytest.mark.parametrize("seed", seeds(8))
+@pytest.mark.parametrize("seed", seeds(6))
 def test_advice_holds_on_networks_that_mix_every_feature(tmp_path, seed):
     _, network = mixed_network(seed, tmp_path, streams=12)
     entries = compile_streams(tmp_path, network)

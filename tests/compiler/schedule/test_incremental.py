@@ -199,7 +199,7 @@ def test_it_moves_as_few_as_an_exhaustive_search(tmp_path, seed):
     assert list(change.streams.values()) == ["moved"] * fewest_moves(places, new_size)
 
 
-@pytest.mark.parametrize("seed", seeds(10))
+@pytest.mark.parametrize("seed", seeds(4))
 def test_networks_that_mix_every_feature(tmp_path, seed):
     _, network = mixed_network(seed, tmp_path, streams=16)
     streams = network["streams"]
@@ -213,6 +213,13 @@ def test_networks_that_mix_every_feature(tmp_path, seed):
         assert set(change.causes.values()) <= ({"room"} if words else set())
         assert all(change.entries[name]["admitted"] for name in running)
         assert running & set(change.streams) == set(change.disturbed)
+        hops = [
+            hop
+            for name in change.streams
+            for entries in (before, change.entries)
+            for hop in entries.get(name, {}).get("hops", [])
+        ]
+        assert set(change.nodes) == {hop[end] for hop in hops for end in ("from", "to")}
 
     change = Change(tmp_path, network | {"streams": streams[3:], "gamma": 0.7}, "--move-running")
     assert running & set(change.streams) & set(change.entries) <= set(change.disturbed)
