@@ -58,7 +58,7 @@ PANELS = [
 SIDE, PITCH, LEFT, TOP = 240, 310, 55, 40
 
 
-def sweep(bench: Bench, scenario: Scenario) -> list[Point] | None:
+def sweep(bench: Bench, scenario: Scenario, *options: object) -> list[Point] | None:
     uplink, downlink = (bench.data(scenario.histograms.format(w)) for w in ["Uplink", "Downlink"])
     if not uplink or not downlink:
         return None
@@ -68,7 +68,7 @@ def sweep(bench: Bench, scenario: Scenario) -> list[Point] | None:
         *("--radio-share", "100%", "--wireless-stations", 3, "--gamma", 0),
         *("--uplink", uplink, "--downlink", downlink, "--upper", scenario.upper),
     )
-    run = bench.gatewright("sweep", network, "--step", 0.05, "--objective", "count", "--json")
+    run = bench.gatewright("sweep", network, "--objective", "count", "--json", *options)
     return list(run.json()["points"])
 
 
@@ -133,7 +133,7 @@ def main() -> None:
     parser.add_argument("--svg", type=Path, help="where to write the picture")
     arguments = parser.parse_args()
     with open_bench(arguments) as bench:
-        sweeps = {one: points for one in SCENARIOS if (points := sweep(bench, one))}
+        sweeps = {one: points for one in SCENARIOS if (points := sweep(bench, one, "--step", 0.05))}
     header = "Radio", "Streams", "Gamma 0.25", "0.5", "0.75", "1"
     print_table("Admitted, and their mean success probability", header, rows(sweeps))
     if arguments.svg and sweeps:

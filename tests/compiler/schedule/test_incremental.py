@@ -208,7 +208,8 @@ def test_networks_that_mix_every_feature(tmp_path, seed):
     same = Change(tmp_path, network | {"streams": [s for s in streams if s["name"] in running]})
     assert not same.disturbed and not same.streams and not same.nodes
 
-    for words in [(), ("--move-running",)]:
+    moving = "--move-running", "--time-limit", "400ms"
+    for words in [(), moving]:
         change = Change(tmp_path, network, *words)
         assert set(change.causes.values()) <= ({"room"} if words else set())
         assert all(change.entries[name]["admitted"] for name in running)
@@ -221,7 +222,7 @@ def test_networks_that_mix_every_feature(tmp_path, seed):
         ]
         assert set(change.nodes) == {hop[end] for hop in hops for end in ("from", "to")}
 
-    change = Change(tmp_path, network | {"streams": streams[3:], "gamma": 0.7}, "--move-running")
+    change = Change(tmp_path, network | {"streams": streams[3:], "gamma": 0.7}, *moving)
     assert running & set(change.streams) & set(change.entries) <= set(change.disturbed)
 
 
