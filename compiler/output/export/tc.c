@@ -3,12 +3,15 @@
 
 #include "compiler/output/export/export.h"
 #include "compiler/output/export/shell_text.h"
+#include "proto/base/text.h"
 #include "proto/bundle/validate.h"
 
 enum {
     /* tc builds the request in 1,024 bytes. Our other attributes take 176 and an entry takes 28.
      * What does not fit is left out, and the rest is sent all the same. */
     TC_MOST_ENTRIES = (1024 - 176) / 28,
+    HEADER_BYTES = 14,
+    TAG_BYTES = 4,
     FCS_BYTES = 4,
 };
 
@@ -16,7 +19,8 @@ enum {
 #define HANDLE "7457:"
 #define PREF_TAGGED "7457"
 #define PREF_UNTAGGED "7458"
-#define PREF_OTHER "7459"
+#define PREF_RAW "7459"
+#define PREF_OTHER "7460"
 
 static const char introduction[] =
     "#\n"
@@ -73,11 +77,16 @@ static void print_for_each_port(FILE *file, const Gatewright__Content *content, 
 
 static void print_preparation(FILE *file, const Gatewright__Content *content)
 {
-    fputs("\n# Change nothing if an interface is missing.\n", file);
+    fputs("\n# Change nothing if the tool or an interface is missing.\n"
+          "if ! tc -V >/dev/null 2>&1; then\n"
+          "    echo \"$0: needs the tc of iproute2; that of BusyBox has no taprio\" >&2\n"
+          "    exit 1\n"
+          "fi\n",
+          file);
     print_for_each_port(file, content, "tc qdisc show dev ", " >/dev/null");
     fputs("\n# Take away what an earlier run set up: a running class map cannot be changed.\n"
           "undo() {\n"
-          "    for pref in " PREF_TAGGED " " PREF_UNTAGGED " " PREF_OTHER "; do\n"
+          "    for pref in " PREF_TAGGED " " PREF_UNTAGGED " " PREF_RAW " " PREF_OTHER "; do\n"
           "        tc filter del dev \"$1\" ingress pref \"$pref\" 2>/dev/null || true\n"
           "        tc filter del dev \"$1\" egress pref \"$pref\" 2>/dev/null || true\n"
           "    done\n"
@@ -169,6 +178,26 @@ static void print_filters(FILE *file, const Gatewright__Content *content,
     putc('\n', file);
 }
 
+/* flower misreads the VLAN tag of a frame from a raw socket, and u32 counts from the network
+ * header. That lies before the tag or behind it, by the protocol that the socket names. */
+static void print_raw_filters(FILE *file, const Gatewright__Content *content,
+                              const Gatewright__Stream *stream)
+{
+    char address[2 * MAC_BYTES + 1];
+    text_hex(address, stream->dst_mac.data, MAC_BYTES);
+    shell_comment(file,
+                  "The same for raw sockets, whose tag flower cannot read: address, then tag.");
+    for (int frame = -HEADER_BYTES; frame >= -HEADER_BYTES - TAG_BYTES; frame -= TAG_BYTES) {
+        print_on_port(file, "tc filter add", content->ports[stream->egress[0]->port]);
+        fprintf(file, " egress pref " PREF_RAW " protocol all u32 \\\n");
+        fprintf(file, "    match u16 0x%.4s 0xffff at %d match u32 0x%s 0xffffffff at %d \\\n",
+                address, frame, address + 4, frame + 2);
+        fprintf(file, "    match u16 0x8100 0xffff at %d match u16 0x%04x 0xefff at %d \\\n",
+                frame + 2 * MAC_BYTES, stream->pcp << 13 | stream->vlan, frame + HEADER_BYTES);
+        fprintf(file, "    action skbedit priority %x\n", stream->egress[0]->traffic_class);
+    }
+}
+
 static void print_stream(FILE *file, const Gatewright__Content *content,
                          const Gatewright__Stream *stream)
 {
@@ -181,6 +210,8 @@ static void print_stream(FILE *file, const Gatewright__Content *content,
     print_filters(file, content, stream, true);
     if (!stream->vlan && !stream->pcp)
         print_filters(file, content, stream, false);
+    if (!stream->ingress)
+        print_raw_filters(file, content, stream);
 }
 
 static size_t omit_long_lists(struct export_job *job, const Gatewright__Content *content)

@@ -8,9 +8,10 @@ import { Surface } from "./surface.js";
 
 const MAP_MARGIN = 34;
 const FEW_NODES = 30;
+const CROWD = 120; // nodes in view
 // In pixels for a link.
 const CLOSEST_SCALE = 900;
-const CROWDED_SCALE = 40;
+const LEGIBLE_SCALE = 40;
 
 function distanceToSegment(x, y, from, to) {
   const dx = to.x - from.x,
@@ -132,7 +133,7 @@ export class Topology {
       const [from, to] = link(port);
       return [from, { x: (from.x + to.x) / 2, y: (from.y + to.y) / 2 }];
     };
-    const radius = (node) => Math.min(9, scale / 10) * (node.bridge ? 1 : 0.6);
+    const radius = (node) => Math.min(9, scale / 12) * (node.bridge ? 1 : 0.6);
     return { scale, places, link, half, radius };
   }
 
@@ -173,11 +174,11 @@ export class Topology {
     });
     this.#drawNodes(context, projection, visible);
     this.#drawNames(context, projection, visible);
-    if (projection.scale < CROWDED_SCALE) this.#drawChosen(context, projection);
+    if (visible.length > CROWD) this.#drawChosen(context, projection);
   }
 
   #drawPorts(context, { scale, link, half }) {
-    const width = Math.max(1.2, Math.min(3.5, scale / 18));
+    const width = Math.max(1.2, Math.min(3.5, scale / 26));
     const { port: chosen, stream } = this.#selection;
     const idle = themeColour("idle");
     context.lineCap = "round";
@@ -193,7 +194,7 @@ export class Topology {
         half(port),
         load ? loadColour(load) : idle,
         load ? width * (0.8 + load) : width / 2,
-        port.radio && scale > CROWDED_SCALE ? [5, 3] : [],
+        port.radio && scale > LEGIBLE_SCALE ? [5, 3] : [],
       );
     };
     this.#model.ports.filter((port) => !port.hops.length).forEach(drawPort);
@@ -238,10 +239,9 @@ export class Topology {
   // As many names as there is room for, the bridges' first.
   #drawNames(context, { scale, places, radius }, nodes) {
     const named = [
-      ...nodes.filter((node) => node.bridge && scale > CROWDED_SCALE),
-      ...nodes.filter((node) => !node.bridge && scale > 1.5 * CROWDED_SCALE),
+      ...nodes.filter((node) => node.bridge && (scale > LEGIBLE_SCALE || nodes.length <= CROWD)),
+      ...nodes.filter((node) => !node.bridge && nodes.length <= CROWD),
     ];
-    if (!named.length) return;
     const taken = nodes.map((node) => ({ ...places[node.index], reach: radius(node) }));
     Object.assign(context, {
       textAlign: "center",

@@ -1,7 +1,8 @@
 // What `gatewright-agent verify` found in captures, the worst first.
 import { action, badge, byId, facts, fill, html, table } from "./dom.js";
-import { count, counted, exactTime } from "./format.js";
+import { count, counted, exactTime, roughTime } from "./format.js";
 
+const FAULTS_SHOWN = 6;
 const VERDICT_KINDS = new Map([
   ["fail", "bad"],
   ["inconclusive", "warn"],
@@ -60,7 +61,9 @@ function resultBody(result, model, selection) {
     model.busiestPorts.find(
       (each) => each.from.name === result.node && each.interface.name === result.port,
     );
-  const faulty = (result.first_faults ?? []).map((fault) => `${fault.frame} (${fault.fault})`);
+  const faulty = (result.first_faults ?? [])
+    .slice(0, FAULTS_SHOWN)
+    .map((fault) => `${fault.frame} (${fault.fault})`);
   return html(
     "div",
     { class: "result" },
@@ -75,7 +78,7 @@ function resultBody(result, model, selection) {
     doubts.map((doubt) => html("p", { class: "warn" }, doubt)),
     facts([
       ["Capture", basis.capture ?? null],
-      ["Length", basis.duration_ns === undefined ? null : exactTime(basis.duration_ns)],
+      ["Length", basis.duration_ns === undefined ? null : roughTime(basis.duration_ns)],
       ["Tolerance", basis.tolerance_ns === undefined ? null : exactTime(basis.tolerance_ns)],
       ["Foreign frames in windows", count(result.foreign ?? null)],
       ["Timeline", port ? action(port.name, () => selection.show({ port })) : null],

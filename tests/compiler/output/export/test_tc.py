@@ -105,4 +105,4 @@ def test_the_limit_is_that_of_the_real_tc(tmp_path):
 def test_names_stay_text(tmp_path):
     output, _ = compiled(tmp_path, networks.odd_names()).export("tc")
     calls, _ = tc_calls(output / f"{networks.ODD_BRIDGE}.sh")
-    assert {after(call, "dev") for call in calls} == {"in", networks.ODD_INTERFACE}
+    assert {after(call, "dev") for call in calls[1:]} == {"in", networks.ODD_INTERFACE}
