@@ -65,8 +65,7 @@ def plan_links(network: Network, late_share: float) -> Links:
             commands.append(_wire(network, port))
         commands += [
             f"qdisc add dev {pipe(port)} clsact",
-            f"filter add dev {pipe(port)} ingress matchall "
-            f"action mirred ingress redirect dev {tap(port.source)}",
+            f"filter add dev {pipe(port)} ingress bpf direct-action pinned /bpf/{tap(port.source)}",
         ]
     return links
 

@@ -29,8 +29,8 @@ MODULES = """
 KERNEL_ARGUMENTS = """
     console=ttyS0 quiet panic=-1 mitigations=off nokaslr ipv6.disable=1 tsc=reliable
     cryptomgr.notests rodata=off preempt=full nowatchdog audit=0 init_on_alloc=0
-    hardened_usercopy=off randomize_kstack_offset=off log_buf_len=1M ifb.numifbs=0
-    dummy.numdummies=0 rootfstype=ramfs norandmaps
+    hardened_usercopy=off randomize_kstack_offset=off log_buf_len=1M
+    rootfstype=ramfs norandmaps
 """.split()
 # One instruction takes one nanosecond, and idle time takes none of the host's.
 MACHINE = """

@@ -22,8 +22,11 @@ awaited() {
 
 become() {
     read -r keeper <"/run/keepers/$1"
-    shift
-    exec nsenter -t "$keeper" -m -n -u "-w$PWD" -- "$@"
+    # By its path, or BusyBox would run its own ip and tc.
+    program=$2
+    [ ! -x "/bin/$2" ] || program=/bin/$2
+    shift 2
+    exec nsenter -t "$keeper" -m -n -u "-w$PWD" -- "$program" "$@"
 }
 
 # A sleeping process keeps the node's namespaces.

@@ -1,13 +1,17 @@
 #include <fcntl.h>
+#include <linux/bpf.h>
 #include <linux/ethtool.h>
 #include <linux/if_tun.h>
 #include <linux/sockios.h>
 #include <net/if.h>
 #include <stdio.h>
+#include <string.h>
 #include <sys/ioctl.h>
 #include <sys/socket.h>
+#include <sys/syscall.h>
 #include <unistd.h>
 
+#include "proto/base/memory.h"
 #include "proto/base/quantity.h"
 #include "tools/lab/labtool/labtool.h"
 
@@ -31,12 +35,40 @@ static bool create_tap(int control, const char *name, const char *speed, struct 
            fail_errno(error, STATUS_FAILED, "cannot set the speed of %s", name);
 }
 
+/* A tc program that makes the tap receive the frame. mirred could do that, but Linux 6.12 lets it
+ * do so only three times to one frame. */
+static bool pin_delivery(const char *name, struct error *error)
+{
+    const struct bpf_insn code[] = {
+        {BPF_ALU64 | BPF_MOV | BPF_K, .dst_reg = BPF_REG_1, .imm = (int)if_nametoindex(name)},
+        {BPF_ALU64 | BPF_MOV | BPF_K, .dst_reg = BPF_REG_2, .imm = BPF_F_INGRESS},
+        {BPF_JMP | BPF_CALL, .imm = BPF_FUNC_redirect},
+        {.code = BPF_JMP | BPF_EXIT},
+    };
+    union bpf_attr request;
+    memset(&request, 0, sizeof request);
+    request.prog_type = BPF_PROG_TYPE_SCHED_CLS;
+    request.insn_cnt = COUNT_OF(code);
+    request.insns = (uintptr_t)code;
+    request.license = (uintptr_t) "MIT";
+    long program = syscall(SYS_bpf, BPF_PROG_LOAD, &request, sizeof request);
+
+    char path[64];
+    snprintf(path, sizeof path, "/bpf/%s", name);
+    memset(&request, 0, sizeof request);
+    request.pathname = (uintptr_t)path;
+    request.bpf_fd = (uint32_t)program;
+    return (program >= 0 && syscall(SYS_bpf, BPF_OBJ_PIN, &request, sizeof request) == 0) ||
+           fail_errno(error, STATUS_FAILED, "cannot load %s", path);
+}
+
 static enum status run(const struct arguments *arguments, struct error *error)
 {
     int control = socket(AF_INET, SOCK_DGRAM, 0);
-    for (size_t i = 0; argument_operand(arguments, i); i += 2)
-        if (!create_tap(control, argument_operand(arguments, i), argument_operand(arguments, i + 1),
-                        error))
+    const char *name;
+    for (size_t i = 0; (name = argument_operand(arguments, i)); i += 2)
+        if (!create_tap(control, name, argument_operand(arguments, i + 1), error) ||
+            !pin_delivery(name, error))
             return error->status;
     pid_t keeper = fork();
     if (keeper < 0) {
@@ -52,6 +84,7 @@ const struct command taps_command = {
     .name = "taps",
     .operands = "NAME MBPS...",
     .summary = "Creates tap devices that report a speed, and keeps them in the background.",
+    .details = "The tc program /bpf/NAME hands frames to the tap as if it had received them.",
     .options = (const struct command_option[]){{0}},
     .run = run,
 };

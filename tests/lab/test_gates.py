@@ -1,0 +1,125 @@
+"""Wired networks: gates that are right, wrong and absent, paths, and best effort."""
+
+import json
+
+import pytest
+from lab.experiment import Experiment, run_experiment
+from lab.kernel import KERNELS
+from lab.pcap import FLOOD_ETHERTYPE, TEST_ETHERTYPE, read_frames
+from lab.verdict import judge, port_holds
+from programs import ROOT, compile_network, run, write_network
+
+MINIMAL = ROOT / "examples" / "minimal" / "network.yaml"
+RING = ["s0", "s1", "s2"]
+
+
+@pytest.fixture(scope="module", params=KERNELS)
+def ring(request, tmp_path_factory):
+    """Three bridges with a stream across each of their links, so one crosses a blocked link."""
+    folder = tmp_path_factory.mktemp("ring")
+    common = {"period": "2ms", "size": 300}
+    network = {
+        "guard": "70us",
+        "best_effort": {"gap": True, "share": "20%"},
+        "link_defaults": {"rate": "100Mbps", "processing": "30us"},
+        "nodes": [{"name": name, "type": "bridge"} for name in RING]
+        + [{"name": f"e{n}", "type": "station"} for n in range(3)],
+        "links": [{"a": f"s{n}/next", "b": f"s{(n + 1) % 3}/previous"} for n in range(3)]
+        + [{"a": f"e{n}", "b": f"s{n}/edge"} for n in range(3)],
+        "streams": [
+            {**common, "name": f"hop{n}", "talker": f"e{n}", "listener": f"e{(n + 1) % 3}"}
+            for n in range(3)
+        ]
+        + [{**common, "name": "both", "talker": "e0", "listener": "e1 e2", "frames": 2}],
+    }
+    path = write_network(folder, network)
+    compile_network(path, folder / "out", status=0)
+    experiment = Experiment(path, folder / "out", request.param, cycles=100, load=0.7)
+    done = run_experiment(experiment, folder / "results")
+    return done, judge(done)
+
+
+def frames_leaving(done, interface, ethertype):
+    return [each for each in read_frames(done.capture(interface)) if each.ethertype == ethertype]
+
+
+def test_streams_keep_their_paths_across_a_link_that_spanning_tree_blocks(ring):
+    done, verdict = ring
+    (blocked,) = (
+        f"{name}/{port['ifname']}"
+        for name in RING
+        for port in json.loads((done.folder / "bridges" / f"{name}.json").read_text())
+        if port["state"] == "blocking"
+    )
+    assert not frames_leaving(done, blocked, FLOOD_ETHERTYPE)
+    on_link = [p for p in done.network.ports if blocked in (str(p.source), str(p.target))]
+    assert any(done.network.crossings(port) for port in on_link)
+    for port in done.network.ports:
+        seen = {frame.dst_mac for frame in frames_leaving(done, port.source, TEST_ETHERTYPE)}
+        assert seen == {stream.dst_mac for stream, _ in done.network.crossings(port)}, port
+    assert all(each.delivered == each.expected for each in verdict.deliveries), verdict.deliveries
+
+
+def test_each_listener_of_a_multicast_gets_each_frame_once(ring):
+    done, _ = ring
+    (both,) = (stream for stream in done.network.streams if stream.name == "both")
+    for listener in ("e1/eth0", "e2/eth0"):
+        frames = read_frames(done.capture(listener, "in"))
+        markers = [frame.marker for frame in frames if frame.dst_mac == both.dst_mac]
+        assert len(markers) == len(set(markers)) >= 200
+
+
+def test_best_effort_stays_out_of_windows_whatever_its_pcp(ring):
+    """Judged where frames arrive, so that their time on the wire counts too."""
+    done, verdict = ring
+    network = done.network
+    assert all(port["verdict"] == "pass" for port in verdict.ports.values()), verdict.ports
+    for port in network.ports:
+        if port.target.node.forwards:
+            continue
+        frames = read_frames(done.capture(port.target, "in"))
+        flood = [frame for frame in frames if frame.ethertype == FLOOD_ETHERTYPE]
+        assert len(flood) > 300 and {frame.pcp for frame in flood} == set(range(8))
+        for _, hop in network.crossings(port):
+            phases = [(frame.time_ns - hop.starts_ns[0]) % network.cycle_ns for frame in flood]
+            # One that began within the window, or ran into it, would end in this stretch.
+            assert not [at for at in phases if network.guard_ns < at < hop.window_ns + 120_000]
+    assert all(exchange.replies for exchange in verdict.best_effort), verdict.best_effort
+
+
+def test_traffic_needs_no_agent(tmp_path):
+    compile_network(MINIMAL, tmp_path / "out", status=0)
+    deploy = """
+        for node in controller switch drive; do
+            spawn $node gatewright-agent run bundles/$node.pb 2>/dev/null
+            daemons="$daemons $!"
+        done
+        sleep 0.3"""
+    during = "labtool clock --wait $(labtool clock --from $START --plus 0.03); kill -KILL $daemons"
+    experiment = Experiment(MINIMAL, tmp_path / "out", load=0.3, deploy=deploy, during=during)
+    verdict = judge(run_experiment(experiment, tmp_path / "results"))
+    assert verdict.passed, verdict
+
+
+def test_verification_fails_without_gates():
+    done = run([ROOT / "tools/lab/run", MINIMAL, "--deploy", ":", "--load", "50%", "--json"], 3)
+    ports = json.loads(done.stdout)["ports"]
+    assert len(ports) == 4 and all(port["verdict"] == "fail" for port in ports)
+    assert all(port["violations"] for port in ports if port["node"] == "switch")
+
+
+def test_verification_fails_under_the_gates_of_another_schedule(tmp_path):
+    slower = tmp_path / "slower.yaml"
+    slower.write_text(MINIMAL.read_text().replace("processing: 20us", "processing: 150us"))
+    compile_network(slower, tmp_path / "other", status=0)
+    compile_network(MINIMAL, tmp_path / "out", status=0)
+    experiment = Experiment(
+        MINIMAL, tmp_path / "out", cycles=50, files={"/lab/other": tmp_path / "other" / "bundles"},
+        before="on switch gatewright-agent apply other/switch.pb; sleep 0.1",
+    )
+    verdict = judge(run_experiment(experiment, tmp_path / "results"))
+    assert not verdict.passed
+    assert {name for name, port in verdict.ports.items() if not port_holds(port)} == {
+        "switch/swp0", "switch/swp1",
+    }
+    assert verdict.ports["switch/swp1"]["violations"] == 50
