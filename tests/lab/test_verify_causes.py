@@ -35,8 +35,8 @@ def experiment(tmp_path_factory):
 def clean(experiment, tmp_path_factory):
     live = """
         span="--from $(labtool clock --from $START --plus 0.09) --duration 90ms --json"
-        awaited sw gatewright-agent verify bundles/sw.pb --port out $span >/results/live.json
-        awaited robot gatewright-agent verify bundles/robot.pb $span >/results/listener.json"""
+        awaited sw gatewright-agent verify bundles/sw.pb --port out $span >/results/sw.json
+        awaited robot gatewright-agent verify bundles/robot.pb $span >/results/robot.json"""
     steps = replace(experiment, during=live)
     return run_experiment(steps, tmp_path_factory.mktemp("clean") / "results")
 
@@ -66,7 +66,7 @@ def traffic(run):
 
 
 def test_a_clean_run_names_no_cause(clean):
-    live = [json.loads((clean.folder / name).read_text()) for name in ("live.json", "listener.json")]
+    live = [json.loads((clean.folder / f"{node}.json").read_text()) for node in ("sw", "robot")]
     for report in verify_run(clean, status=0), verify_run(clean, "in", "in", status=0), *live:
         assert (report["verdict"], report["causes"]) == ("pass", []) and report["best_effort"] > 100
         count = 30 if report in live else 60
@@ -75,7 +75,8 @@ def test_a_clean_run_names_no_cause(clean):
 
 def test_a_kernel_without_its_tai_offset(experiment, tmp_path):
     deploy = "labtool clock --tai-offset 0 >/dev/null; apply_all --ignore-clock"
-    run = run_experiment(replace(experiment, deploy=deploy, load=0, cycles=20), tmp_path / "results")
+    steps = replace(experiment, deploy=deploy, load=0, cycles=20)
+    run = run_experiment(steps, tmp_path / "results")
     assert "offset of 0 s" in only_cause(verify(run, run.capture("sw/out")), "utc_tai")["finding"]
 
 
@@ -93,7 +94,8 @@ def test_two_clocks(clean, tmp_path):
 
 def compile_with_period(folder, period):
     streams = [{**stream, "period": period} for stream in NETWORK["streams"]]
-    compile_network(write_network(folder, {**NETWORK, "streams": streams}), folder / "out", status=0)
+    path = write_network(folder, {**NETWORK, "streams": streams})
+    compile_network(path, folder / "out", status=0)
     return folder / "out"
 
 

@@ -1,4 +1,4 @@
-"""Closing the loop: a radio is measured, the network compiled from that, and the result verified."""
+"""A radio is measured, the network compiled from that, and the result verified."""
 
 import json
 
@@ -17,15 +17,17 @@ def network(uplink):
             {"name": "plc", "type": "station"},
         ],
         "links": [{"a": "agv", "b": "ap/wlan0", "radio": "air"}, {"a": "ap/lan", "b": "plc"}],
-        "streams": [{"name": "pose", "talker": "agv", "listener": "plc", "period": "2ms", "size": 100}],
+        "streams": [
+            {"name": "pose", "talker": "agv", "listener": "plc", "period": "2ms", "size": 100}
+        ],
     }
 
 
 def verify(run, status):
     words = "--from", seconds(run.start_ns), "--duration", f"{run.duration_ns}ns", "--one-way"
     bundle, capture = run.experiment.compiled / "bundles" / "ap.pb", run.capture("ap/lan")
-    done = agent("verify", bundle, "--port", "lan", "--pcap", capture, "--json", *words, status=status)
-    return json.loads(done.stdout)
+    words += "--port", "lan", "--pcap", capture, "--json"
+    return json.loads(agent("verify", bundle, *words, status=status).stdout)
 
 
 def test_a_measured_radio_mends_the_schedule(tmp_path):
@@ -37,7 +39,8 @@ def test_a_measured_radio_mends_the_schedule(tmp_path):
 
     done = agent(
         "measure", first.capture("agv/eth0"), first.capture("ap/wlan0", "in"), "--json",
-        "--radio", tmp_path / "guessed" / "bundles" / "ap.pb", "--histogram", tmp_path / "uplink.csv",
+        "--radio", tmp_path / "guessed" / "bundles" / "ap.pb",
+        "--histogram", tmp_path / "uplink.csv",
     )
     delays = json.loads(done.stdout)
     assert "radio air has left the bounds" in done.stderr
@@ -53,5 +56,6 @@ def test_a_measured_radio_mends_the_schedule(tmp_path):
 
     listener = tmp_path / "mended" / "bundles" / "plc.pb"
     ends = second.capture("agv/eth0"), second.capture("plc/eth0", "in")
-    (latency,) = json.loads(agent("measure", *ends, "--listener", listener, "--json").stdout)["end_to_end"]
+    done = agent("measure", *ends, "--listener", listener, "--json")
+    (latency,) = json.loads(done.stdout)["end_to_end"]
     assert delays["most_ns"] < latency["transit_ns"] < delays["most_ns"] + 100_000

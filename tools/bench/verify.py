@@ -24,7 +24,7 @@ Record = Callable[[int, bytes], bytes]
 def compile_port(bench: Bench) -> tuple[Path, int, Frames]:
     """The talker's bundle, its cycle, and the frames of one cycle."""
     addresses = {f"s{i}": f"03:00:00:00:00:{i:02x}" for i in range(STREAM_COUNT)}
-    common = {"talker": "a", "listener": "b", "size": SIZE, "vlan": 100, "pcp": 5}
+    common: dict[str, object] = dict(talker="a", listener="b", size=SIZE, vlan=100, pcp=5)
     network = {
         "format": 1,
         "guard": "2us",
@@ -32,7 +32,7 @@ def compile_port(bench: Bench) -> tuple[Path, int, Frames]:
         "nodes": [{"name": name, "type": "station"} for name in "ab"],
         "links": [{"a": "a", "b": "b"}],
         "streams": [
-            {"name": name, "dst_mac": address, "period": f"{1 << i % 3}ms", **common}
+            dict(common, name=name, dst_mac=address, period=f"{1 << i % 3}ms")
             for i, (name, address) in enumerate(addresses.items())
         ],
     }
@@ -94,6 +94,7 @@ def main() -> None:
         bare, path = bench.scratch / "bare_read", bench.scratch / "capture"
         bench.run("cc", "-O2", "-o", bare, Path(__file__).with_name("bare_read.c"), "-lpcap")
         bundle, cycle, frames = compile_port(bench)
+        schedules = {"bundle": [str(bundle)], "tc arguments": ["--taprio", TAPRIO]}
 
         def verify(frame_count: int, *against: object) -> Run:
             words = "verify", *against, "--pcap", path, "--tai-offset", "0", "--json"
@@ -104,12 +105,12 @@ def main() -> None:
         def time_rows() -> Iterator[list[str]]:
             for form in FORMATS:
                 write(path, capture(form, count, cycle, frames))
-                for name, against in ("bundle", [bundle]), ("tc arguments", ["--taprio", TAPRIO]):
+                for name, against in schedules.items():
                     runs = [
                         (bench.run(bare, path).seconds, verify(count, *against).seconds)
                         for _ in range(arguments.runs)
                     ]
-                    read, judged = map(min, zip(*runs))
+                    read, judged = min(run[0] for run in runs), min(run[1] for run in runs)
                     yield [form, name, f"{read:.3f} s", f"{judged:.3f} s", f"{judged / read:.2f}"]
 
         def memory_rows() -> Iterator[list[str]]:

@@ -58,7 +58,9 @@ void causes_free(struct causes *causes)
 
 struct cause *causes_add(struct causes *causes, enum cause_kind kind, char *finding)
 {
-    PUSH(causes->list, (struct cause){.kind = kind, .finding = finding});
+    struct cause cause = {.kind = kind};
+    cause.finding = finding;
+    PUSH(causes->list, cause);
     return &causes->list.items[causes->list.count - 1];
 }
 

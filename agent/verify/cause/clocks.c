@@ -67,6 +67,29 @@ static bool find_tai_error(const struct inquiry *inquiry, const struct trial *tr
     return false;
 }
 
+/* A file that was sorted by time never steps back, but its two time scales leave a gap. */
+static bool find_two_time_scales(const struct judge *judge, const struct trial *trial,
+                                 double inside, struct causes *causes)
+{
+    nanos gap = judge->evidence.step_ahead;
+    if (gap < SECOND || gap > LEAP_SECONDS + SECOND)
+        return false;
+    for (nanos error = -LEAP_SECONDS; error <= LEAP_SECONDS; error += 2 * LEAP_SECONDS) {
+        size_t fitting = 0;
+        for (size_t i = 0; i < trial->count; i++)
+            fitting += sample_is_inside(trial, i, 0) || sample_is_inside(trial, i, error);
+        if (!explains(inside, (double)fitting / (double)trial->count))
+            continue;
+        causes_add(causes, CAUSE_MIXED_CLOCKS,
+                   mem_format("Some frames fit as they are and the others 37 s apart, with a gap "
+                              "before frame %" PRId64 ": the file mixes UTC and TAI.",
+                              judge->evidence.frame_ahead))
+            ->offset = error;
+        return true;
+    }
+    return false;
+}
+
 static bool find_drift(const struct trial *trial, double inside, struct causes *causes)
 {
     struct skew skew;
@@ -130,7 +153,7 @@ static bool find_phase_error(const struct judge *judge, const struct trial *tria
 static bool find_phase_step(const struct trial *trial, struct causes *causes)
 {
     struct trial rest = *trial;
-    for (; rest.count && sample_is_inside(&rest, 0); rest.count--)
+    for (; rest.count && sample_is_inside(&rest, 0, 0); rest.count--)
         rest.samples++;
     if (rest.count == trial->count || rest.count < 4 * FEWEST_FRAMES)
         return false;
@@ -152,7 +175,8 @@ bool find_clock_fault(const struct inquiry *inquiry, const struct trial *trial,
     /* A stray frame or two can always be shifted inside, and mean nothing. */
     if (inside > 0 && (inside >= EXPLAINED || (1 - inside) * (double)trial->count < FEWEST_FRAMES))
         return false;
-    if (find_tai_error(inquiry, trial, inside, causes) || find_drift(trial, inside, causes))
+    if (find_tai_error(inquiry, trial, inside, causes) ||
+        find_two_time_scales(judge, trial, inside, causes) || find_drift(trial, inside, causes))
         return true;
     bool clocked = false;
     for (size_t i = 0; i < judge->expectation->flows.count; i++) {

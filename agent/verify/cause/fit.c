@@ -34,9 +34,9 @@ static bool is_inside(const struct trial *trial, size_t sample, nanos time)
     return llabs(turn_miss(&turn, time)) <= trial->slack;
 }
 
-bool sample_is_inside(const struct trial *trial, size_t index)
+bool sample_is_inside(const struct trial *trial, size_t index, nanos offset)
 {
-    return is_inside(trial, index, trial->samples[index].time);
+    return is_inside(trial, index, trial->samples[index].time - offset);
 }
 
 struct trial trial_of_flow(const struct trial *trial, uint32_t flow, struct sample *room)
@@ -174,13 +174,11 @@ static double refine_rate(const struct trial *trial, double rate)
     return magnitude(refined) < FASTEST_DRIFT ? refined : rate;
 }
 
-bool fit_drift(const struct trial *trial, struct skew *skew)
+static bool fit_drift_from(const struct trial *trial, size_t first_count, struct skew *skew)
 {
-    if (trial->count < FEWEST_FOR_DRIFT)
-        return false;
     /* Over twice the time the last estimate is still less than a window off, so none is skipped. */
     double rate = 0;
-    for (size_t count = FEWEST_FOR_DRIFT; count < trial->count; count *= 2) {
+    for (size_t count = first_count; count < trial->count; count *= 2) {
         struct trial start = part_of(trial, 0, count);
         rate = refine_rate(&start, rate);
     }
@@ -194,4 +192,13 @@ bool fit_drift(const struct trial *trial, struct skew *skew)
     nanos origin = trial->samples[0].time, length = trial->samples[trial->count - 1].time - origin;
     *skew = (struct skew){search_widely(trial, rate, origin).offset, rate};
     return magnitude(rate) * (double)length > (double)MICROSECOND;
+}
+
+bool fit_drift(const struct trial *trial, struct skew *skew)
+{
+    /* A quick drift needs a short start, but the first few frames may all be of one burst. */
+    for (size_t count = FEWEST_FOR_DRIFT; count <= trial->count; count *= 4)
+        if (fit_drift_from(trial, count, skew) && share_inside(trial, *skew) >= EXPLAINED)
+            return true;
+    return false;
 }

@@ -3,6 +3,9 @@
 
 #include "agent/verify/judge/judge.h"
 
+/* An explanation must account for this share of the frames. */
+#define EXPLAINED 0.98
+
 /* Samples by rising time, and the windows that they should keep. */
 struct trial {
     const struct expectation *expectation;
@@ -23,7 +26,7 @@ struct phase_fit {
     double share;      /* of the samples that are then inside */
 };
 
-bool sample_is_inside(const struct trial *trial, size_t index);
+bool sample_is_inside(const struct trial *trial, size_t index, nanos offset);
 double share_inside(const struct trial *trial, struct skew skew);
 
 /* The samples of one flow. `room` must hold as many as the whole trial. */
@@ -32,5 +35,5 @@ struct trial trial_of_flow(const struct trial *trial, uint32_t flow, struct samp
 /* Of equally good offsets, the smallest. */
 struct phase_fit fit_phase(const struct trial *trial);
 
-/* False unless both halves of the trial drift alike, and by more than noise would explain. */
+/* False unless a drift explains the trial, and both its halves drift alike. */
 bool fit_drift(const struct trial *trial, struct skew *skew);

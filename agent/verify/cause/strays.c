@@ -87,8 +87,7 @@ static struct suspect examine(const struct judge *judge, uint32_t index, const s
         return (struct suspect){.conduct = IN_STEP};
     if (leaves_unheld(judge, index))
         return (struct suspect){.conduct = UNHELD};
-    if (flow->stream && fit_drift(own, &suspect.skew) &&
-        share_inside(own, suspect.skew) >= EXPLAINED)
+    if (flow->stream && fit_drift(own, &suspect.skew))
         return (struct suspect){DRIFTING, suspect.skew};
     struct phase_fit fit = fit_phase(own);
     if (fit.share >= EXPLAINED)

@@ -4,9 +4,6 @@
 #include "agent/verify/cause/cause.h"
 #include "agent/verify/cause/fit.h"
 
-/* An explanation must account for this share of the frames. */
-#define EXPLAINED 0.98
-
 enum {
     FEWEST_FRAMES = 4, /* that make a pattern */
     MOST_CAUSES = 8,

@@ -133,8 +133,8 @@ static bool reserve(struct expectation *expectation, struct error *error)
         const struct flow *flow = &expectation->flows.items[i];
         count += expectation->cycle / flow->stream->period_ns;
         if (count > MOST_RESERVED_WINDOWS)
-            return fail(error, STATUS_BAD_INPUT, "port %s has more than %d windows in its cycle",
-                        expectation->port->interface, MOST_RESERVED_WINDOWS);
+            return fail(error, STATUS_BAD_INPUT, "the port has more than %d windows in its cycle",
+                        MOST_RESERVED_WINDOWS);
         /* A radio delays other frames by as much as it likes. */
         if (!flow->over_radio)
             reserve_windows(expectation, flow);

@@ -63,7 +63,7 @@ static void count_missing(struct tally *tally, const struct flow *flow, struct s
 {
     struct turn first = cadence_find(&flow->cadence, span.from);
     struct turn last = cadence_find(&flow->cadence, span.until);
-    int64_t first_due = first.number + (first.open < span.from);
+    int64_t first_due = first.number + (first.open <= span.from);
     int64_t last_due = last.number - (last.close > span.until);
     if (!tally->begun) {
         if (last_due < first_due)

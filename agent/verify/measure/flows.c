@@ -66,12 +66,30 @@ void flows_add_stream(measured_flows *flows, const struct pairing *pairing,
     PUSH(*flows, flow);
 }
 
+static void free_flow(struct measured_flow *flow)
+{
+    free(flow->name);
+    free(flow->pairs.items);
+    free(flow->delays.values.items);
+}
+
+bool flows_drop_backward(measured_flows *flows)
+{
+    size_t count = flows->count;
+    flows->count = 0;
+    for (size_t i = 0; i < count; i++) {
+        struct measured_flow *flow = &flows->items[i];
+        if (flow->pairs.count && delays_quantile(&flow->delays, 500) < 0)
+            free_flow(flow);
+        else
+            flows->items[flows->count++] = *flow;
+    }
+    return flows->count < count;
+}
+
 void flows_free(measured_flows *flows)
 {
-    for (size_t i = 0; i < flows->count; i++) {
-        free(flows->items[i].name);
-        free(flows->items[i].pairs.items);
-        free(flows->items[i].delays.values.items);
-    }
+    for (size_t i = 0; i < flows->count; i++)
+        free_flow(&flows->items[i]);
     free(flows->items);
 }

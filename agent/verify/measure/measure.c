@@ -24,6 +24,7 @@ struct measurement {
      */
     struct delays delays;
     int64_t lost;
+    bool both_ways;
 };
 
 static bool open_inputs(struct measurement *run, struct error *error)
@@ -71,6 +72,7 @@ static bool gather(struct measurement *run, struct error *error)
         run->flows = flows_by_kind(&run->pairing);
     else if (!find_streams(run, error))
         return false;
+    run->both_ways = flows_drop_backward(&run->flows);
     for (size_t i = 0; i < run->flows.count && (!i || run->bundle || run->request->filter); i++) {
         const struct measured_flow *flow = &run->flows.items[i];
         for (size_t j = 0; j < flow->delays.values.count; j++)
@@ -152,6 +154,8 @@ static void write_notes(struct writer *writer, const struct measurement *run)
          "The result is that of the largest flow; --filter or a bundle chooses others."},
         {run->pairing.swapped,
          "The second file has the earlier stamps, so it is taken as the start."},
+        {run->both_ways,
+         "Flows that go the other way are left out; swap the files to measure them."},
         {run->pairing.look_alikes > 0, "Some frames look alike, and were paired by time. That is "
                                        "right only if their delay is shorter than their period."},
         {run->first->dropped || run->second->dropped,

@@ -5,7 +5,7 @@
 
 enum {
     LONGEST_HEADER = 28, /* SLL2 and two tags */
-    MOST_SIGHTINGS = 20000000,
+    MOST_SIGHTINGS = 10000000,
 };
 
 struct sighting {
@@ -109,17 +109,20 @@ static struct run take_run(const struct sightings *sightings, size_t *at, uint64
     return (struct run){*at > first ? items + first : NULL, *at - first};
 }
 
-/* Whether most of the frames that cannot be mistaken are stamped earlier in the second capture. */
+/* Whether nearly all the frames that cannot be mistaken are stamped earlier in the second capture.
+ */
 static bool second_is_earlier(const struct sightings *first, const struct sightings *second)
 {
-    int64_t votes = 0;
+    size_t forward = 0, backward = 0;
     for (size_t i = 0, j = 0; i < first->list.count;) {
         uint64_t digest = first->list.items[i].digest;
         struct run here = take_run(first, &i, digest), there = take_run(second, &j, digest);
-        if (here.count == 1 && there.count == 1)
-            votes += COMPARE(here.items->stamp, there.items->stamp);
+        if (here.count == 1 && there.count == 1) {
+            forward += here.items->stamp < there.items->stamp;
+            backward += here.items->stamp > there.items->stamp;
+        }
     }
-    return votes > 0;
+    return backward > 50 * forward;
 }
 
 static void add_pair(struct pairing *pairing, const struct sighting *sent,

@@ -52,7 +52,8 @@ class Cell:
             "streams": list(self.streams.values()),
             **settings,
         }
-        self.schedule = compile_network(write_network(folder, self.network), folder / "out", status=0)
+        path = write_network(folder, self.network)
+        self.schedule = compile_network(path, folder / "out", status=0)
 
     def bundle(self, node):
         return self.folder / "out" / "bundles" / f"{node}.pb"

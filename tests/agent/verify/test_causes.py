@@ -119,6 +119,11 @@ def test_two_clocks_in_one_file(cell, shift):
     assert report["verdict"] == "inconclusive"
 
 
+def test_two_clocks_in_a_file_that_was_sorted(cell):
+    frames = restamp(cell.frames(cycles=700), lambda name, time: 37 * SECOND * (name == "drive"))
+    only_cause(cell.verify(frames, status=3), "mixed_clocks")
+
+
 def test_a_file_that_is_ordered_by_stream_has_one_clock(cell):
     cell.verify(sorted(cell.frames(), key=lambda frame: frame.name))
 

@@ -22,7 +22,7 @@ FORMS = {
     "microseconds": lambda frames: pcap(frames, unit=1000),
     "big-endian microseconds": lambda frames: pcap(frames, order=">", unit=1000),
     "pcapng": pcapng,
-    "big-endian pcapng": lambda frames: pcapng(frames, order=">", unit=1000),
+    "big-endian pcapng in microseconds": lambda frames: pcapng(frames, order=">", unit=1000),
     "two pcapng sections": lambda frames: pcapng(frames[:9]) + pcapng(frames[9:]),
     "SLL": lambda frames: pcap(frames, SLL),
     "SLL2": lambda frames: pcap([frame.untagged() for frame in frames], SLL2),
@@ -45,7 +45,7 @@ def test_every_form_gives_the_same_verdict(cell, form):
     frames = cell.frames(cycles=120)
     report = cell.verify(FORMS[form](frames))
     assert report["frames"] == len(frames) == sum(item["frames"] for item in report["streams"])
-    assert report["basis"]["resolution_ns"] == (1000 if "micro" in form or "n pcapng" in form else 1)
+    assert report["basis"]["resolution_ns"] == (1000 if "microseconds" in form else 1)
     assert any("cut off" in note for note in report["notes"]) == form.startswith("cut")
     place = max(index for index, frame in enumerate(frames[:700]) if frame.name == "pose")
     frames[place] = frames[place].moved(200_000)

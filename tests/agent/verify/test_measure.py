@@ -27,7 +27,7 @@ def figures(report):
 
 @pytest.mark.parametrize("order", [("down", "up"), ("up", "down")])
 def test_the_public_pair(order):
-    paths = [shared(f"data/captures/{side}stream-nocross_vlan-10pkt_per_sec.pcap") for side in order]
+    paths = [shared(f"data/captures/{end}stream-nocross_vlan-10pkt_per_sec.pcap") for end in order]
     for words in [], ["--filter", "vlan and udp port 6666"]:
         report = json.loads(agent("measure", *paths, "--json", *words).stdout)
         assert figures(report) == (1000, 4420, 4660, 0) and "downstream" in report["from"]
@@ -98,3 +98,11 @@ def test_clocks_that_differ(cell, tmp_path):
 def test_captures_with_nothing_in_common(cell):
     report = measure(cell, cell.frames("agv", "ap"), cell.frames("io", "sw"), status=3)
     assert (report["frames"], report["least_ns"]) == (0, None)
+
+
+def test_captures_of_both_directions(cell):
+    out, back = cell.frames("agv", "ap"), cell.frames("plc", "sw")
+    first = by_time(out + delayed(back, 5000, 6000))
+    second = by_time(back + delayed(out, 1000, 2000))
+    assert figures(measure(cell, first, second)) == (100, 1000, 2000, 0)
+    assert figures(measure(cell, second, first, "--filter", "vlan"))[:3] == (500, 5000, 6000)

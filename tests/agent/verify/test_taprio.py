@@ -4,7 +4,7 @@ import json
 import random
 
 import pytest
-from captures import SECOND, Frame, by_time, ethernet, pcap
+from captures import SECOND, Frame, by_time, ethernet, pcap, read_pcap
 from programs import agent, shared
 
 PUBLIC = """num_tc 2 map 0 1 0 0 0 0 0 0 0 0 0 0 0 0 0 0 queues 1@0 1@1
@@ -43,6 +43,18 @@ def test_the_public_capture_gives_both_published_results():
     assert (bad["frames"], bad["violations"]) == (789, 376)
     assert [cause["cause"] for cause in bad["causes"]] == ["utc_tai"]
     assert "offset of 0 s and not 37 s" in bad["causes"][0]["finding"]
+
+
+@pytest.mark.parametrize("shift, cause", [
+    (lambda time: -3_000_000, "phase_error"),
+    (lambda time: time // -10_000, "drift"),
+    (lambda time: 37 * SECOND * (time > 2 * SECOND), "mixed_clocks"),
+])
+def test_faults_added_to_the_public_capture(tmp_path, shift, cause):
+    frames, path = read_pcap(shared("data/captures/software-taprio.pcap")), tmp_path / "x.pcap"
+    path.write_bytes(pcap(frame.moved(shift(frame.stamp - frames[0].stamp)) for frame in frames))
+    report = verify(path, PUBLIC, "--tai-offset", "0", status=3)
+    assert [each["cause"] for each in report["causes"]] == [cause]
 
 
 @pytest.mark.parametrize("time, pcp, inside", [

@@ -147,7 +147,8 @@ def test_the_excerpt_holds_faults_with_their_neighbours(cell, tmp_path):
     frames = cell.frames()
     for place in 100, 102, 500:
         frames[place] = frames[place].moved(-400_000)
-    cell.verify(frames, "--excerpt", tmp_path / "faults.pcap", "--save", tmp_path / "all.pcap", status=3)
+    words = "--excerpt", tmp_path / "faults.pcap", "--save", tmp_path / "all.pcap"
+    cell.verify(frames, *words, status=3)
     kept = [(frame.stamp, frame.data) for frame in read_pcap(tmp_path / "faults.pcap")]
     assert kept == [(frame.stamp, frame.data) for frame in frames[97:106] + frames[497:504]]
     assert len(read_pcap(tmp_path / "all.pcap")) == len(frames)
