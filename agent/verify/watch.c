@@ -82,7 +82,8 @@ static bool report(struct watch *watch, nanos until, struct error *error)
 
     watch->reported = true;
     watch->dropped_before = watch->capture->dropped;
-    observation->quiet_is_fine = observation->quiet_is_fine || watch->judge->totals.flows.frames;
+    observation->quiet_is_fine |=
+        settings->expectation->bundle && watch->judge->totals.flows.frames;
     observation->frames = observation->passed_over = 0;
     judge_clear(watch->judge);
     return (fflush(settings->output) == 0 ||

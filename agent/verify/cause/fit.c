@@ -186,7 +186,7 @@ static bool fit_drift_from(const struct trial *trial, size_t first_count, struct
     size_t half = trial->count / 2;
     for (size_t first = 0; first <= half; first += half) {
         struct trial part = part_of(trial, first, half);
-        if (magnitude(refine_rate(&part, rate) - rate) >= magnitude(rate) / 4)
+        if (magnitude(refine_rate(&part, rate) - rate) >= magnitude(rate) / 2)
             return false;
     }
     nanos origin = trial->samples[0].time, length = trial->samples[trial->count - 1].time - origin;
