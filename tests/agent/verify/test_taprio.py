@@ -47,7 +47,7 @@ def test_the_public_capture_gives_both_published_results():
 
 @pytest.mark.parametrize("shift, cause", [
     (lambda time: -3_000_000, "phase_error"),
-    (lambda time: time // -10_000, "drift"),
+    (lambda time: time // -2000, "drift"),
     (lambda time: 37 * SECOND * (time > 2 * SECOND), "mixed_clocks"),
 ])
 def test_faults_added_to_the_public_capture(tmp_path, shift, cause):
