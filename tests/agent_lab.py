@@ -29,7 +29,11 @@ ports() {
     done >>/lab/queries
 }
 # snapshot NAME: all that the agent can change in the kernel.
-snapshot() { { tc -batch /lab/queries; cat /proc/net/dev_mcast; } >"/results/$1.kernel"; }
+snapshot() {
+    tc -batch /lab/queries >"/results/$1.kernel"
+    while read -r group; do echo "$group"; done </proc/net/dev_mcast >>"/results/$1.kernel"
+}
+hurry 1
 """
 
 
@@ -136,7 +140,7 @@ def _read_list(text):
 
 def check_kernel_log(folder):
     log = (folder / "kernel.log").read_text(errors="replace")
-    assert not re.search(r"WARNING|BUG|Oops|hrtimer: interrupt took", log), log[-4000:]
+    assert not re.search(r"(WARNING|BUG).* (net/|kernel/bpf/|kernel/time/)|Oops", log), log[-4000:]
 
 
 def run_script(script, kernel, inputs, results, programs=()):

@@ -166,6 +166,17 @@ static bool start(struct daemon *daemon, struct update *update, struct error *er
     return true;
 }
 
+static bool has_set_up_ports(void)
+{
+    struct error error;
+    struct survey survey = {0};
+    struct netlink *netlink = netlink_open(&error);
+    bool found = netlink && survey_take(&survey, netlink, &(struct intent){0}, &error) && survey.ports.count;
+    survey_free(&survey);
+    netlink_close(netlink);
+    return found;
+}
+
 /* The step that sets a clock at boot would make taprio replay decades. */
 static void await_clock(struct daemon *daemon)
 {
@@ -203,8 +214,10 @@ static void serve(struct daemon *daemon)
 
 static bool start_and_serve(struct daemon *daemon, struct error *error)
 {
-    await_clock(daemon);
-    if (daemon->stop)
+    /* Gates that have stopped may be just what keeps ptp4l from its master. */
+if (!has_set_up_ports())
+await_clock(daemon);
+if (daemon->stop)
         return true;
     struct update update;
     bool started = begin(daemon, &update, error) && start(daemon, &update, error);

@@ -1,5 +1,6 @@
 #include "agent/deploy/job.h"
 
+#include <errno.h>
 #include <linux/pkt_sched.h>
 #include <stdlib.h>
 #include <string.h>
@@ -114,23 +115,21 @@ static bool displace(const struct job *job, uint32_t parent, struct bytes *saved
     return done;
 }
 
-/* They come first, because adding clsact would stop the gates. */
-static bool add_filters(struct job *job, struct error *error)
+/* Only our filter shows whose it is, so the two come at one stroke. */
+static bool add_clsact(struct job *job, struct error *error)
 {
-    job->begun = true;
-    if (job->state->hook == HOOK_CLSACT)
-        return job_attach_filters(job, error);
     if ((job->state->hook == HOOK_INGRESS &&
          !displace(job, TC_H_CLSACT, &job->saved_ingress, error)) ||
-        !clsact_add(job->netlink, job->link, error))
+        !job_update_control(job, error))
         return false;
     job->seal.owns_clsact = true;
-    if (job_attach_filters(job, error))
+    clsact_add(job->netlink, job->link);
+    if (attach(job, INGRESS, error))
         return true;
-    /* Without a filter of ours, nobody could tell later whose it is. */
-    struct error second;
-    if (!qdisc_delete(job->netlink, job->link, TC_H_CLSACT, &second))
-        warning("%s: %s", job->link->name, second.message);
+    /* The first half may have gone through. */
+    struct error ignored;
+    if (errno != EEXIST && qdisc_delete(job->netlink, job->link, TC_H_CLSACT, &ignored))
+        job->seal.owns_clsact = false;
     return false;
 }
 
@@ -176,7 +175,10 @@ bool job_set_up(struct job *job, struct error *error)
     nanos at = job->seal.at;
     job->control.old_until = at;
     job->control.new_from = INT64_MAX; /* no stream may pass before there are queues to hold it */
-    if (!add_filters(job, error) || !clear_root(job, error))
+    job->begun = true;
+    /* Adding clsact later would stop the gates. */
+    if ((job->state->hook != HOOK_CLSACT && !add_clsact(job, error)) ||
+        !job_attach_filters(job, error) || !clear_root(job, error))
         return false;
     if (has_gates(plan) && !(gates_add(job->netlink, plan, &job->lacking, error) &&
                              (plan->offload || start_gates(job, error))))

@@ -56,13 +56,12 @@ static void try_old_rules(const struct egress *egress)
     struct assembly *assembly = egress->assembly;
     struct label done = new_label(assembly);
     compute_with(assembly, R1, BPF_MOV, 0);
-    store(assembly, LOCAL(known_before), R1);
+    store(assembly, LOCAL(old_rule), R1);
     LOAD_CONTROL(assembly, R1, settled_at);
     jump_if(assembly, NOW, BPF_JSGE, R1, done);
     compute_with(assembly, R1, BPF_MOV, OLD_RULES);
     find_rule(assembly, egress->maps, done);
-    compute_with(assembly, R1, BPF_MOV, 1);
-    store(assembly, LOCAL(known_before), R1);
+    store(assembly, LOCAL(old_rule), RULE);
     find_instance(egress, done);
     LOAD_CONTROL(assembly, R2, old_until);
     jump_if(assembly, R1, BPF_JSLT, R2, egress->admit);
@@ -72,18 +71,21 @@ static void try_old_rules(const struct egress *egress)
 static void try_new_rules(const struct egress *egress)
 {
     struct assembly *assembly = egress->assembly;
-    struct label unknown = new_label(assembly);
+    struct label missed = new_label(assembly), as_before = new_label(assembly);
     compute_with(assembly, R1, BPF_MOV, NEW_RULES);
-    find_rule(assembly, egress->maps, unknown);
-    find_instance(egress, egress->refuse[COUNT_OFF_TIME]);
+    find_rule(assembly, egress->maps, as_before);
+    find_instance(egress, missed);
     LOAD_CONTROL(assembly, R2, new_from);
     jump_if(assembly, R1, BPF_JSGE, R2, egress->admit);
-    jump(assembly, egress->refuse[COUNT_OFF_TIME]);
+    place(assembly, missed);
+    LOAD_CONTROL(assembly, R1, old_until);
+    jump_if(assembly, NOW, BPF_JSGE, R1, egress->refuse[COUNT_OFF_TIME]);
 
-    place(assembly, unknown);
-    load(assembly, R1, LOCAL(known_before));
-    jump_if_value(assembly, R1, BPF_JEQ, 0, egress->best_effort);
-    jump(assembly, egress->drop);
+    /* What is to become a stream stays best effort until then. */
+    place(assembly, as_before);
+    load(assembly, RULE, LOCAL(old_rule));
+    jump_if_value(assembly, RULE, BPF_JEQ, 0, egress->best_effort);
+    jump(assembly, egress->refuse[COUNT_OFF_TIME]);
 }
 
 /*

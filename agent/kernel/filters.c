@@ -39,8 +39,7 @@ bool filter_attach(struct netlink *netlink, const struct link *link, enum direct
     mnl_attr_put_u32(request, TCA_BPF_FLAGS_GEN, TCA_CLS_FLAGS_SKIP_HW);
     mnl_attr_nest_end(request, options);
     return netlink_send(netlink, error) ||
-           fail_within(error, "cannot attach a filter at preference %d (CONFIG_NET_CLS_BPF)",
-                       PREFERENCE);
+           fail_within(error, "cannot attach a bpf filter to clsact at preference %d", PREFERENCE);
 }
 
 bool filter_detach(struct netlink *netlink, const struct link *link, enum direction direction,

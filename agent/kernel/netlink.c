@@ -17,7 +17,8 @@ enum {
 struct netlink {
     struct mnl_socket *socket;
     uint32_t sequence;
-    void *request, *reply;
+    uint8_t *request, *reply;
+    size_t deferred; /* the bytes of requests that go with the next */
 };
 
 struct netlink *netlink_open(struct error *error)
@@ -33,7 +34,8 @@ struct netlink *netlink_open(struct error *error)
     mnl_socket_setsockopt(socket, NETLINK_CAP_ACK, &on, sizeof on);
     mnl_socket_setsockopt(socket, NETLINK_EXT_ACK, &on, sizeof on);
     struct netlink *netlink = NEW(struct netlink, 1);
-    *netlink = (struct netlink){socket, 0, mem_array(REQUEST_BYTES, 1), mem_array(REPLY_BYTES, 1)};
+    *netlink =
+        (struct netlink){socket, 0, mem_array(REQUEST_BYTES, 1), mem_array(REPLY_BYTES, 1), 0};
     return netlink;
 }
 
@@ -52,13 +54,18 @@ int netlink_descriptor(const struct netlink *netlink)
     return mnl_socket_get_fd(netlink->socket);
 }
 
+static struct nlmsghdr *latest_request(const struct netlink *netlink)
+{
+    return (struct nlmsghdr *)(netlink->request + netlink->deferred);
+}
+
 struct nlmsghdr *netlink_begin(struct netlink *netlink, uint16_t type, int flags)
 {
-    struct nlmsghdr *request = mnl_nlmsg_put_header(netlink->request);
+    struct nlmsghdr *request = mnl_nlmsg_put_header(latest_request(netlink));
     request->nlmsg_type = type;
     /* A dump ends with NLMSG_DONE and gets no acknowledgement. */
     request->nlmsg_flags = (uint16_t)(NLM_F_REQUEST | NLM_F_ACK | flags);
-    request->nlmsg_seq = ++netlink->sequence;
+    request->nlmsg_seq = netlink->deferred ? netlink->sequence : ++netlink->sequence;
     return request;
 }
 
@@ -72,6 +79,14 @@ struct nlmsghdr *netlink_begin_tc(struct netlink *netlink, uint16_t type, int fl
     return request;
 }
 
+/* Without its own acknowledgement, it is answered only if it fails. */
+void netlink_defer(struct netlink *netlink)
+{
+    struct nlmsghdr *request = latest_request(netlink);
+    request->nlmsg_flags &= (uint16_t)~NLM_F_ACK;
+    netlink->deferred += request->nlmsg_len;
+}
+
 static bool refused(struct reply_end end, struct error *error)
 {
     errno = end.cause;
@@ -82,8 +97,9 @@ static bool refused(struct reply_end end, struct error *error)
 
 bool netlink_ask(struct netlink *netlink, reply_reader *read, void *context, struct error *error)
 {
-    const struct nlmsghdr *request = netlink->request;
-    if (mnl_socket_sendto(netlink->socket, request, request->nlmsg_len) < 0)
+    size_t length = netlink->deferred + latest_request(netlink)->nlmsg_len;
+    netlink->deferred = 0;
+    if (mnl_socket_sendto(netlink->socket, netlink->request, length) < 0)
         return fail_errno(error, STATUS_FAILED, "cannot send to the kernel");
     bool torn = false;
     for (;;) {
@@ -91,8 +107,8 @@ bool netlink_ask(struct netlink *netlink, reply_reader *read, void *context, str
         if (size < 0 && errno != EINTR)
             return fail_errno(error, STATUS_FAILED, "cannot read the kernel's reply");
         int left = (int)size;
-        for (const struct nlmsghdr *reply = netlink->reply; left > 0 && reply_fits(reply, left);
-             reply = mnl_nlmsg_next(reply, &left)) {
+        for (const struct nlmsghdr *reply = (const struct nlmsghdr *)netlink->reply;
+             left > 0 && reply_fits(reply, left); reply = mnl_nlmsg_next(reply, &left)) {
             if (reply->nlmsg_seq != netlink->sequence)
                 continue;
             torn = torn || reply->nlmsg_flags & NLM_F_DUMP_INTR;

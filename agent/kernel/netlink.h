@@ -25,6 +25,9 @@ static inline struct tcmsg tc_address(uint32_t interface, uint32_t parent, uint3
         .tcm_ifindex = (int)interface, .tcm_parent = parent, .tcm_handle = handle};
 }
 
+/* Sends the request together with the next, so that no kill can come between them. */
+void netlink_defer(struct netlink *netlink);
+
 typedef void reply_reader(const struct nlmsghdr *reply, void *context);
 
 /* Sends the request and gives each reply to `read`, if not NULL. A failure leaves errno set. */

@@ -33,12 +33,11 @@ bool qdiscs_probe(struct netlink *netlink, struct error *error)
     return fail_within(error, "cannot tell whether the kernel has taprio");
 }
 
-bool clsact_add(struct netlink *netlink, const struct link *link, struct error *error)
+void clsact_add(struct netlink *netlink, const struct link *link)
 {
     netlink_begin_tc(netlink, RTM_NEWQDISC, CREATE,
                      tc_address(link->index, TC_H_CLSACT, TC_H_MAJ(TC_H_CLSACT)), "clsact");
-    return netlink_send(netlink, error) ||
-           fail_within(error, "cannot add clsact (CONFIG_NET_SCH_INGRESS)");
+    netlink_defer(netlink);
 }
 
 bool qdisc_delete(struct netlink *netlink, const struct link *link, uint32_t parent,

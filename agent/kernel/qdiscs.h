@@ -8,7 +8,8 @@
 /* Fails if the kernel lacks taprio, or if we may not set up qdiscs. It changes nothing. */
 MUST_USE bool qdiscs_probe(struct netlink *netlink, struct error *error);
 
-MUST_USE bool clsact_add(struct netlink *netlink, const struct link *link, struct error *error);
+/* It is sent with the next request. */
+void clsact_add(struct netlink *netlink, const struct link *link);
 /* `parent` is TC_H_ROOT or TC_H_CLSACT. */
 MUST_USE bool qdisc_delete(struct netlink *netlink, const struct link *link, uint32_t parent,
                            struct error *error);

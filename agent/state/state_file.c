@@ -1,8 +1,6 @@
 #include "agent/state/state_file.h"
 
-#include <endian.h>
 #include <stdlib.h>
-#include <string.h>
 
 #include "agent/plan/instant.h"
 #include "proto/bundle/checksum.h"
@@ -11,18 +9,6 @@
 enum {
     STATE_FORMAT = 1
 };
-
-static uint32_t expected_checksum(const uint8_t *data, size_t size)
-{
-    return htole32(checksum_of(data, size - sizeof(uint32_t)));
-}
-
-static bool is_whole(const uint8_t *data, size_t size)
-{
-    return size > sizeof(uint32_t) &&
-           memcmp(data + size - sizeof(uint32_t), &(uint32_t){expected_checksum(data, size)},
-                  sizeof(uint32_t)) == 0;
-}
 
 static bool decode_bundle(const Gatewright__StoredBundle *message, struct stored_record *stored,
                           const struct deployment **result, struct error *error)
@@ -62,7 +48,7 @@ bool state_decode(const uint8_t *data, size_t size, struct stored_record *stored
 {
     *stored = (struct stored_record){0};
     Gatewright__State *state =
-        is_whole(data, size) ? gatewright__state__unpack(NULL, size, data) : NULL;
+        checksum_matches(data, size) ? gatewright__state__unpack(NULL, size, data) : NULL;
     if (!state)
         return fail(error, STATUS_BAD_INPUT, "the file is damaged");
     struct record *record = &stored->record;
@@ -126,7 +112,6 @@ struct bytes state_encode(const struct record *record)
     state.started_with = record->started_with;
     state.checksum = 1; /* a 0 would be left out */
     struct bytes file = message_encode(&state.base);
-    uint32_t checksum = expected_checksum(file.data, file.size);
-    memcpy(file.data + file.size - sizeof checksum, &checksum, sizeof checksum);
+    checksum_fill_in(file);
     return file;
 }

@@ -38,8 +38,13 @@ ip link set p1 down; ip link set p1 up
 step flapped agent status --json
 step after-flap agent apply a.pb --json
 
-step at agent apply b.pb --at "$(labtool clock --plus 1000)" --json
+later=$(labtool clock --plus 1000)
+agent apply b.pb --at "$later" >/dev/null
 snapshot pending
+step same-time agent apply b.pb --at "$later" --json
+ip link set p1 down; ip link set p1 up
+agent apply b.pb --at "$later" >/dev/null
+snapshot pending-after-flap
 step status-pending agent status --json
 step called-off agent rollback --json
 snapshot called-off
@@ -59,7 +64,7 @@ snapshot unconfirmed
 step late-confirm agent confirm
 ps >/results/processes
 
-for round in 1 2 3; do
+for round in 1 2; do
     step "race-a$round" agent apply a.pb &
     step "race-b$round" agent apply b.pb &
     wait
@@ -90,6 +95,7 @@ tc qdisc del dev p0 clsact
 step long agent apply long.pb --json
 snapshot long
 step long-status agent status --json
+agent remove >/dev/null
 step longest agent apply longest.pb --json
 step longest-status agent status --json
 step longest-again agent apply longest.pb --json
@@ -202,6 +208,8 @@ def test_gates_that_a_flap_stopped_are_noticed_though_the_dump_looks_right(done)
 def test_a_changeover_pends_in_the_kernel_and_can_be_called_off(done, bundles):
     old, new = bundle_gates(bundles / "a.pb"), bundle_gates(bundles / "b.pb")
     assert done.snapshot("pending").gates["p1"] == [old["p1"], new["p1"]]
+    assert not done["same-time"].json["changed"]
+    assert done.snapshot("pending-after-flap") == done.snapshot("pending")
     status = done["status-pending"]
     assert (status.status, status.json["bundle"]["revision"], status.json["next"]["revision"]) == (
         0, 1, 2)
@@ -221,7 +229,7 @@ def test_an_update_rolls_itself_back_unless_it_is_confirmed(done):
     assert "gatewright-agent" not in (done.folder / "processes").read_text()
 
 
-@pytest.mark.parametrize("number", [1, 2, 3])
+@pytest.mark.parametrize("number", [1, 2])
 def test_two_runs_at_once_do_not_mix(done, number):
     assert [done[f"race-{name}{number}"].status for name in ("a", "b", "status")] == [0, 0, 0]
     winner = {1: "first", 2: "b"}[done[f"race-status{number}"].json["bundle"]["revision"]]

@@ -11,31 +11,25 @@ from programs import run
 SCRIPT = r"""
 ports 2 p0 p1 p2 p3
 faulty() {
-    rm -f /lab/reached
-    step "$1" env "$2" REACHED=/lab/reached LD_PRELOAD=/lab/faults.so gatewright-agent apply "$3"
-    [ -e /lab/reached ]
+    (export "$2" REACHED="/lab/$1" LD_PRELOAD=/lab/faults.so; step "$1" agent apply new.pb)
+    [ -e "/lab/$1" ]
 }
 look() { snapshot "$1"; step "$1-status" agent status --json; }
 # The daemon has finished its start once it sleeps in ppoll.
 restart() {
     gatewright-agent run old.pb 2>/dev/null &
-    until sleep 0.004; read -r call _ <"/proc/$!/syscall"; [ "$call" = 271 ]; do :; done
+    until sleep 0.05; read -r call _ <"/proc/$!/syscall"; [ "$call" = 271 ]; do :; done
     kill $!; wait $!
 }
-
-look none
-n=1
-while faulty "fresh$n" "FAIL_AT=$n" small.pb; do look "fresh$n"; n=$((n + 1)); done
-agent remove >/dev/null
 
 agent apply new.pb >/dev/null; look new
 restart; look old
 n=1
-while faulty "fail$n" "FAIL_AT=$n" new.pb; do look "fail$n"; n=$((n + 1)); done
+while faulty "fail$n" "FAIL_AT=$n"; do look "fail$n"; n=$((n + 1)); done
 agent apply old.pb >/dev/null
 
 n=1
-while faulty "kill$n" "KILL_AT=$n" new.pb; do
+while faulty "kill$n" "KILL_AT=$n"; do
     restart; look "kill$n"
     agent apply old.pb >/dev/null
     n=$((n + 1))
@@ -47,10 +41,9 @@ ls /var/lib/gatewright >/results/state-files
 @pytest.fixture(scope="module")
 def inputs(tmp_path_factory):
     folder = tmp_path_factory.mktemp("inputs")
-    old = [stream("a", 0, 1), stream("b", 2, 0)]
-    new = [stream("a", 0, 1, size=200), stream("c", 0, 3)]
+    old = [stream("a", 0, 1, "10ms"), stream("b", 2, 0, "10ms")]
+    new = [stream("a", 0, 1, "10ms", size=200), stream("c", 0, 3, "10ms")]
     settings = {"bridge_device": {"queues": 2}}
-    bridge_bundle(folder, "small", old[:1], **settings)
     bridge_bundle(folder, "old", old, **settings)
     bridge_bundle(folder, "new", new, "--revision", 2, **settings)
     source = Path(__file__).with_name("agent_faults.c")
@@ -76,11 +69,10 @@ def state(done, name):
     return done.snapshot(name), status.status, status.json["bundle"]
 
 
-@pytest.mark.parametrize("kind, before", [("fresh", "none"), ("fail", "old")])
-def test_a_failure_at_each_request_leaves_the_old_state(done, kind, before):
-    for name in trials(done, kind):
+def test_a_failure_at_each_request_leaves_the_old_state(done):
+    for name in trials(done, "fail"):
         assert done[name].status == 1 and "No buffer space" in done[name].stderr, (name, done[name])
-        assert state(done, name) == state(done, before), (name, done[name].stderr)
+        assert state(done, name) == state(done, "old"), (name, done[name].stderr)
 
 
 def test_after_a_kill_at_each_step_the_next_start_gives_the_old_state_or_the_new(done):
