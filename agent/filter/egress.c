@@ -219,9 +219,8 @@ static void queue_best_effort(const struct egress *egress)
     give_verdict(assembly, TC_ACT_UNSPEC);
 }
 
-struct assembly egress_program(const struct filter_maps *maps, uint32_t most_items)
+void write_egress(struct assembly *assembly, const struct filter_maps *maps, uint32_t most_items)
 {
-    struct assembly program = {0}, *assembly = &program;
     struct egress egress = {.assembly = assembly, .maps = maps, .most_instances = most_items};
     egress.admit = new_label(assembly);
     egress.best_effort = new_label(assembly);
@@ -229,7 +228,6 @@ struct assembly egress_program(const struct filter_maps *maps, uint32_t most_ite
     for (enum counter cause = COUNT_OFF_TIME; cause < COUNTER_COUNT; cause++)
         egress.refuse[cause] = new_label(assembly);
 
-    begin_program(assembly, maps);
     read_identity(assembly, egress.best_effort);
     try_old_rules(&egress);
     try_new_rules(&egress);
@@ -251,6 +249,4 @@ struct assembly egress_program(const struct filter_maps *maps, uint32_t most_ite
     }
     place(assembly, egress.drop);
     give_verdict(assembly, TC_ACT_SHOT);
-    assembly_finish(assembly);
-    return program;
 }

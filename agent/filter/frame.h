@@ -48,3 +48,7 @@ void load_control(struct assembly *assembly, enum reg target, size_t offset);
 
 void count(struct assembly *assembly, enum counter counter);
 void give_verdict(struct assembly *assembly, int verdict);
+
+/* What follows begin_program. Loops are unrolled for the most items that one rule has. */
+void write_ingress(struct assembly *assembly, const struct filter_maps *maps, uint32_t most_items);
+void write_egress(struct assembly *assembly, const struct filter_maps *maps, uint32_t most_items);

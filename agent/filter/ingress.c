@@ -31,11 +31,9 @@ static void forward(struct assembly *assembly, const struct filter_maps *maps, u
     leave(assembly);
 }
 
-struct assembly ingress_program(const struct filter_maps *maps, uint32_t most_items)
+void write_ingress(struct assembly *assembly, const struct filter_maps *maps, uint32_t most_items)
 {
-    struct assembly program = {0}, *assembly = &program;
     struct label pass = new_label(assembly), chosen = new_label(assembly);
-    begin_program(assembly, maps);
     read_identity(assembly, pass);
 
     compute_with(assembly, R1, BPF_MOV, NEW_RULES);
@@ -49,6 +47,4 @@ struct assembly ingress_program(const struct filter_maps *maps, uint32_t most_it
 
     place(assembly, pass);
     give_verdict(assembly, TC_ACT_UNSPEC);
-    assembly_finish(assembly);
-    return program;
 }

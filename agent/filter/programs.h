@@ -18,6 +18,6 @@ struct filter_maps {
     int control; /* an array of one struct filter_control */
 };
 
-/* `most_items` is the most that one rule has. The caller frees code.items. */
-struct assembly ingress_program(const struct filter_maps *maps, uint32_t most_items);
-struct assembly egress_program(const struct filter_maps *maps, uint32_t most_items);
+/* For maps that hold both sets of rules. The caller frees code.items. */
+struct assembly filter_program(enum direction direction, const struct filter_maps *maps,
+                               const struct rules *old, const struct rules *new);

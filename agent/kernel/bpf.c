@@ -53,10 +53,7 @@ static bool fill(const struct filter_maps *maps, const struct rules *rules,
                             &rules->items.items[i]))
             return false;
     for (size_t i = 0; i < rules->streams.count; i++) {
-        struct keyed_rule stream = rules->streams.items[i];
-        stream.key.generation = generation;
-        stream.rule.first += first_item;
-        stream.rule.end += first_item;
+        struct keyed_rule stream = rule_in_map(&rules->streams.items[i], generation, first_item);
         if (!access_element(BPF_MAP_UPDATE_ELEM, maps->rules, &stream.key, &stream.rule))
             return false;
     }
@@ -107,10 +104,7 @@ bool filter_load(struct loaded_filter *filter, enum direction direction, const s
     *filter = (struct loaded_filter){true, -1, {-1, -1, -1}};
     if (!create_maps(&filter->maps, old, new))
         return refused("the streams' tables", error);
-    uint32_t most_old = rules_most_items(old), most_new = rules_most_items(new);
-    uint32_t most = most_old > most_new ? most_old : most_new;
-    struct assembly assembly = direction == INGRESS ? ingress_program(&filter->maps, most)
-                                                    : egress_program(&filter->maps, most);
+    struct assembly assembly = filter_program(direction, &filter->maps, old, new);
     filter->program = load_program(&assembly, direction == INGRESS ? "gw_ingress" : "gw_egress");
     bool done = filter->program >= 0 || refused("a filter", error);
     free(assembly.code.items);

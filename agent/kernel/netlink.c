@@ -6,10 +6,10 @@
 #include <sys/socket.h>
 
 #include "agent/kernel/replies.h"
+#include "agent/kernel/requests.h"
 #include "proto/base/memory.h"
 
 enum {
-    REQUEST_BYTES = 104 << 10,
     /* The kernel fills no more than this in one part of a dump. */
     REPLY_BYTES = 32 << 10,
 };
@@ -35,7 +35,7 @@ struct netlink *netlink_open(struct error *error)
     mnl_socket_setsockopt(socket, NETLINK_EXT_ACK, &on, sizeof on);
     struct netlink *netlink = NEW(struct netlink, 1);
     *netlink =
-        (struct netlink){socket, 0, mem_array(REQUEST_BYTES, 1), mem_array(REPLY_BYTES, 1), 0};
+        (struct netlink){socket, 0, mem_array(LONGEST_REQUEST, 1), mem_array(REPLY_BYTES, 1), 0};
     return netlink;
 }
 

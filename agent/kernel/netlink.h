@@ -13,7 +13,7 @@ void netlink_close(struct netlink *netlink);
 
 int netlink_descriptor(const struct netlink *netlink);
 
-/* Begins the next request. It has room for the longest gate list and size table together. */
+/* Begins the next request, with room for LONGEST_REQUEST. */
 struct nlmsghdr *netlink_begin(struct netlink *netlink, uint16_t type, int flags);
 /* The same for traffic control. */
 struct nlmsghdr *netlink_begin_tc(struct netlink *netlink, uint16_t type, int flags,

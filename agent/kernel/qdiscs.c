@@ -93,7 +93,10 @@ bool gates_add(struct netlink *netlink, const struct port_plan *plan, const char
     /* Each child stops taprio's timer, and a list that had begun would be replayed from there. */
     struct timetable_entry idle = {1U << BEST_EFFORT_CLASS, (uint32_t)SECOND};
     const struct timetable never = {NEVER, SECOND, {&idle, 1, 1}};
-    return send_taprio(netlink, plan, plan->offload ? &plan->timetable : &never, CREATE, error) &&
+    /* In the past, as igc wants it, but not 0, which am65-cpsw takes for now. */
+    struct timetable list = plan->timetable;
+    list.base_time += list.cycle_time;
+    return send_taprio(netlink, plan, plan->offload ? &list : &never, CREATE, error) &&
            add_queues(netlink, plan, lacking, error);
 }
 

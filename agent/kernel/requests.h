@@ -5,6 +5,10 @@
 
 #include "agent/plan/queue_tree.h"
 
+enum {
+    LONGEST_REQUEST = 104 << 10 /* the longest gate list and size table together */
+};
+
 /* `list` is the plan's gate list, begun at any of its entries. */
 void request_taprio(struct nlmsghdr *request, const struct port_plan *plan,
                     const struct timetable *list);

@@ -12,7 +12,6 @@
 enum {
     USUAL_CLASSES = 8,
     SHORTEST_ENTRY_BYTES = 60,
-    MOST_ENTRIES = 3250, /* one netlink attribute holds 64 KiB */
 };
 
 static uint32_t least(uint64_t a, uint32_t b)

@@ -22,6 +22,16 @@ struct rule_key rule_key_of(const Gatewright__Stream *stream, enum generation ge
     return key;
 }
 
+struct keyed_rule rule_in_map(const struct keyed_rule *rule, enum generation generation,
+                              uint32_t first_item)
+{
+    struct keyed_rule placed = *rule;
+    placed.key.generation = generation;
+    placed.rule.first += first_item;
+    placed.rule.end += first_item;
+    return placed;
+}
+
 static void add_rule(struct rules *rules, const Gatewright__Stream *stream, struct rule rule)
 {
     rule.first = rules->streams.count ? rules->streams.items[rules->streams.count - 1].rule.end : 0;

@@ -88,6 +88,10 @@ enum {
 
 struct rule_key rule_key_of(const Gatewright__Stream *stream, enum generation generation);
 
+/* A rule as a filter's map has it, where `first_item` items of other rules come before its own. */
+struct keyed_rule rule_in_map(const struct keyed_rule *rule, enum generation generation,
+                              uint32_t first_item);
+
 struct rules rules_for_port(const struct deployment *deployment, const Gatewright__Port *port,
                             enum direction direction, const struct links *links);
 void rules_free(struct rules *rules);

@@ -1,5 +1,6 @@
 """The daemon's repairs, judged by frames: each comes 500 us early, so only a gate times it."""
 
+import re
 import shutil
 from decimal import Decimal
 
@@ -29,6 +30,10 @@ event() {
 }
 stepped() { echo "$1 $(labtool clock --step "$2")" >>/results/events; sleep 0.14; }
 readd_clsact() { printf 'qdisc del dev p1 clsact\nqdisc replace dev p1 clsact\n' | tc -batch -; }
+talk() {
+    chrt -f 50 gatewright-agent send talker.pb --interface eth0=p0-peer >/dev/null 2>&1 &
+    talker=$!
+}
 wakeups() { grep ^voluntary "/proc/$daemon/status" >>/results/wakeups; }
 
 ip netns attach here $$
@@ -36,8 +41,7 @@ start_capture /results/captures here/wire
 cp short.pb bundle.pb
 gatewright-agent run bundle.pb 2>/results/log &
 daemon=$!
-chrt -f 50 gatewright-agent send talker.pb --interface eth0=p0-peer >/dev/null 2>&1 &
-talker=$!
+talk
 sleep 0.05
 step absent agent status --json
 event interface-appears add_p1
@@ -77,7 +81,12 @@ sleep 0.5
 step unconfirmed agent status --json
 agent apply short.pb >/dev/null
 event daemon-killed kill -KILL $daemon
-stepped timer-stalled -0.0065
+sleep 0.07
+# Set back, the clock stalls taprio's timer, while a new talker goes on.
+kill $talker
+echo "timer-stalled $(labtool clock --step -0.06)" >>/results/events
+talk; sleep 0.15
+step piled-up tc -s qdisc show dev p1
 ip link set p1 down
 event unrepaired ip link set p1 up
 
@@ -157,8 +166,10 @@ def test_without_the_daemon_traffic_goes_on_but_a_flap_stops_it(outage):
     assert outage("unrepaired") > LIMIT
 
 
-def test_frames_that_pile_up_at_a_late_gate_leave_no_stream_behind(outage):
-    assert 0 < outage("timer-stalled") < 5 * PERIOD
+def test_frames_that_pile_up_at_a_late_gate_leave_no_stream_behind(done, outage):
+    drops = re.findall(r"pfifo_head_drop.*\n.*dropped (\d+)", done["piled-up"].stdout)
+    assert sum(map(int, drops)) > 10
+    assert outage("timer-stalled") < 60_000_000 + 2 * PERIOD
 
 
 def test_it_waits_for_an_interface(done):
