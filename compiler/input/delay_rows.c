@@ -52,7 +52,7 @@ static bool read_weight(const struct delay_rows *rows, const char *text, struct 
     int exponent = number.exponent - (percent ? 2 : 0);
     for (size_t i = 0; number.digits[i]; i++) {
         if (i < MOST_WEIGHT_DIGITS)
-            row->weight = 10U * row->weight + (number.digits[i] & 15U);
+            row->weight = 10U * row->weight + ((unsigned char)number.digits[i] - (unsigned)'0');
         else
             exponent++;
     }
