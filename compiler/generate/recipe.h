@@ -20,7 +20,8 @@ enum traffic {
 struct recipe {
     const char *kind;
     uint64_t seed;
-    bool regular; /* a random graph of 1 Gb/s wires, and not the paper's cells of five bridges */
+    bool regular;   /* a random graph of 1 Gb/s wires, and not the paper's cells of five bridges */
+    bool keeps_all; /* of its draws, and not only those that first-fit places */
     uint32_t bridges;
     uint32_t stations, wireless_stations; /* for each bridge */
     uint32_t streams;
@@ -28,7 +29,6 @@ struct recipe {
     share locality;    /* of the draws whose listener is taken from the talker's cell */
     share radio_share; /* of the streams that cross a radio */
     share gamma;
-    bool keeps_all; /* and not only those that first-fit places */
     /* Delay data in ms for the radio, or NULL for the traffic's own bounds. */
     const char *uplink, *downlink;
     share upper;

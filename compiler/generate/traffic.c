@@ -1,5 +1,6 @@
 #include "compiler/generate/traffic.h"
 
+#include <assert.h>
 #include <stdlib.h>
 
 #include "compiler/generate/topology.h"
@@ -27,6 +28,7 @@ struct planter {
 
 static uint32_t draw(const struct planter *planter, size_t count)
 {
+    assert(count > 0);
     return (uint32_t)random_below(planter->random, count);
 }
 

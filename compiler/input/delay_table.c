@@ -50,7 +50,8 @@ static size_t data_fit(const struct table *sample)
 static bool is_list_with_commas(const char *text)
 {
     long edge = -1;
-    bool rising = true, closed = false, all_paired = true, paired_header = false;
+    bool rising = true, closed = false, has_commas = false, all_paired = true,
+         paired_header = false;
     for (const char *line = text; *line; line += strcspn(line, "\n"), line += *line != '\0') {
         const char *end = line + strspn(line, DIGITS);
         if (end == line) {
@@ -58,6 +59,7 @@ static bool is_list_with_commas(const char *text)
                 paired_header = line[strcspn(line, ",\n")] == ',';
             continue;
         }
+        has_commas |= *end == ',';
         all_paired &= *end == ',';
         closed = *end == ',' && strtol(end + 1, NULL, 10) == 0;
         end += *end == ',' ? 1 + strspn(end + 1, DIGITS) : 0;
@@ -66,7 +68,7 @@ static bool is_list_with_commas(const char *text)
         rising &= strtol(line, NULL, 10) > edge;
         edge = strtol(line, NULL, 10);
     }
-    return !all_paired || (!rising && !closed && !paired_header);
+    return has_commas && !rising && !(closed && all_paired) && !paired_header;
 }
 
 static bool mentions(const char *name, const char *const *words)
@@ -243,9 +245,13 @@ static void read_rows(struct delay_rows *rows, const struct table *table)
 
 void delay_table_read(struct delay_rows *rows, char *text)
 {
-    const struct table_format format = {.separators = is_list_with_commas(text) ? "\t; " : "\t;,| ",
-                                        .comments = true,
-                                        .fit = data_fit};
+    bool commas_are_marks = is_list_with_commas(text);
+    if (commas_are_marks)
+        problem_warning(rows->problems, (struct place){rows->request->path, 0},
+                        "read as a list of delays with a comma in each number, since its edges "
+                        "would not rise as a histogram's");
+    const struct table_format format = {
+        .separators = commas_are_marks ? "\t; " : "\t;,| ", .comments = true, .fit = data_fit};
     struct table table;
     if (table_split(&table, text, &format, rows->request->path, rows->problems))
         read_rows(rows, &table);

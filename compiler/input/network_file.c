@@ -69,8 +69,9 @@ static bool format_is_known(struct problems *problems, const struct value *root)
     const struct value *format = value_find(root, "format");
     int64_t number;
     struct error error;
-    if (!format || (format->kind == VALUE_TEXT &&
-                    parse_integer(format->text, NETWORK_FORMAT, NETWORK_FORMAT, &number, &error)))
+    if (!format || format->kind == VALUE_NULL ||
+        (format->kind == VALUE_TEXT &&
+         parse_integer(format->text, NETWORK_FORMAT, NETWORK_FORMAT, &number, &error)))
         return true;
     problem(problems, format->place, "format: '%.40s' is unknown; this release reads format %d",
             format->kind == VALUE_TEXT ? format->text : "", NETWORK_FORMAT);

@@ -20,8 +20,9 @@ void evidence_gather(struct number_evidence *evidence, const struct table *table
         const char *mark = strpbrk(cell, ".,");
         if (!readings.point || !readings.comma)
             continue;
-        if (values == FRAME_SIZES && digits == 1)
-            (*mark == '.' ? &evidence->point : &evidence->comma)->grouping = true;
+        struct mark_evidence *of_mark = *mark == '.' ? &evidence->point : &evidence->comma;
+        of_mark->grouping |= values == FRAME_SIZES && digits == 1;
+        of_mark->decimal |= values == SHARES;
         if (values == SPREADSHEET_NUMBERS && mark[3] == '0')
             *(*mark == '.' ? &padded_point : &padded_comma) = true;
     }

@@ -20,7 +20,8 @@ struct number_evidence {
 enum column_values {
     ANY_NUMBERS,
     SPREADSHEET_NUMBERS, /* all in one number format, so their look is evidence too */
-    FRAME_SIZES,
+    FRAME_SIZES,         /* never have fractions */
+    SHARES,              /* never have thousands */
 };
 
 void evidence_gather(struct number_evidence *evidence, const struct table *table, size_t first_row,

@@ -75,8 +75,10 @@ static const char *key_near(const char *name)
     size_t length = strlen(name);
     for (size_t i = 0; !nearest.name && length >= 4 && stream_shape.keys[i]; i++) {
         const char *key = keys[i].name;
-        bool bound = strncmp(key, "max", 3) == 0;
-        if (strncmp(key, name, length) == 0 || (bound && strstr(name, key + 3)))
+        bool same_bound =
+            strncmp(key, "max", 3) == 0 &&
+            (strcmp(name, key + 3) == 0 || (strstr(name, "max") && strstr(name, key + 3)));
+        if (strncmp(key, name, length) == 0 || same_bound)
             nearest.name = key;
     }
     return nearest.name ? key_named(nearest.name) : NULL;
@@ -207,7 +209,7 @@ static bool read_header(struct stream_table *streams)
                 "the table passes the limit of %d streams", MOST_STREAMS);
         return false;
     }
-    for (size_t i = 0; i < table->rows.items[streams->header].count; i++)
+    for (size_t i = 0; i < table->rows.items[streams->header].width; i++)
         read_heading(streams, i);
     bool complete = true;
     for (size_t i = 0; i < stream_shape.required; i++) {
@@ -228,7 +230,9 @@ static struct number_style find_style(const struct stream_table *streams)
         const struct column *column = &streams->columns[i];
         if (column->content != HOLDS_TEXT)
             evidence_gather(&evidence, table, streams->first_row, column->index,
-                            column->content == HOLDS_SIZES ? FRAME_SIZES : SPREADSHEET_NUMBERS);
+                            column->content == HOLDS_SIZES   ? FRAME_SIZES
+                            : column->content == HOLDS_SHARE ? SHARES
+                                                             : SPREADSHEET_NUMBERS);
     }
     return evidence_style(&evidence, table->separator, false);
 }
@@ -271,7 +275,7 @@ static bool read_row(struct stream_table *streams, size_t row)
     const struct table *table = &streams->table;
     struct problems *problems = streams->reading->problems;
     struct place place = table_place(table, row);
-    uint32_t cells = table->rows.items[row].count, width = table->rows.items[streams->header].count;
+    uint32_t cells = table->rows.items[row].count, width = table->rows.items[streams->header].width;
     if (cells > width) {
         problem(problems, place,
                 "the row has %u cells, but the header only %u; put a value that holds a '%c' in "

@@ -85,6 +85,7 @@ static bool split_row(struct splitter *splitter)
             table->filled[column]++;
         }
     }
+    row.width = (uint32_t)table->cells.count - row.first;
     table->cells.count = row.first + row.count;
     if (row.count)
         PUSH(table->rows, row);

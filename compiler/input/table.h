@@ -7,6 +7,7 @@
 struct table_row {
     uint32_t line;
     uint32_t first, count; /* among the table's cells; empty ones at its end do not count */
+    uint32_t width;        /* with those */
 };
 
 /* Without its empty rows. Cells are trimmed, and point into the text that was split. */

@@ -79,7 +79,7 @@ static void complete(struct loader *loader, const char *anchor, struct extent ex
         return;
     struct anchor defined = {*document_last(loader->document), extent};
     uint32_t earlier = names_add(&loader->anchor_names, anchor, (uint32_t)loader->anchors.count);
-    if (earlier == NONE)
+    if (earlier >= loader->anchors.count)
         PUSH(loader->anchors, defined);
     else
         loader->anchors.items[earlier] = defined;
@@ -111,7 +111,7 @@ static bool add_scalar(struct loader *loader, const yaml_event_t *event)
 static bool add_alias(struct loader *loader, const char *name)
 {
     uint32_t index = names_find(&loader->anchor_names, name);
-    if (index == NONE) {
+    if (index >= loader->anchors.count) {
         problem(loader->problems, loader->document->place,
                 "the alias *%.80s has no anchor that ends before it", name);
         return false;

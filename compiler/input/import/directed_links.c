@@ -44,7 +44,7 @@ static duplex_links join_directions(struct import *import, const directed_links 
             mem_format("%s/%s", rising ? link->from : link->to, rising ? link->to : link->from);
         uint32_t earlier = names_add(&pairs, arena_text(&keys, key), (uint32_t)joined.count);
         free(key);
-        if (earlier == NONE)
+        if (earlier >= joined.count)
             PUSH(joined, (struct duplex_link){.link = *link});
         else
             add_reverse(import, &joined.items[earlier], link);

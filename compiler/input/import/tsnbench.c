@@ -19,11 +19,16 @@ static const struct shape flow_shape = {"a stream",
                                               "redundancy", "route"),
                                         4};
 
+struct node_delays {
+    nanos processing;
+    nanos least_of_links; /* the least processing of any of its links */
+};
+
 struct topology {
     struct import *import;
     bool directed;
     struct names nodes;
-    VECTOR(nanos) processing; /* by node */
+    VECTOR(struct node_delays) delays; /* by node */
     directed_links links;
 };
 
@@ -38,8 +43,9 @@ static void convert_node(struct topology *topology, const struct record *node)
     record_nanoseconds(node, "processing_delay_ns", &processing);
     if (!name)
         return;
-    names_add(&topology->nodes, name, (uint32_t)topology->processing.count);
-    PUSH(topology->processing, processing);
+    names_add(&topology->nodes, arena_text(&document->arena, name),
+              (uint32_t)topology->delays.count);
+    PUSH(topology->delays, (struct node_delays){processing, LONGEST_DURATION});
     document_begin(document, NULL, VALUE_MAPPING);
     document_text(document, "name", name);
     document_text(document, "type", is_switch ? "bridge" : "station");
@@ -53,11 +59,21 @@ static void convert_node(struct topology *topology, const struct record *node)
     document_end(document);
 }
 
+/* A link has one processing delay, where TSNBench has one for each of its ends. */
 static void add_link(struct topology *topology, struct directed_link link)
 {
+    uint32_t from = names_find(&topology->nodes, link.from),
+             to = names_find(&topology->nodes, link.to);
     /* A node that does not exist is reported when the result is read as a network. */
-    uint32_t receiver = names_find(&topology->nodes, link.to);
-    link.processing = receiver == NONE ? 0 : topology->processing.items[receiver];
+    if (from != NONE && to != NONE) {
+        struct node_delays *a = &topology->delays.items[from], *b = &topology->delays.items[to];
+        if (a->processing != b->processing)
+            import_note(topology->import, link.place, "processing_delay_ns",
+                        "the longer of a link's two ends holds for both");
+        link.processing = nanos_max(a->processing, b->processing);
+        a->least_of_links = nanos_min(a->least_of_links, link.processing);
+        b->least_of_links = nanos_min(b->least_of_links, link.processing);
+    }
     PUSH(topology->links, link);
 }
 
@@ -78,13 +94,13 @@ static void convert_link(struct topology *topology, const struct record *record)
         add_link(topology, link);
 }
 
-static void convert_topology(struct import *import, const struct value *root)
+static void convert_topology(struct topology *topology, const struct value *root)
 {
-    struct topology topology = {.import = import, .directed = true};
+    struct import *import = topology->import;
     struct record top, record;
     if (!import_record(import, &top, root, &topology_shape))
         return;
-    record_flag(&top, "directed", &topology.directed);
+    record_flag(&top, "directed", &topology->directed);
     const struct value *hints = record_value(&top, "graph");
     for (uint32_t i = 0; hints && hints->kind == VALUE_MAPPING && i < hints->count; i += 2)
         import_note(import, hints->items[i].place, hints->items[i].text, "ignored");
@@ -93,15 +109,12 @@ static void convert_topology(struct import *import, const struct value *root)
     document_begin(&import->document, "nodes", VALUE_LIST);
     for (uint32_t i = 0; nodes && i < nodes->count; i++)
         if (import_record(import, &record, &nodes->items[i], &node_shape))
-            convert_node(&topology, &record);
+            convert_node(topology, &record);
     document_end(&import->document);
     for (uint32_t i = 0; links && i < links->count; i++)
         if (import_record(import, &record, &links->items[i], &link_shape))
-            convert_link(&topology, &record);
-    import_links(import, &topology.links);
-    names_free(&topology.nodes);
-    free(topology.processing.items);
-    free(topology.links.items);
+            convert_link(topology, &record);
+    import_links(import, &topology->links);
 }
 
 static bool is_edge(const struct value *edge)
@@ -133,23 +146,46 @@ static void convert_route(struct import *import, const struct record *flow, stru
     document_words(&import->document, "path", nodes->list.items, nodes->list.count);
 }
 
-static void convert_bounds(struct import *import, const struct record *flow)
+/* TSNBench's latency ends at reception, and ours only after the last link's processing. */
+static nanos listener_allowance(const struct topology *topology, const struct words *listeners)
 {
-    struct document *document = &import->document;
-    nanos transit = LONGEST_DURATION, deadline;
-    bool has_deadline = record_nanoseconds(flow, "deadline_ns", &deadline);
-    if (has_deadline) {
-        document_duration(document, "max_latency", deadline);
-        import_note(import, document->place, "deadline_ns", "counted from the start of the period");
+    nanos least = LONGEST_DURATION;
+    for (size_t i = 0; i < listeners->list.count; i++) {
+        uint32_t node = names_find(&topology->nodes, listeners->list.items[i]);
+        if (node != NONE)
+            least = nanos_min(least, topology->delays.items[node].least_of_links);
     }
-    /* A stream without either key would be bound by its period. */
-    if (record_nanoseconds(flow, "max_latency_ns", &transit) || !has_deadline)
-        document_duration(document, "max_transit", transit);
+    return least == LONGEST_DURATION ? 0 : least;
 }
 
-static void convert_flow(struct import *import, const char *name, const struct record *flow,
-                         struct words *nodes)
+static bool convert_bound(struct import *import, const struct record *flow, const char *field,
+                          const char *key, nanos allowance)
 {
+    nanos bound;
+    if (!record_nanoseconds(flow, field, &bound))
+        return false;
+    document_duration(&import->document, key, nanos_min(bound + allowance, LONGEST_DURATION));
+    if (allowance)
+        import_note(import, record_place(flow, field), field,
+                    "raised by the processing at the listener, which TSNBench does not count");
+    return true;
+}
+
+static void convert_bounds(struct import *import, const struct record *flow, nanos allowance)
+{
+    bool has_deadline = convert_bound(import, flow, "deadline_ns", "max_latency", allowance);
+    if (has_deadline)
+        import_note(import, flow->value->place, "deadline_ns",
+                    "counted from the start of the period");
+    /* A stream without either key would be bound by its period. */
+    if (!convert_bound(import, flow, "max_latency_ns", "max_transit", allowance) && !has_deadline)
+        document_duration(&import->document, "max_transit", LONGEST_DURATION);
+}
+
+static void convert_flow(const struct topology *topology, const char *name,
+                         const struct record *flow, struct words *nodes)
+{
+    struct import *import = topology->import;
     struct document *document = &import->document;
     nanos period;
     uint32_t size, paths;
@@ -165,7 +201,7 @@ static void convert_flow(struct import *import, const char *name, const struct r
         document_duration(document, "period", period);
     if (record_count(flow, "frame_size_b", 1, LARGEST_FRAME, &size))
         document_format(document, "size", "%u", size);
-    convert_bounds(import, flow);
+    convert_bounds(import, flow, listener_allowance(topology, nodes));
     convert_route(import, flow, nodes);
     if (record_count(flow, "redundancy", 0, UINT32_MAX, &paths) && paths > 1)
         record_problem(flow, "redundancy",
@@ -174,8 +210,9 @@ static void convert_flow(struct import *import, const char *name, const struct r
     document_end(document);
 }
 
-static void convert_flows(struct import *import, const struct value *root)
+static void convert_flows(struct topology *topology, const struct value *root)
 {
+    struct import *import = topology->import;
     if (root->kind != VALUE_MAPPING || value_find(root, "directed")) {
         problem(&import->input.problems, root->place,
                 "expected TSNBench streams, a mapping from names to streams; the .top file comes "
@@ -187,19 +224,23 @@ static void convert_flows(struct import *import, const struct value *root)
     document_begin(&import->document, "streams", VALUE_LIST);
     for (uint32_t i = 0; i < root->count; i += 2)
         if (import_record(import, &flow, &root->items[i + 1], &flow_shape))
-            convert_flow(import, root->items[i].text, &flow, &nodes);
+            convert_flow(topology, root->items[i].text, &flow, &nodes);
     document_end(&import->document);
     words_free(&nodes);
 }
 
 void convert_tsnbench(struct import *import, const char *const *paths)
 {
+    struct topology topology = {.import = import, .directed = true};
     document_text(&import->document, "occupancy", "wire");
     for (size_t i = 0; i < 2; i++) {
         struct document file = {0};
         const struct value *root = yaml_file_read(&import->input, paths[i], &file);
         if (root)
-            (i ? convert_flows : convert_topology)(import, root);
+            (i ? convert_flows : convert_topology)(&topology, root);
         document_free(&file);
     }
+    names_free(&topology.nodes);
+    free(topology.delays.items);
+    free(topology.links.items);
 }

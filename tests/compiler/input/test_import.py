@@ -44,10 +44,10 @@ def test_tsnbench(tmp_path):
     assert network["link_defaults"] == dict(rate="1Gbps", propagation="200ns", processing="3us")
     assert network["links"][1:] == [dict(a="n2", b="n0", rate="100Mbps"), dict(a="n3", b="n0")]
     one, two = network["streams"]
-    assert (one["period"], one["size"], one["max_transit"]) == ("500us", 200, "90us")
+    assert (one["period"], one["size"], one["max_transit"]) == ("500us", 200, "93us")
     assert one["path"] == "n1 n0 n2" and "max_latency" not in one
     assert (two["listener"], two["max_transit"]) == ("n1 n3", "1000s")
-    assert notes == {"latency_cutoff_rel", "pos", "key", "delays that differ by direction"}
+    assert notes == {"latency_cutoff_rel", "pos", "key", "processing_delay_ns", "max_latency_ns"}
 
 
 def test_tsnkit(tmp_path):
@@ -77,6 +77,7 @@ def test_thales(tmp_path):
         ("tsnbench", '"redundancy"', '"colour"', "colour"),
         ("tsnbench", '"deadline_ns": null', '"deadline_ns": 400000', "deadline_ns"),
         ("tsnkit", "jitter", "colour", "colour"),
+        ("tsnkit", "2000,100", "2000,300", "delays that differ by direction"),
         ("tsnkit", '"(7, 0)",8,1,2000,100\n', "", "links of one direction"),
         ("thales", "minFrameSize", "colour", "colour"),
         ("thales", "*/", "Hop delay = 3 us\n*/", "Hop delay"),

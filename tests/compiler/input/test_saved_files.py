@@ -67,6 +67,8 @@ TABLES = {
     "title": 'Cell 3; "final", by name\n,,,\n\n' + STREAMS.replace("\n", "\n,,\n\n"),
     "quoted": "\n".join('"' + row.replace(",", '", "') + '"' for row in STREAMS.splitlines()),
     "extra-columns": "".join(f",{row},note\n" for row in STREAMS.splitlines()),
+    "unnamed-column": STREAMS.replace("\n", ",x\n").replace(",x", ",", 1),
+    "measured-column": STREAMS.replace("\n", ",Measured latency\n", 1),
     "joined": STREAMS.replace("bild", "\ufeff" + STREAMS.splitlines()[0] + "\n# more\nbild"),
     "spaced-units": STREAMS.replace("ms", "\u00a0ms").replace("us", " μs"),
     "units-row": STREAMS.replace("gamma\n", "gamma\n,,,[ms],B,ms,\n").replace("5ms", "5"),
@@ -126,6 +128,13 @@ HEAD = "name;talker;listener;period (us);size\n"
 )
 def test_what_cannot_be_told_is_refused(tmp_path, streams, message):
     assert message in refusal(tmp_path, streams=streams)
+
+
+def test_a_share_has_no_thousands(tmp_path):
+    streams = HEAD.replace("size", "size;gamma") + "s;plc;agv1;4000;64;99.999%"
+    assert compiled(tmp_path, streams=streams) == compiled(
+        tmp_path, streams=streams.replace("99.999%", "0,99999")
+    )
 
 
 def test_guesses_and_ignored_columns_are_warned_of(tmp_path):
