@@ -1,0 +1,85 @@
+# Stages a compilation on all nodes, changes over on one cycle, and confirms if all is well.
+#
+#   ansible-playbook -i INVENTORY deploy.yml -e gatewright_output=DIR
+#
+# If a node refuses its bundle, nothing changes anywhere. If one fails later, none is confirmed,
+# and each goes back to its previous bundle by itself.
+- name: Deploy a Gatewright compilation
+  hosts: "{{ gatewright_hosts | default('all') }}"
+  gather_facts: false
+  any_errors_fatal: true
+  vars:
+    node: "{{ gatewright_node | default(inventory_hostname) }}"
+    output: "{{ [lookup('env', 'PWD'), gatewright_output] | path_join }}"
+    bundle: "{{ output }}/bundles/{{ node }}.pb"
+    has_bundle: "{{ bundle is file }}"
+    staged: "{{ gatewright_staged | default('/run/gatewright-staged.pb') }}"
+    agent: "{{ gatewright_agent | default(['gatewright-agent']) }}"
+    state: "{{ ['--state-dir', gatewright_state_dir] if gatewright_state_dir is defined else [] }}"
+    apply: "{{ agent + ['apply', staged, '--json', '--node', node] + state + gatewright_options | default([]) }}"
+    # The first must be long enough to reach every node, the second to reach them all twice.
+    lead_seconds: "{{ gatewright_lead_seconds | default(30) }}"
+    confirm_seconds: "{{ gatewright_confirm_seconds | default(120) }}"
+
+  tasks:
+    - name: Find the compilation
+      ansible.builtin.assert:
+        that: (output ~ '/schedule.json') is file
+        fail_msg: "{{ output }} is no output folder of gatewright compile"
+        quiet: true
+      run_once: true
+
+    - name: Stage the bundle
+      ansible.builtin.copy:
+        src: "{{ bundle }}"
+        dest: "{{ staged }}"
+        mode: "0644"
+      when: has_bundle
+
+    - name: Check it, and change nothing
+      ansible.builtin.command:
+        argv: "{{ apply + ['--dry-run'] }}"
+      changed_when: false
+      when: has_bundle
+
+    - name: Choose one moment for all nodes
+      ansible.builtin.set_fact:
+        moment: "{{ now().timestamp() | int + 1 + lead_seconds | int }}"
+      run_once: true
+
+    - name: Arm the changeover
+      ansible.builtin.command:
+        argv: "{{ apply + ['--at', at, '--confirm-within', confirm_seconds ~ 's'] }}"
+      vars:
+        at: "{{ '%Y-%m-%dT%H:%M:%S%z' | strftime(moment | int) }}"
+      register: armed
+      changed_when: armed.rc == 0 and (armed.stdout | from_json).changed
+      when: has_bundle
+
+    - name: Wait until it has happened
+      ansible.builtin.wait_for:
+        timeout: "{{ [moment | int + 1 - now().timestamp() | int, 1] | max }}"
+      delegate_to: localhost
+      become: false
+      run_once: true
+
+    - name: See that the kernel runs the new bundle
+      ansible.builtin.command:
+        argv: "{{ agent + ['status', '--json'] + state }}"
+      register: status
+      # A long cycle begins later than the moment.
+      until: >-
+        status.rc == 0 and (status.stdout | from_json).bundle | default({}, true) | dict2items
+        | selectattr('key', 'eq', 'compilation') | map(attribute='value') | list == [wanted]
+      vars:
+        wanted: "{{ (lookup('file', output ~ '/schedule.json') | from_json).compilation }}"
+      retries: 5
+      delay: 1
+      changed_when: false
+      when: has_bundle
+
+    - name: Confirm
+      ansible.builtin.command:
+        argv: "{{ agent + ['confirm'] + state }}"
+      changed_when: armed.changed
+      when: has_bundle
