@@ -1,5 +1,6 @@
 #include "compiler/output/folder.h"
 
+#include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <ftw.h>
@@ -164,6 +165,26 @@ bool folder_close(const struct folder *folder, FILE *file, struct error *error)
 {
     bool written = !ferror(file);
     return (fclose(file) == 0 && written) ||
+           fail_errno(error, STATUS_FAILED, "cannot write to %s", folder->path);
+}
+
+static bool set_times(int parent, const char *name, const struct timespec times[2])
+{
+    int descriptor = openat(parent, name, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    DIR *listing = descriptor < 0 ? NULL : fdopendir(descriptor);
+    bool done = listing || errno == ENOTDIR;
+    for (const struct dirent *entry; listing && done && (entry = readdir(listing));)
+        if (strcmp(entry->d_name, ".") != 0 && strcmp(entry->d_name, "..") != 0)
+            done = set_times(descriptor, entry->d_name, times);
+    if (listing)
+        closedir(listing);
+    return done && utimensat(parent, name, times, 0) == 0;
+}
+
+bool folder_set_times(const struct folder *folder, nanos since_epoch, struct error *error)
+{
+    const struct timespec time = nanos_to_timespec(since_epoch);
+    return set_times(AT_FDCWD, folder->draft, (struct timespec[]){time, time}) ||
            fail_errno(error, STATUS_FAILED, "cannot write to %s", folder->path);
 }
 

@@ -8,6 +8,7 @@
 #include <sys/types.h>
 
 #include "proto/base/error.h"
+#include "proto/base/nanos.h"
 
 /* Files that an earlier run wrote, and that may therefore go. A table ends with a NULL pattern. */
 struct own_files {
@@ -32,6 +33,9 @@ MUST_USE bool folder_make_subfolder(struct folder *folder, const char *name, str
 MUST_USE FILE *folder_open(struct folder *folder, const char *name, mode_t mode,
                            struct error *error);
 MUST_USE bool folder_close(const struct folder *folder, FILE *file, struct error *error);
+
+/* Gives all that is written so far one time, for output that must be reproducible. */
+MUST_USE bool folder_set_times(const struct folder *folder, nanos since_epoch, struct error *error);
 
 /* Both free the folder. */
 MUST_USE bool folder_commit(struct folder *folder, struct error *error);

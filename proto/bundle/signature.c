@@ -5,7 +5,6 @@
 #if GATEWRIGHT_SIGNING
 
 #include <sodium.h>
-#include <stdio.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -31,15 +30,27 @@ static bool start_library(struct error *error)
     return sodium_init() >= 0 || fail(error, STATUS_FAILED, "libsodium cannot start");
 }
 
+static char *key_line(const char *label, const uint8_t *key)
+{
+    char digits[2 * KEY_BYTES + 1];
+    text_hex(digits, key, KEY_BYTES);
+    char *line = mem_format("%s %s\n", label, digits);
+    sodium_memzero(digits, sizeof digits);
+    return line;
+}
+
+char *public_key_line(const struct public_key *key)
+{
+    return key_line(public_label, key->bytes);
+}
+
 static bool write_key(const char *path, const char *label, const uint8_t *key, mode_t mode,
                       struct error *error)
 {
-    char digits[2 * KEY_BYTES + 1], line[128];
-    text_hex(digits, key, KEY_BYTES);
-    int length = snprintf(line, sizeof line, "%s %s\n", label, digits);
-    bool done = file_replace(path, line, (size_t)length, mode, error);
-    sodium_memzero(digits, sizeof digits);
-    sodium_memzero(line, sizeof line);
+    char *line = key_line(label, key);
+    bool done = file_replace(path, line, strlen(line), mode, error);
+    sodium_memzero(line, strlen(line));
+    free(line);
     return done;
 }
 

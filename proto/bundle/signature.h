@@ -22,6 +22,8 @@ void signature_make(const struct signing_key *key, const struct bytes *message,
                     struct public_key *signer, uint8_t signature[SIGNATURE_BYTES]);
 
 MUST_USE bool public_key_read(const char *path, struct public_key *key, struct error *error);
+/* The content of its file. The caller frees it. */
+char *public_key_line(const struct public_key *key);
 
 /* Refuses, as bad input, a bundle that is unsigned, altered or signed by none of the keys. */
 MUST_USE bool signature_check(const struct bundle *bundle, const struct public_key *trusted,

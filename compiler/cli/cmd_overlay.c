@@ -1,0 +1,82 @@
+#include <stdlib.h>
+#include <sys/stat.h>
+
+#include "compiler/cli/checked_folder.h"
+#include "compiler/output/overlay.h"
+#include "proto/base/command.h"
+
+static const struct command_option options[] = {
+    {.name = "output",
+     .letter = 'o',
+     .kind = OPTION_TEXT,
+     .value = "OUTDIR",
+     .required = true,
+     .help = "the folder to lay over the root file system"},
+    {.name = "node",
+     .kind = OPTION_TEXT,
+     .value = "NAME",
+     .help = "for this node alone (default all nodes, picked by host name)"},
+    {.name = "trust",
+     .kind = OPTION_TEXT,
+     .value = "KEY.pub",
+     .help = "a public key that the agent will insist on; may be repeated"},
+    JSON_OPTION,
+    {0},
+};
+
+static bool read_source_date(nanos *time, struct error *error)
+{
+    const char *text = getenv("SOURCE_DATE_EPOCH");
+    int64_t seconds = 0;
+    if (text && *text && !parse_integer(text, 0, INT64_MAX / SECOND, &seconds, error))
+        return fail_within(error, "SOURCE_DATE_EPOCH");
+    *time = seconds * SECOND;
+    return true;
+}
+
+static bool write_overlay(const struct arguments *arguments, const struct compilation *compilation,
+                          struct error *error)
+{
+    struct overlay overlay = {.node = argument_text(arguments, "node")};
+    VECTOR(struct public_key) keys = {0};
+    bool read = read_source_date(&overlay.modified, error);
+    const char *path;
+    for (size_t i = 0; read && (path = argument_repeated(arguments, "trust", i)); i++) {
+        PUSH(keys, (struct public_key){0});
+        read = public_key_read(path, &keys.items[i], error);
+    }
+    overlay.trusted = keys.items;
+    overlay.trusted_count = keys.count;
+    /* The image must not depend on who builds it. */
+    umask(022);
+    int64_t count =
+        read ? overlay_write(compilation, &overlay, argument_text(arguments, "output"), error) : -1;
+    free(keys.items);
+    if (count < 0)
+        return false;
+    struct writer *writer = writer_open(stdout, argument_format(arguments));
+    writer_text(writer, "folder", argument_text(arguments, "output"));
+    writer_integer(writer, "bundles", count);
+    writer_integer(writer, "trusted_keys", (int64_t)overlay.trusted_count);
+    writer_close(writer);
+    return true;
+}
+
+static enum status run(const struct arguments *arguments, struct error *error)
+{
+    struct checked_folder checked = {0};
+    bool done = checked_folder_read(&checked, argument_operand(arguments, 0),
+                                    argument_operand(arguments, 1), error) &&
+                write_overlay(arguments, &checked.compilation, error);
+    checked_folder_free(&checked);
+    return done ? STATUS_YES : error->status;
+}
+
+const struct command overlay_command = {
+    .name = "overlay",
+    .operands = "NETWORK DIR",
+    .summary = "Write bundles and keys as a root file system overlay for firmware.",
+    .details = "The same input gives the same files, modes and times: SOURCE_DATE_EPOCH, else 0.",
+    .options = options,
+    .run = run,
+};

@@ -1,0 +1,17 @@
+/* The files that a firmware image needs in its root file system, besides the agent. */
+#pragma once
+
+#include "compiler/model/compilation.h"
+#include "proto/bundle/signature.h"
+
+struct overlay {
+    const char *node; /* or NULL for all nodes, each of which then picks by its host name */
+    const struct public_key *trusted;
+    size_t trusted_count;
+    nanos modified; /* the time of every file, since the epoch */
+};
+
+/* Refuses bundles that the trusted keys would make the device refuse. Returns their count, or -1.
+ */
+MUST_USE int64_t overlay_write(const struct compilation *compilation, const struct overlay *overlay,
+                               const char *path, struct error *error);
