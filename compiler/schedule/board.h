@@ -67,6 +67,10 @@ struct obstacle board_check_gates(struct board *board, const struct route *route
  * it can, and fills in the placement. Else it tells the furthest that any position got. */
 struct obstacle board_first_fit(struct board *board, uint32_t stream, struct placement *placement);
 
+/* The same, but it uses the stream's jitter freely unless a gate list on the way may be short of
+ * entries. That is quicker and packs tighter. */
+struct obstacle board_tight_fit(struct board *board, uint32_t stream, struct placement *placement);
+
 /* How much it hurts to displace a stream: from 1 up to IMMOVABLE, which forbids it. */
 struct weighing {
     uint64_t (*weight)(const void *context, uint32_t stream);

@@ -108,3 +108,13 @@ struct obstacle board_first_fit(struct board *board, uint32_t index, struct plac
     struct obstacle loose = book_earliest(&fit, index, jitter);
     return !loose.kind || loose.kind > rigid.kind ? loose : rigid;
 }
+
+struct obstacle board_tight_fit(struct board *board, uint32_t index, struct placement *placement)
+{
+    const struct stream *stream = board_stream(board, index);
+    struct fit fit = {board, stream, placement, stream_instances(board->network, stream), 0};
+    nanos jitter = usable_jitter(board->network, stream, placement->route);
+    if (jitter && !board_gates_have_room(board, placement->route, fit.instances))
+        return board_first_fit(board, index, placement);
+    return book_earliest(&fit, index, jitter);
+}

@@ -51,3 +51,14 @@ struct obstacle board_check_gates(struct board *board, const struct route *route
     }
     return (struct obstacle){0};
 }
+
+bool board_gates_have_room(const struct board *board, const struct route *route, uint32_t openings)
+{
+    for (uint32_t i = 0; i < route->hop_count; i++) {
+        uint32_t interface = board->network->ports[route->hops[i].port].interface;
+        if (!gates_surely_fit(board->network, interface,
+                              board_interface(board, interface).count + openings))
+            return false;
+    }
+    return true;
+}

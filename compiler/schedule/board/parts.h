@@ -73,6 +73,9 @@ void board_list_claims(struct board *board, const struct route *route);
 struct obstacle board_book_on_free_lanes(struct board *board, uint32_t stream,
                                          struct placement *placement, unsigned flags, nanos *delay);
 
+/* Whether the gate lists along a route fit wherever so many more openings go. */
+bool board_gates_have_room(const struct board *board, const struct route *route, uint32_t openings);
+
 /* The spread of offsets that the stream allows and at which it cannot run into itself. */
 nanos usable_jitter(const struct network *network, const struct stream *stream,
                     const struct route *route);
@@ -96,5 +99,5 @@ nanos board_assign_class(struct board *board, const struct stream *stream,
 uint32_t hop_class_limit(const struct network *network, const struct hop *hop);
 
 enum {
-    MOST_CLASSES = 32 /* a gate entry has a bit for each */
+    MOST_CLASSES = 16 /* taprio has no more */
 };

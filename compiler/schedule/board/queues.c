@@ -1,6 +1,10 @@
 /* Traffic classes. A queue has no timeline: its use follows from the interface's openings. */
 #include "compiler/schedule/board/parts.h"
 
+enum {
+    AMPLE_ENTRIES_PER_OPENING = 6
+};
+
 uint32_t hop_class_limit(const struct network *network, const struct hop *hop)
 {
     uint32_t queues = interface_device(network, network->ports[hop->port].interface)->queues;
@@ -35,23 +39,56 @@ static void note_delay(void *context, const struct booking *booking, nanos delay
     delays[booking->traffic_class] = nanos_max(delays[booking->traffic_class], delay);
 }
 
-nanos board_assign_class(struct board *board, const struct stream *stream,
-                         struct placement *placement, uint32_t hop, bool keep)
+/* Adds, for each class, the gate entries that the hop would need more with it. A gate can stay open
+ * until the next window unless a frame of its own class waits for that; so where frames wait,
+ * neighbours should differ in class, and where none does they should agree. */
+static void count_entries(struct board *board, const struct stream *stream,
+                          const struct placement *placement, const struct hop *hop,
+                          int64_t *entries)
 {
-    uint32_t limit = hop_class_limit(board->network, &placement->route->hops[hop]);
-    uint8_t *chosen = &placement->classes[hop];
-    if (!placement->route->hops[hop].gate) {
+    const struct timeline *timeline = board_gate_timeline(board, hop);
+    uint32_t instances = stream_instances(board->network, stream);
+    for (uint32_t r = 0; timeline->count && r < instances; r++) {
+        struct cursor next = cursor_seek(timeline, board->network->cycle,
+                                         departure(stream, placement, r) + hop->offset, 0);
+        const struct booking *before = next.at == next.first ? next.last : next.at - 1;
+        entries[before->traffic_class] += hop->clearance ? 1 : -1;
+        entries[next.at->traffic_class] += next.at->hop->clearance ? 1 : -1;
+    }
+    board->work += 2 * (uint64_t)instances;
+}
+
+static bool entries_are_scarce(const struct board *board, const struct stream *stream,
+                               const struct hop *hop)
+{
+    const struct network *network = board->network;
+    const struct device *device = interface_device(network, network->ports[hop->port].interface);
+    uint64_t openings = board_gate_timeline(board, hop)->count + stream_instances(network, stream);
+    return device->offload || device->shared_entries || device->one_opening_per_queue ||
+           openings * AMPLE_ENTRIES_PER_OPENING > device->max_entries;
+}
+
+nanos board_assign_class(struct board *board, const struct stream *stream,
+                         struct placement *placement, uint32_t index, bool keep)
+{
+    const struct hop *hop = &placement->route->hops[index];
+    uint32_t limit = hop_class_limit(board->network, hop);
+    uint8_t *chosen = &placement->classes[index];
+    if (!hop->gate) {
         *chosen = keep ? *chosen : 1;
         return 0;
     }
     nanos delays[MOST_CLASSES] = {0};
-    board_visit_queue(board, stream, placement, hop, note_delay, delays);
+    board_visit_queue(board, stream, placement, index, note_delay, delays);
     if (keep)
         return *chosen >= 1 && *chosen < limit ? delays[*chosen] : UNBOUNDED;
-    nanos least = UNBOUNDED;
-    for (uint32_t candidate = 1; candidate < limit && least; candidate++) {
-        least = nanos_min(least, delays[candidate]);
-        *chosen = (uint8_t)candidate;
-    }
-    return least;
+    int64_t entries[MOST_CLASSES] = {0};
+    if (entries_are_scarce(board, stream, hop))
+        count_entries(board, stream, placement, hop, entries);
+    *chosen = 1;
+    for (uint8_t other = 2; other < limit; other++)
+        if (delays[other] != delays[*chosen] ? delays[other] < delays[*chosen]
+                                             : entries[other] < entries[*chosen])
+            *chosen = other;
+    return *chosen < limit ? delays[*chosen] : UNBOUNDED;
 }

@@ -7,8 +7,10 @@
 enum {
     MOST_WAITING = 32,     /* a chain that has more streams out is going nowhere */
     MISS_WEIGHT = 16,      /* a stream that has never missed weighs 1 */
+    RANK_WEIGHT = 64,      /* in triage, the factor for streams that are not of lower rank */
     MOST_GATE_VICTIMS = 4, /* displaced, beyond those in the way, to make a gate list fit */
-    STEP_WORK = 200,       /* what a step costs beside the board's and the pathfinder's work */
+    GATE_VICTIM_DRAWS = 4,
+    STEP_WORK = 200, /* what a step costs beside the board's and the pathfinder's work */
 };
 
 /* What a chain has done to one stream. */
@@ -22,6 +24,7 @@ struct chain {
     struct pathfinder *finder;
     struct board *draft;
     struct random random;
+    struct chain_task task;
     struct proposal *proposal;
 
     change_list journal; /* its placements borrow their routes */
@@ -82,7 +85,7 @@ static void trial_clear(struct placement *trial)
 static bool fit_on(struct chain *chain, uint32_t stream, struct route *route)
 {
     struct placement trial = trial_create(chain, stream, route);
-    if (board_first_fit(chain->draft, stream, &trial).kind) {
+    if (board_tight_fit(chain->draft, stream, &trial).kind) {
         PUSH(chain->tried, route);
         trial_clear(&trial);
         return false;
@@ -115,32 +118,27 @@ static bool fit_on_further(struct chain *chain, uint32_t stream)
 static uint64_t weigh(const void *context, uint32_t stream)
 {
     const struct chain *chain = context;
-    const struct entry *entry = &chain->search->entries[stream];
-    if (!entry->movable)
+    const struct entry *entries = chain->search->entries;
+    if (!entries[stream].movable)
         return IMMOVABLE;
-    return (1 + MISS_WEIGHT * ((uint64_t)entry->misses + chain->traces[stream].misses));
-}
-
-/* Two streams can displace each other for ever from the places that look best to each, so one that
- * keeps missing sometimes takes a place by chance. */
-static bool gambles(struct chain *chain, uint32_t stream)
-{
-    uint32_t repeats = chain->traces[stream].misses - 1;
-    return random_below(&chain->random, 8) < (repeats < 4 ? repeats : 4);
+    uint64_t misses = chain->traces[stream].misses;
+    if (chain->task.manner != TRIAGE)
+        return 1 + MISS_WEIGHT * (misses + entries[stream].misses);
+    bool lesser = entries[stream].rank < entries[chain->task.stream].rank;
+    return (1 + MISS_WEIGHT * misses) * (lesser ? 1 : RANK_WEIGHT);
 }
 
 /* Over the routes that were tried. Leaves `best` empty if fixed streams are everywhere. */
 static void choose_position(struct chain *chain, uint32_t stream, struct placement *best)
 {
     struct weighing weighing = {weigh, chain};
-    bool by_chance = gambles(chain, stream);
     uint64_t least = IMMOVABLE;
     size_t count = chain->tried.count, first = random_below(&chain->random, count);
     for (size_t i = 0; i < count && least > 1; i++) {
         struct placement trial =
             trial_create(chain, stream, chain->tried.items[(first + i) % count]);
-        uint64_t weight = (by_chance ? board_blocked_somewhere : board_least_blocked)(
-            chain->draft, stream, &trial, &weighing, least, &chain->random);
+        uint64_t weight =
+            board_least_blocked(chain->draft, stream, &trial, &weighing, least, &chain->random);
         if (weight < least) {
             least = weight;
             trial_clear(best);
@@ -149,6 +147,11 @@ static void choose_position(struct chain *chain, uint32_t stream, struct placeme
             trial_clear(&trial);
         }
     }
+    /* Two streams can displace each other for ever from the places that look best to each. As they
+     * grow heavy all else counts for little, and then a place drawn by chance is nearly as good. */
+    if (best->route)
+        board_blocked_somewhere(chain->draft, stream, best, &weighing, least + least / 4 + 1,
+                                &chain->random);
 }
 
 static void displace(struct chain *chain, uint32_t stream)
@@ -182,7 +185,7 @@ static bool relieve_gate_list(struct chain *chain, const struct hop *hop)
         board_interface(chain->draft, chain->search->network->ports[hop->port].interface);
     uint64_t least = IMMOVABLE;
     uint32_t victim = NONE;
-    for (int draws = 0; openings.count && draws < (int)4; draws++) {
+    for (int draws = 0; openings.count && draws < GATE_VICTIM_DRAWS; draws++) {
         uint32_t stream = openings.items[random_below(&chain->random, openings.count)].stream;
         if (weigh(chain, stream) < least) {
             least = weigh(chain, stream);
@@ -210,13 +213,24 @@ static bool book_by_force(struct chain *chain, uint32_t stream, struct placement
     }
 }
 
+/* Any of them; in triage, any of the highest rank. */
+static uint32_t take_waiting(struct chain *chain)
+{
+    const struct entry *entries = chain->search->entries;
+    index_list *waiting = &chain->waiting;
+    uint32_t *drawn = &waiting->items[random_below(&chain->random, waiting->count)];
+    for (size_t i = 0; chain->task.manner == TRIAGE && i < waiting->count; i++)
+        if (entries[waiting->items[i]].rank > entries[*drawn].rank)
+            drawn = &waiting->items[i];
+    uint32_t stream = *drawn;
+    *drawn = waiting->items[--waiting->count];
+    return stream;
+}
+
 /* Places one of the waiting streams, if need be in the place of others. */
 static void step(struct chain *chain)
 {
-    index_list *waiting = &chain->waiting;
-    uint32_t *drawn = &waiting->items[random_below(&chain->random, waiting->count)],
-             stream = *drawn;
-    *drawn = waiting->items[--waiting->count];
+    uint32_t stream = take_waiting(chain);
     if (fit_on_listed(chain, stream) || fit_on_further(chain, stream))
         return;
     chain->traces[stream].misses++;
@@ -229,31 +243,36 @@ static void step(struct chain *chain)
         record(chain, stream, trial);
     } else {
         trial_clear(&trial);
-        PUSH(*waiting, stream);
+        PUSH(chain->waiting, stream);
     }
     for (size_t i = 0; i < chain->victims.count; i++)
         if (!fit_on_listed(chain, chain->victims.items[i]))
-            PUSH(*waiting, chain->victims.items[i]);
+            PUSH(chain->waiting, chain->victims.items[i]);
 }
 
-static uint64_t total_misses(const struct search *search, const index_list *streams)
+/* Settles between states that are worth the same. It is best to leave out the streams that are easy
+ * to place later; or, if there is no hope of that, those that free the most room. */
+static int64_t reluctance(const struct chain *chain, const index_list *left_out)
 {
-    uint64_t total = 0;
-    for (size_t i = 0; i < streams->count; i++)
-        total += search->entries[streams->items[i]].misses;
+    int64_t total = 0;
+    for (size_t i = 0; i < left_out->count; i++) {
+        const struct entry *entry = &chain->search->entries[left_out->items[i]];
+        total += chain->task.manner == TRIAGE ? -(int64_t)entry->burden : entry->misses;
+    }
     return total;
 }
 
-/* Of two states that are worth the same, the better leaves out the streams that are easier to
- * place. */
-static void note_if_best(struct chain *chain)
+static bool is_best(const struct chain *chain)
 {
-    const struct search *search = chain->search;
-    int order = compare_worth(search, &chain->waiting, &chain->best_waiting);
-    if (order > 0 ||
-        (!order && 1 &&
-         total_misses(search, &chain->waiting) > total_misses(search, &chain->best_waiting)))
-        return;
+    if (chain->task.manner == WALK)
+        return true;
+    int order = compare_worth(chain->search, &chain->waiting, &chain->best_waiting);
+    return order ? order < 0
+                 : reluctance(chain, &chain->waiting) <= reluctance(chain, &chain->best_waiting);
+}
+
+static void note_best(struct chain *chain)
+{
     chain->best_length = chain->journal.count;
     chain->best_waiting.count = 0;
     for (size_t i = 0; i < chain->waiting.count; i++)
@@ -291,6 +310,7 @@ void chain_run(struct chain *chain, const struct chain_task *task, struct propos
 {
     uint64_t work_before = work_done(chain), steps = 0;
     proposal->missed.count = 0;
+    chain->task = *task;
     chain->proposal = proposal;
     chain->random = (struct random){task->seed};
     chain->waiting.count = chain->best_waiting.count = chain->best_length = 0;
@@ -298,7 +318,8 @@ void chain_run(struct chain *chain, const struct chain_task *task, struct propos
     PUSH(chain->best_waiting, task->stream);
     do {
         step(chain);
-        note_if_best(chain);
+        if (is_best(chain))
+            note_best(chain);
         proposal->work = work_done(chain) - work_before + STEP_WORK * ++steps;
     } while (chain->waiting.count && chain->waiting.count <= MOST_WAITING &&
              proposal->work < task->work);

@@ -7,16 +7,28 @@
 
 #include "compiler/schedule/search/change.h"
 
+enum manner {
+    /* Proposes the state in which it ends, however bad. Streams that have often missed weigh more.
+     */
+    WALK,
+    /* Weighs like a walk, but proposes the best state that it saw. */
+    CLIMB,
+    /* A climb for when some streams must stay out. It displaces lower ranks, and prefers to leave
+     * out the streams that take the most room, which are just those that a walk settles first. */
+    TRIAGE,
+};
+
 struct chain_task {
     uint32_t stream;
     uint64_t seed;
     uint64_t work; /* it gives up after this much */
+    enum manner manner;
 };
 
 /* Start it zeroed. The vectors are reused. */
 struct proposal {
-    change_list changes; /* to the best state that the chain saw, which is no worse than before */
-    index_list missed;   /* a stream for each time that it found no room */
+    change_list changes;
+    index_list missed; /* a stream for each time that it found no room */
     uint64_t work;
 };
 

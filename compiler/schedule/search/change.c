@@ -49,8 +49,20 @@ static bool gates_fit(const struct search *search, const struct placement *place
     return !placement->route || !board_check_gates(search->board, placement->route).kind;
 }
 
-/* Once the changes are booked, but not yet in the solution. */
-static enum adoption judge(const struct search *search, const change_list *changes)
+/* Also where streams have left, since that can lengthen a list. */
+static bool all_gates_fit(const struct search *search, const change_list *changes)
+{
+    for (size_t i = 0; i < changes->count; i++) {
+        const struct change *at = &changes->items[i];
+        if (!gates_fit(search, &at->placement) ||
+            !gates_fit(search, &search->solution->placements[at->stream]))
+            return false;
+    }
+    return true;
+}
+
+/* Above 0 if the changes gain more than they lose. */
+static int compare_outcome(const struct search *search, const change_list *changes)
 {
     index_list gained = {0}, lost = {0};
     for (size_t i = 0; i < changes->count; i++) {
@@ -63,40 +75,70 @@ static enum adoption judge(const struct search *search, const change_list *chang
     int order = compare_worth(search, &gained, &lost);
     free(gained.items);
     free(lost.items);
-    for (size_t i = 0; order >= 0 && i < changes->count; i++) {
-        const struct change *at = &changes->items[i];
-        if (!gates_fit(search, &at->placement) ||
-            !gates_fit(search, &search->solution->placements[at->stream]))
-            return REFUSED;
-    }
-    return order < 0 ? REFUSED : order ? ADOPTED_BETTER : ADOPTED_EQUAL;
+    return order;
 }
 
-static void take_back(struct search *search, change_list *changes)
+/* Puts back placements that were valid together. */
+static void revert_to(struct search *search, change_list *earlier)
 {
-    unbook_current(search, changes);
-    exchange(search, changes);
-    for (size_t i = 0; i < changes->count; i++) {
-        uint32_t stream = changes->items[i].stream;
+    unbook_current(search, earlier);
+    exchange(search, earlier);
+    for (size_t i = 0; i < earlier->count; i++) {
+        uint32_t stream = earlier->items[i].stream;
         if (search_has(search, stream))
             board_restore(search->board, stream, &search->solution->placements[stream]);
     }
 }
 
-enum adoption changes_adopt(struct search *search, change_list *changes)
+/* Takes over those of the replaced placements that the waypoint's schedule has. */
+static void remember(struct waypoint *waypoint, change_list *replaced)
+{
+    for (size_t i = 0; i < replaced->count; i++) {
+        struct change *at = &replaced->items[i];
+        if (waypoint->changed[at->stream])
+            continue;
+        waypoint->changed[at->stream] = true;
+        PUSH(waypoint->way_back, *at);
+        at->placement = (struct placement){0};
+    }
+}
+
+bool changes_adopt(struct search *search, change_list *changes, struct waypoint *waypoint)
 {
     unbook_current(search, changes);
     book_changes(search, changes);
-    enum adoption adoption = judge(search, changes);
+    int order = compare_outcome(search, changes);
+    bool adopted = (order >= 0 || waypoint) && all_gates_fit(search, changes);
     exchange(search, changes);
-    if (adoption == REFUSED)
-        take_back(search, changes);
+    if (!adopted)
+        revert_to(search, changes);
+    else if (waypoint)
+        remember(waypoint, changes);
     changes_discard(changes);
-    return adoption;
+    return adopted && order > 0;
 }
 
 void changes_discard(change_list *changes)
 {
     while (changes->count)
         placement_clear(&changes->items[--changes->count].placement);
+}
+
+void waypoint_set(const struct search *search, struct waypoint *waypoint)
+{
+    if (!waypoint->changed)
+        waypoint->changed = NEW(bool, search->network->stream_count);
+    for (size_t i = 0; i < waypoint->way_back.count; i++)
+        waypoint->changed[waypoint->way_back.items[i].stream] = false;
+    changes_discard(&waypoint->way_back);
+    search_list_rejected(search, &waypoint->rejected);
+}
+
+void waypoint_return(struct search *search, struct waypoint *waypoint)
+{
+    revert_to(search, &waypoint->way_back);
+    changes_discard(&waypoint->way_back);
+    free(waypoint->way_back.items);
+    free(waypoint->rejected.items);
+    free(waypoint->changed);
 }

@@ -11,15 +11,24 @@ struct change {
 
 typedef VECTOR(struct change) change_list;
 
-enum adoption {
-    REFUSED,
-    ADOPTED_EQUAL,
-    ADOPTED_BETTER,
+/* An earlier schedule, kept as its differences from the present one. Start it zeroed. */
+struct waypoint {
+    index_list rejected;
+    change_list way_back;
+    bool *changed; /* for each stream: way_back has it */
 };
 
-/* Makes all the changes, which name each stream once, unless the schedule would be worse or
- * invalid. It may have changed since they were worked out; a placement whose room is gone is then
- * fitted anew. Empties the list. */
-enum adoption changes_adopt(struct search *search, change_list *changes);
+/* Moves the waypoint to the present schedule. */
+void waypoint_set(const struct search *search, struct waypoint *waypoint);
+/* Makes its schedule the present one again, and frees what it holds. */
+void waypoint_return(struct search *search, struct waypoint *waypoint);
+
+/*
+ * Makes all the changes, which name each stream once, or none; then empties the list. The schedule
+ * may have changed since they were worked out: a placement whose room is gone is fitted anew. It
+ * stays valid, and gets worse only if there is a waypoint to return to. Returns whether it is
+ * better.
+ */
+bool changes_adopt(struct search *search, change_list *changes, struct waypoint *waypoint);
 
 void changes_discard(change_list *changes);

@@ -11,7 +11,8 @@ enum {
 /* Short periods go first, since they need a gap in every period. Then come the streams that take
  * least. Priorities are left to the later stages: heeding them here packs worse. */
 struct sort_key {
-    nanos period, booked;
+    nanos period;
+    uint64_t burden;
     uint32_t stream;
 };
 
@@ -41,6 +42,14 @@ static struct routes find_routes(const struct search *search, uint32_t member, u
     return copy;
 }
 
+static uint64_t route_burden(const struct route *route, nanos period)
+{
+    uint64_t burden = 0;
+    for (uint32_t i = 0; i < route->hop_count; i++)
+        burden += (uint64_t)(nanos_min(route->hops[i].booked, period) * 1000000 / period);
+    return burden;
+}
+
 static void make_keys(void *context, uint32_t member, uint32_t job)
 {
     const struct turn *turn = context;
@@ -50,9 +59,10 @@ static void make_keys(void *context, uint32_t member, uint32_t job)
          i++) {
         uint32_t stream = search->streams.items[i];
         struct routes routes = late ? (struct routes){0} : find_routes(search, member, stream, 1);
-        turn->keys[i] = (struct sort_key){search->network->streams[stream].period, 0, stream};
-        for (uint32_t hop = 0; routes.count && hop < routes.items[0]->hop_count; hop++)
-            turn->keys[i].booked += nanos_min(routes.items[0]->hops[hop].booked, LONGEST_DURATION);
+        nanos period = search->network->streams[stream].period;
+        uint64_t burden = routes.count ? route_burden(routes.items[0], period) : 0;
+        search->entries[stream].burden = burden;
+        turn->keys[i] = (struct sort_key){period, burden, stream};
         routes_clear(&routes);
     }
 }
@@ -62,7 +72,7 @@ static int compare_keys(const void *left, const void *right)
     const struct sort_key *a = left, *b = right;
     if (a->period != b->period)
         return COMPARE(a->period, b->period);
-    return a->booked != b->booked ? COMPARE(a->booked, b->booked) : COMPARE(a->stream, b->stream);
+    return a->burden != b->burden ? COMPARE(a->burden, b->burden) : COMPARE(a->stream, b->stream);
 }
 
 static void order_streams(struct search *search)

@@ -2,31 +2,62 @@
 
 #include <stdlib.h>
 
-#include "compiler/schedule/search/chain.h"
-
 enum {
     /* Chains of one round get in each other's way, but less so in a large network. */
-    FEWEST_CHAINS = 4,
+    FEWEST_CHAINS = 2,
     MOST_CHAINS = 64,
     STREAMS_PER_CHAIN = 512,
 
-    /* Chains are short while there are easy gains, and longer in each sweep. */
-    FIRST_CHAIN_WORK = 50000,
-    MOST_CHAIN_WORK = 1000000,
-
-    FAR_PERCENT = 3,
+    /* A walk's chains take a step or two, unless few are left to share this work. */
+    WALK_CHAIN_WORK = 10000,
+    WALK_SWEEP_WORK = 200000,
+    /* A walk has lost its way if it rejects a sixth more streams than at first, and this many. */
+    WALK_LEEWAY = 100,
+    /* A climb's chains are short while there are easy gains, and longer in each sweep. */
+    FIRST_CLIMB_WORK = 30000,
+    MOST_CLIMB_WORK = 1000000,
 };
 
 struct rounds {
     struct search *search;
     struct effort effort;
-    struct chain **chains; /* for each member of the crew */
+    enum manner manner;
+    struct waypoint *waypoint; /* only a walk has one */
+    struct chain **chains;     /* for each member of the crew */
     struct chain_task tasks[MOST_CHAINS];
     struct proposal proposals[MOST_CHAINS];
     index_list rejected;
-    bool far;
-    uint64_t work, work_at_gain;
+    uint64_t work_at_gain;
+    bool gained;
 };
+
+static struct rounds *rounds_create(struct search *search, enum manner manner, struct effort effort)
+{
+    struct rounds *rounds = NEW(struct rounds, 1);
+    rounds->search = search;
+    rounds->manner = manner;
+    rounds->effort = effort;
+    rounds->chains = NEW(struct chain *, search->crew_size);
+    rounds->work_at_gain = search->work;
+    search_list_rejected(search, &rounds->rejected);
+    return rounds;
+}
+
+/* Returns whether they gained. */
+static bool rounds_end(struct rounds *rounds)
+{
+    bool gained = rounds->gained;
+    for (uint32_t i = 0; i < rounds->search->crew_size; i++)
+        chain_free(rounds->chains[i]);
+    for (uint32_t i = 0; i < MOST_CHAINS; i++) {
+        free(rounds->proposals[i].changes.items);
+        free(rounds->proposals[i].missed.items);
+    }
+    free(rounds->chains);
+    free(rounds->rejected.items);
+    free(rounds);
+    return gained;
+}
 
 static void run_chain(void *context, uint32_t member, uint32_t item)
 {
@@ -47,20 +78,28 @@ static void run_round(struct rounds *rounds, uint32_t count)
         if (search_has(search, rounds->tasks[i].stream))
             changes_discard(&proposal->changes);
         uint64_t work_before = board_work(search->board);
-        enum adoption adoption = changes_adopt(search, &proposal->changes);
-        rounds->work += proposal->work + board_work(search->board) - work_before;
-        if (adoption == ADOPTED_BETTER)
-            rounds->work_at_gain = rounds->work;
+        bool better = changes_adopt(search, &proposal->changes, rounds->waypoint);
+        search->work += proposal->work + board_work(search->board) - work_before;
+        if (better && !rounds->waypoint) {
+            rounds->gained = true;
+            rounds->work_at_gain = search->work;
+        }
     }
     search_report_progress(search, "search");
 }
 
-static bool must_stop(const struct rounds *rounds)
+static bool is_spent(const struct rounds *rounds)
 {
-    const struct effort *effort = &rounds->effort;
-    return rounds->work >= effort->most || (rounds->far && rounds->work >= effort->most_if_far) ||
-           rounds->work - rounds->work_at_gain >= effort->patience ||
-           deadline_passed(&rounds->search->deadline);
+    const struct search *search = rounds->search;
+    return search->work >= rounds->effort.until ||
+           search->work - rounds->work_at_gain >= rounds->effort.patience ||
+           deadline_passed(&search->deadline);
+}
+
+static bool is_over(const struct rounds *rounds)
+{
+    const struct search *search = rounds->search;
+    return compare_worth(search, &rounds->rejected, &search->doomed) <= 0 || is_spent(rounds);
 }
 
 /* Keeps the rejected streams that have a route, in a random order. */
@@ -78,47 +117,62 @@ static void line_up(struct search *search, index_list *rejected)
     rejected->count = count;
 }
 
-/* A chain for each rejected stream. The last round is filled up with second chains. */
+/* A chain for each rejected stream. Where they are very few, some get several. */
 static void sweep(struct rounds *rounds, uint64_t chain_work)
 {
     struct search *search = rounds->search;
-    const index_list *rejected = &rounds->rejected;
-    line_up(search, &rounds->rejected);
-    rounds->far = rejected->count * 100 > search->streams.count * FAR_PERCENT;
+    index_list *rejected = &rounds->rejected;
+    line_up(search, rejected);
     size_t width = FEWEST_CHAINS + search->streams.count / STREAMS_PER_CHAIN;
     width = width < MOST_CHAINS ? width : MOST_CHAINS;
-    for (size_t next = 0; next < rejected->count && !must_stop(rounds);) {
+    size_t total = rejected->count < FEWEST_CHAINS ? FEWEST_CHAINS : rejected->count;
+    for (size_t next = 0; next < total && !is_spent(rounds);) {
         uint32_t count = 0;
-        for (; count < width && (next < rejected->count || count < FEWEST_CHAINS); count++, next++)
-            rounds->tasks[count] = (struct chain_task){rejected->items[next % rejected->count],
-                                                       random_next(&search->random), chain_work};
+        for (; count < width && next < total; count++, next++)
+            rounds->tasks[count] =
+                (struct chain_task){rejected->items[next % rejected->count],
+                                    random_next(&search->random), chain_work, rounds->manner};
         run_round(rounds, count);
     }
+    search_list_rejected(search, rejected);
 }
 
-static void release(struct rounds *rounds)
+/* Hard streams settle first and easy ones flow around them. That is by far the quickest way to
+ * admit all, but leads nowhere if many cannot be. In the end it returns to the best schedule on its
+ * way. */
+static bool walk(struct search *search, struct effort effort)
 {
-    for (uint32_t i = 0; i < rounds->search->crew_size; i++)
-        chain_free(rounds->chains[i]);
-    for (uint32_t i = 0; i < MOST_CHAINS; i++) {
-        free(rounds->proposals[i].changes.items);
-        free(rounds->proposals[i].missed.items);
+    struct rounds *rounds = rounds_create(search, WALK, effort);
+    struct waypoint best = {0};
+    rounds->waypoint = &best;
+    waypoint_set(search, &best);
+    size_t fewest = rounds->rejected.count, lost_at = fewest + fewest / 6 + WALK_LEEWAY;
+    while (rounds->rejected.count < lost_at && !is_over(rounds)) {
+        sweep(rounds, WALK_CHAIN_WORK + WALK_SWEEP_WORK / rounds->rejected.count);
+        int order = compare_worth(search, &rounds->rejected, &best.rejected);
+        if (order <= 0)
+            waypoint_set(search, &best);
+        if (order < 0 || rounds->rejected.count < fewest)
+            rounds->work_at_gain = search->work;
+        rounds->gained |= order < 0;
+        fewest = rounds->rejected.count < fewest ? rounds->rejected.count : fewest;
     }
-    free(rounds->chains);
-    free(rounds->rejected.items);
+    waypoint_return(search, &best);
+    return rounds_end(rounds);
 }
 
-void search_improve(struct search *search, const index_list *doomed, struct effort effort)
+static bool climb(struct search *search, enum manner manner, struct effort effort)
 {
-    struct rounds rounds = {
-        .search = search, .effort = effort, .chains = NEW(struct chain *, search->crew_size)};
-    uint64_t chain_work = 50 * 1000;
-    search_list_rejected(search, &rounds.rejected);
-    while (compare_worth(search, &rounds.rejected, doomed) > 0 && !must_stop(&rounds)) {
-        sweep(&rounds, chain_work);
-        if (chain_work < 1000 * 1000)
+    struct rounds *rounds = rounds_create(search, manner, effort);
+    for (uint64_t chain_work = FIRST_CLIMB_WORK; !is_over(rounds);) {
+        sweep(rounds, chain_work);
+        if (chain_work < MOST_CLIMB_WORK)
             chain_work += chain_work / 4;
-        search_list_rejected(search, &rounds.rejected);
     }
-    release(&rounds);
+    return rounds_end(rounds);
+}
+
+bool search_improve(struct search *search, enum manner manner, struct effort effort)
+{
+    return manner == WALK ? walk(search, effort) : climb(search, manner, effort);
 }

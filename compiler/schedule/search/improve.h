@@ -4,15 +4,14 @@
  */
 #pragma once
 
-#include "compiler/schedule/search/state.h"
+#include "compiler/schedule/search/chain.h"
 
 /* In steps of work. */
 struct effort {
-    uint64_t most;
-    uint64_t most_if_far; /* while so many streams are rejected that all will never be admitted */
-    uint64_t patience;    /* since the last gain */
+    uint64_t until;    /* the search's work, all stages together */
+    uint64_t patience; /* since the last gain */
 };
 
-/* Until the effort is spent, the deadline passes, or the rejected are worth as little as `doomed`.
- */
-void search_improve(struct search *search, const index_list *doomed, struct effort effort);
+/* Ends once the rejected streams are worth as little as the doomed, the effort is spent or the
+ * deadline passes. Never leaves a worse schedule, and returns whether it is better. */
+bool search_improve(struct search *search, enum manner manner, struct effort effort);

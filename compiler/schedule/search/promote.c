@@ -106,7 +106,7 @@ bool search_promote(struct search *search)
     take_apart(&promotion, &rejected);
     put_together(&promotion);
     board_free(promotion.draft);
-    bool changed = changes_adopt(search, &promotion.changes) == ADOPTED_BETTER;
+    bool changed = changes_adopt(search, &promotion.changes, NULL);
     free(promotion.order.items);
     free(promotion.homeless.items);
     free(promotion.changes.items);

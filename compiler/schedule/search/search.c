@@ -1,32 +1,12 @@
-/* The stages of a search, and how much work each gets. */
 #include <stdlib.h>
 
 #include "compiler/schedule/search/bound.h"
 #include "compiler/schedule/search/construct.h"
-#include "compiler/schedule/search/improve.h"
-#include "compiler/schedule/search/promote.h"
+#include "compiler/schedule/search/stages.h"
 
 enum {
     LARGEST_CREW = 32,
-    /* If the first fit rejects one stream in so many, priorities will decide much. */
-    HEAVY_OVERLOAD = 4,
 };
-
-#define MILLION UINT64_C(1000000)
-
-static uint64_t scaled(size_t streams, uint64_t per_stream, uint64_t most)
-{
-    return streams * per_stream < most ? streams * per_stream : most;
-}
-
-static struct effort choose_effort(const struct search *search)
-{
-    size_t streams = search->streams.count;
-    uint64_t given = search->request->work;
-    return (struct effort){.most = given ? given : scaled(streams, 2 * MILLION, 1800 * MILLION),
-                           .most_if_far = given ? given : 500 * MILLION,
-                           .patience = scaled(streams, 250 * 1000, 500 * MILLION)};
-}
 
 static void enlist(struct search *search)
 {
@@ -40,6 +20,7 @@ static void enlist(struct search *search)
     }
     for (uint32_t i = 0; request->streams && i < request->stream_count; i++)
         PUSH(search->streams, request->streams[i]);
+    search->fixed = search->admitted;
     search->entries = NEW(struct entry, network->stream_count);
     for (size_t i = 0; i < search->streams.count; i++) {
         const struct stream *stream = &network->streams[search->streams.items[i]];
@@ -71,28 +52,8 @@ static void release(struct search *search)
         board_free(search->board);
     free(search->finders);
     free(search->entries);
+    free(search->doomed.items);
     free(search->streams.items);
-}
-
-/* Returns whether the result is proven to be the best. */
-static bool admit_more(struct search *search, index_list *rejected)
-{
-    index_list doomed = bound_doomed(search, true);
-    struct effort effort = choose_effort(search);
-    if (rejected->count * HEAVY_OVERLOAD > search->streams.count)
-        search_promote(search);
-    search_improve(search, &doomed, effort);
-    if (search_promote(search) && !deadline_passed(&search->deadline)) {
-        /* Find new places for the streams that had to give way. */
-        search_improve(
-            search, &doomed,
-            (struct effort){effort.most / 8, effort.most_if_far / 8, effort.patience / 4});
-        search_promote(search);
-    }
-    search_list_rejected(search, rejected);
-    bool optimal = compare_worth(search, rejected, &doomed) == 0;
-    free(doomed.items);
-    return optimal;
 }
 
 static uint32_t most_admissible(const struct search *search, const index_list *rejected)
@@ -121,7 +82,12 @@ void search_solve(const struct network *network, const struct scheduler_options 
     report->bound = (uint32_t)search.streams.count;
     if (search_construct(&search)) {
         search_list_rejected(&search, &rejected);
-        solution->optimal = !rejected.count || admit_more(&search, &rejected);
+        if (rejected.count) {
+            search.doomed = bound_doomed(&search, true);
+            search_run_stages(&search);
+            search_list_rejected(&search, &rejected);
+        }
+        solution->optimal = compare_worth(&search, &rejected, &search.doomed) == 0;
         report->bound = most_admissible(&search, &rejected);
     }
     report->stopped = solution->optimal ? STOPPED_COMPLETE : deadline_cause(&search.deadline);

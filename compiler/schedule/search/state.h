@@ -11,6 +11,7 @@ struct entry {
     bool movable;         /* it is one of the streams to place */
     bool may_roam;        /* it may take routes beyond the list */
     int32_t rank;         /* its priority, or 0 if only the count matters */
+    uint64_t burden;      /* what its shortest route books in all, in millionths of a lane */
     uint32_t misses;      /* how often it has found no room; others then give way to it */
 };
 
@@ -28,10 +29,13 @@ struct search {
     struct entry *entries; /* for each stream of the network */
     index_list streams;    /* the movable ones, in the order of the first fit */
 
+    index_list doomed; /* see bound.h */
+    uint64_t work;     /* spent on chains */
+
     /* These agree, and are always valid. */
     struct board *board;
     struct solution *solution;
-    uint32_t admitted; /* fixed streams included */
+    uint32_t fixed, admitted; /* the fixed streams count as admitted */
 };
 
 static inline bool search_has(const struct search *search, uint32_t stream)

@@ -1,0 +1,74 @@
+#include "compiler/schedule/search/stages.h"
+
+#include "compiler/schedule/search/improve.h"
+#include "compiler/schedule/search/promote.h"
+
+/* A core does about 80 million steps of work in a second. */
+#define MILLION UINT64_C(1000000)
+
+/* An amount of work that grows with the number of streams to place, up to a limit. */
+struct allowance {
+    uint64_t per_stream, most;
+};
+
+static const struct allowance in_all = {4 * MILLION, 1300 * MILLION};
+/* What is left of that once it is plain that many streams will stay out. */
+static const struct allowance when_far = {MILLION, 300 * MILLION};
+/* How long a stage goes on without a gain; longer when little is missing. */
+static const struct allowance patience = {MILLION / 10, 200 * MILLION};
+static const struct allowance patience_when_near = {MILLION, 250 * MILLION};
+
+/* Percentages of the streams that are rejected although the bound does not doom them. */
+enum {
+    NEAR = 1,
+    FAR = 3,
+    HOPELESS = 25, /* after the first fit */
+};
+
+static uint64_t allow(const struct search *search, struct allowance allowance)
+{
+    uint64_t work = search->streams.count * allowance.per_stream;
+    return (work < allowance.most ? work : allowance.most) * 1;
+}
+
+static bool misses_more_than(const struct search *search, uint64_t percent)
+{
+    uint64_t rejected = search->streams.count - (search->admitted - search->fixed);
+    return rejected * 100 > search->doomed.count * 100 + search->streams.count * percent;
+}
+
+static bool run(struct search *search, enum manner manner, uint64_t until)
+{
+    struct allowance wait = misses_more_than(search, NEAR) ? patience : patience_when_near;
+    return search_improve(search, manner, (struct effort){until, allow(search, wait)});
+}
+
+/* The work at which a stage ends that may take so many eighths of what is left. */
+static uint64_t eighths_left(const struct search *search, uint64_t end, uint64_t eighths)
+{
+    return search->work < end ? search->work + (end - search->work) / 8 * eighths : end;
+}
+
+/* One stage of each kind. Returns whether any of them gained. */
+static bool run_cycle(struct search *search, uint64_t *end)
+{
+    bool gained = run(search, WALK, eighths_left(search, *end, 6));
+    if (!misses_more_than(search, FAR))
+        gained |= run(search, CLIMB, eighths_left(search, *end, 5));
+    else if (!search->request->work && *end > search->work + allow(search, when_far))
+        *end = search->work + allow(search, when_far);
+    gained |= search_promote(search);
+    gained |=
+        run(search, TRIAGE, eighths_left(search, *end, misses_more_than(search, FAR) ? 8 : 2));
+    return search_promote(search) || gained;
+}
+
+void search_run_stages(struct search *search)
+{
+    uint64_t end = search->request->work ? search->request->work : allow(search, in_all);
+    if (misses_more_than(search, HOPELESS))
+        search_promote(search);
+    while (run_cycle(search, &end) && search->work < end - end / 8 &&
+           !deadline_passed(&search->deadline))
+        continue;
+}
