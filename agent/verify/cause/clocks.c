@@ -53,7 +53,8 @@ static bool find_tai_error(const struct inquiry *inquiry, const struct trial *tr
     const nanos others[] = {0, LEAP_SECONDS, used - LEAP_SECONDS, used + LEAP_SECONDS};
     for (size_t i = 0; i < COUNT_OF(others); i++) {
         nanos error = used - others[i];
-        if (!explains(inside, share_inside(trial, (struct skew){.offset = error})))
+        if (llabs(error) < SECOND ||
+            !explains(inside, share_inside(trial, (struct skew){.offset = error})))
             continue;
         nanos seen = smallest_equivalent(error, trial->expectation->cycle);
         causes_add(causes, CAUSE_UTC_TAI,

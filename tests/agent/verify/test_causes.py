@@ -39,6 +39,10 @@ def test_a_phase_error_is_measured_but_applied_only_on_request(cell, error):
     cell.verify(frames, "--phase", f"{cause['offset_ns']}ns")
 
 
+def test_a_fraction_of_a_second_is_no_tai_error(cell):
+    only_cause(cell.verify(cell.frames(), "--tai-offset", "37.0003", status=3), "phase_error")
+
+
 def test_a_clock_that_moves_halfway(cell):
     frames = restamp(cell.frames(), lambda name, time: 200_000 * (time > 150_000_000))
     assert "TAI on" in only_cause(cell.verify(frames, status=3), "phase_error")["finding"]
