@@ -12,6 +12,8 @@
 
 #if GATEWRIGHT_CAPTURE
 
+#define IF_CAPTURE(run) run
+
 /* Leaves `time` alone if the option was not given. */
 static inline bool read_seconds(const struct arguments *arguments, const char *option, nanos least,
                                 nanos most, nanos *time, struct error *error)
@@ -24,6 +26,8 @@ static inline bool read_seconds(const struct arguments *arguments, const char *o
 }
 
 #else
+
+#define IF_CAPTURE(run) refuse_capture
 
 static inline enum status refuse_capture(const struct arguments *arguments, struct error *error)
 {

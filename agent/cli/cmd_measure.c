@@ -43,8 +43,6 @@ static enum status run(const struct arguments *arguments, struct error *error)
     return measure(&request, error);
 }
 
-#else
-#define run refuse_capture
 #endif
 
 static const struct command_option options[] = {
@@ -73,5 +71,5 @@ const struct command measure_command = {
     .summary = "Measure the delay between two captures of the same frames",
     .details = "The status is 3 if no frame is in both, or if with --listener one is late or lost.",
     .options = options,
-    .run = run,
+    .run = IF_CAPTURE(run),
 };

@@ -65,8 +65,6 @@ static enum status run(const struct arguments *arguments, struct error *error)
     return verify(&request, error);
 }
 
-#else
-#define run refuse_capture
 #endif
 
 static const struct command_option options[] = {
@@ -113,5 +111,5 @@ const struct command verify_command = {
     .details = "The status is 3 if a frame is outside its window, missing or otherwise at fault,\n"
                "or if the capture cannot support a verdict.",
     .options = options,
-    .run = run,
+    .run = IF_CAPTURE(run),
 };
