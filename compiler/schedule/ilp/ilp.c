@@ -10,6 +10,8 @@
 #define DEFAULT_WORK INT64_C(30000000)
 /* Without a start solution it has to place every stream, and gets this much more for each. */
 #define COLD_WORK_PER_STREAM INT64_C(20000)
+/* How many streams exact then places at a time, before it looks at all of them. */
+#define COLD_PART 10
 /* Search's steps for the start solution of a batch. */
 #define SEARCH_WORK_PER_STREAM INT64_C(50000)
 
@@ -32,8 +34,7 @@ static struct run run_begin(const struct network *network, const struct schedule
     struct run run = {.workspace = workspace_create(network, options, solution),
                       .total.proven = true};
     run.open = workspace_open_streams(&run.workspace);
-    int64_t cold_work = options->warm_start ? 0 : COLD_WORK_PER_STREAM * (int64_t)run.open.count;
-    run.work = options->time_limit ? UNBOUNDED : DEFAULT_WORK + cold_work;
+    run.work = options->time_limit ? UNBOUNDED : DEFAULT_WORK;
     return run;
 }
 
@@ -73,28 +74,47 @@ static void run_end(struct run *run, bool whole, struct scheduler_report *report
     workspace_free(&run->workspace);
 }
 
+static struct problem part_of(struct run *run, size_t first, size_t size, enum objective objective)
+{
+    size_t left = run->open.count - first;
+    return problem_create(&run->workspace, left ? &run->open.items[first] : NULL,
+                          (uint32_t)(left < size ? left : size), objective);
+}
+
+/* From nothing, the solver gets much further with a few streams at a time than with all at once. */
+static bool solve_in_parts(struct run *run, struct error *error)
+{
+    bool solved = true;
+    for (size_t first = 0; solved && first < run->open.count; first += COLD_PART) {
+        struct problem part = part_of(run, first, COLD_PART, run->workspace.options->objective);
+        struct effort effort = {COLD_WORK_PER_STREAM * COLD_PART, run->workspace.deadline};
+        solved =
+            problem_route(&part, error) && optimise(&part, 0, &effort, &(struct result){0}, error);
+        problem_free(&part);
+    }
+    return solved;
+}
+
 bool exact_solve(const struct network *network, const struct scheduler_options *options,
                  struct solution *solution, struct scheduler_report *report, struct error *error)
 {
     struct run run = run_begin(network, options, solution);
-    struct problem problem = problem_create(&run.workspace, run.open.items,
-                                            (uint32_t)run.open.count, options->objective);
+    struct problem whole = part_of(&run, 0, run.open.count, options->objective);
+    bool solved = problem_route(&whole, error) &&
+                  (!options->lp_path || lp_file_write(&whole, options->lp_path, error));
+    if (solved && !options->warm_start && whole.count > COLD_PART) {
+        problem_free(&whole);
+        solved = solve_in_parts(&run, error);
+        whole = part_of(&run, 0, run.open.count, options->objective);
+        solved = solved && problem_route(&whole, error);
+    }
     struct effort effort = {run.work, run.workspace.deadline};
     struct result result = {0};
-    bool solved = problem_route(&problem, error) &&
-                  (!options->lp_path || lp_file_write(&problem, options->lp_path, error)) &&
-                  optimise(&problem, 0, &effort, &result, error);
-    run_add(&run, &problem, &result, &effort.deadline);
-    problem_free(&problem);
+    solved = solved && optimise(&whole, 0, &effort, &result, error);
+    run_add(&run, &whole, &result, &effort.deadline);
+    problem_free(&whole);
     run_end(&run, true, report);
     return solved;
-}
-
-static struct problem batch_at(struct run *run, size_t first)
-{
-    size_t left = run->open.count - first, size = run->workspace.options->batch_size;
-    return problem_create(&run->workspace, &run->open.items[first],
-                          (uint32_t)(left < size ? left : size), OBJECTIVE_COUNT);
 }
 
 /* For a part of the time that is left. */
@@ -137,11 +157,12 @@ bool batch_solve(const struct network *network, const struct scheduler_options *
                  struct solution *solution, struct scheduler_report *report, struct error *error)
 {
     struct run run = run_begin(network, options, solution);
+    run.work += options->warm_start ? 0 : COLD_WORK_PER_STREAM * (int64_t)run.open.count;
     struct forecast *forecast = forecast_create(network);
     bool solved = true;
     size_t done = 0;
     while (solved && done < run.open.count && !deadline_passed(&run.workspace.deadline)) {
-        struct problem batch = batch_at(&run, done);
+        struct problem batch = part_of(&run, done, options->batch_size, OBJECTIVE_COUNT);
         size_t batches_left = (run.open.count - done - 1) / options->batch_size + 1;
         solved = solve_batch(&run, &batch, (int64_t)batches_left, forecast, error);
         done += batch.count;

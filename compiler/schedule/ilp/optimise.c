@@ -113,9 +113,12 @@ static bool improve(struct problem *problem, struct effort *effort, struct resul
 bool optimise(struct problem *problem, uint64_t search_work, struct effort *effort,
               struct result *result, struct error *error)
 {
-    bool proven = problem->workspace->options->warm_start && problem->count &&
-                  find_start(problem, search_work);
+    bool warm = problem->workspace->options->warm_start;
+    bool proven = warm && problem->count && find_start(problem, search_work);
     uint32_t admitted = problem_admitted(problem);
-    *result = (struct result){admitted, admitted, admitted, false, proven};
+    *result = (struct result){.start_admitted = warm ? admitted : 0,
+                              .admitted = admitted,
+                              .bound = admitted,
+                              .proven = proven};
     return proven || improve(problem, effort, result, error);
 }

@@ -54,7 +54,7 @@ struct problem {
     uint32_t count;
 };
 
-/* Borrows `streams`: some of the open streams, in their order. */
+/* Borrows `streams`: some of the streams that were open, in their order. */
 struct problem problem_create(struct workspace *workspace, const uint32_t *streams, uint32_t count,
                               enum objective objective);
 void problem_free(struct problem *problem);
