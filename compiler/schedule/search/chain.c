@@ -7,7 +7,7 @@
 enum {
     MOST_WAITING = 32,     /* a chain that has more streams out is going nowhere */
     MISS_WEIGHT = 16,      /* a stream that has never missed weighs 1 */
-    RANK_WEIGHT = 64,      /* in triage, the factor for streams that are not of lower rank */
+    RANK_WEIGHT = 1024,    /* in triage, the factor for streams that are not of lower rank */
     MOST_GATE_VICTIMS = 4, /* displaced, beyond those in the way, to make a gate list fit */
     GATE_VICTIM_DRAWS = 4,
     STEP_WORK = 200, /* what a step costs beside the board's and the pathfinder's work */
@@ -121,11 +121,11 @@ static uint64_t weigh(const void *context, uint32_t stream)
     const struct entry *entries = chain->search->entries;
     if (!entries[stream].movable)
         return IMMOVABLE;
-    uint64_t misses = chain->traces[stream].misses;
-    if (chain->task.manner != TRIAGE)
-        return 1 + MISS_WEIGHT * (misses + entries[stream].misses);
-    bool lesser = entries[stream].rank < entries[chain->task.stream].rank;
-    return (1 + MISS_WEIGHT * misses) * (lesser ? 1 : RANK_WEIGHT);
+    uint64_t weight =
+        1 + MISS_WEIGHT * ((uint64_t)entries[stream].misses + chain->traces[stream].misses);
+    bool spared =
+        chain->task.manner == TRIAGE && entries[stream].rank >= entries[chain->task.stream].rank;
+    return spared ? weight * RANK_WEIGHT : weight;
 }
 
 /* Over the routes that were tried. Leaves `best` empty if fixed streams are everywhere. */

@@ -13,8 +13,8 @@ struct allowance {
 
 static const struct allowance in_all = {4 * MILLION, 1300 * MILLION};
 /* What is left of that once it is plain that many streams will stay out. */
-static const struct allowance when_far = {MILLION, 300 * MILLION};
-/* How long a stage goes on without a gain; longer when little is missing. */
+static const struct allowance when_far = {MILLION / 2, 300 * MILLION};
+/* How long a stage goes on without a gain; longer when all are nearly admitted. */
 static const struct allowance patience = {MILLION / 10, 200 * MILLION};
 static const struct allowance patience_when_near = {MILLION, 250 * MILLION};
 
@@ -39,7 +39,8 @@ static bool misses_more_than(const struct search *search, uint64_t percent)
 
 static bool run(struct search *search, enum manner manner, uint64_t until)
 {
-    struct allowance wait = misses_more_than(search, NEAR) ? patience : patience_when_near;
+    bool near = !search->doomed.count && !misses_more_than(search, NEAR);
+    struct allowance wait = near ? patience_when_near : patience;
     return search_improve(search, manner, (struct effort){until, allow(search, wait)});
 }
 
