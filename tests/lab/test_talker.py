@@ -24,7 +24,9 @@ def test_the_example_sends_on_time(kernel, tmp_path):
     )
     done = run_experiment(experiment, tmp_path / "results")
     assert done.output == ""
-    ports = judge(done).ports
+    verdict = judge(done)
+    assert [each.delivered for each in verdict.deliveries if each.stream == "setpoint"] == [100]
+    ports = verdict.ports
     for name in ("controller/eth0", "switch/swp1"):
         assert ports[name]["verdict"] == "pass", ports[name]
         assert [stream["frames"] for stream in ports[name]["streams"]] == [100]

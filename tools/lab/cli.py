@@ -115,8 +115,8 @@ def run_and_judge(arguments: argparse.Namespace, results: Path) -> int:
     document = json.dumps(as_json(run, verdict), indent=2)
     (results / "verdict.json").write_text(document + "\n")
     print(document if arguments.json else as_text(run, verdict), flush=True)
-    if not verdict.passed and (advice := guard_advice(network)):
-        tell(advice)
+    if not verdict.passed:
+        tell(guard_advice(network))
     return YES if verdict.passed else NO
 
 

@@ -5,6 +5,7 @@ import re
 import struct
 import subprocess
 import sys
+import tempfile
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
@@ -61,17 +62,25 @@ def _module_name(path: str) -> str:
     return Path(path).name.split(".")[0].replace("-", "_")
 
 
-def _download(version: str, folder: Path) -> None:
+def _fetch_package(version: str, folder: Path, options: list[str]) -> None:
     meta = META_PACKAGES[version]
-    listing = output_of([system_program("apt-cache"), "depends", f"{meta}:amd64"], (0, 100))
+    listing = output_of([system_program("apt-cache"), *options, "depends", meta], (0, 100))
     package = re.search(rf"Depends: (linux-image-{re.escape(version)}\.\S+)", listing)
     if not package:
-        raise LabError(
-            f"apt knows no Linux {version} under the name {meta}; "
-            "the lab needs Debian 12's amd64 packages, and `apt-get update` may be due"
-        )
+        raise LabError(f"apt knows no Linux {version} as {meta}; the lab needs Debian 12 on amd64")
     print(f"lab: fetching {package[1]} into {folder.parent}", file=sys.stderr)
-    output_of([system_program("apt-get"), "download", package[1]], folder=folder)
+    output_of([system_program("apt-get"), *options, "download", package[1]], folder=folder)
+
+
+def _download(version: str, folder: Path) -> None:
+    try:
+        _fetch_package(version, folder, [])
+    except LabError:
+        # apt's lists are stale or absent. Lists of our own need no root.
+        with tempfile.TemporaryDirectory() as lists:
+            options = ["-o", f"Dir::State::Lists={lists}", "-o", f"Dir::Cache={lists}"]
+            output_of([system_program("apt-get"), *options, "update"])
+            _fetch_package(version, folder, options)
     (archive,) = folder.glob("*.deb")
     with subprocess.Popen(["dpkg-deb", "--fsys-tarfile", archive], stdout=subprocess.PIPE) as dpkg:
         excluded = [f"--exclude=*/kernel/{part}" for part in UNWANTED]

@@ -10,6 +10,7 @@ import subprocess
 import sys
 import tempfile
 import threading
+import time
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -41,6 +42,7 @@ MACHINE = """
 DISK_BYTES = 1 << 30
 BOOT_SECONDS = 600
 PACKING_SECONDS = 30
+KEPT_SECONDS = 7 * 24 * 3600
 
 
 @dataclass(frozen=True)
@@ -94,6 +96,12 @@ def _qemu() -> Path:
     return system_program("qemu-system-x86_64")
 
 
+def _qemu_command(*options: str) -> list[str]:
+    """A guest that outlived us would spin for ever."""
+    tether = [str(system_program("setpriv")), "--pdeathsig", "KILL"]
+    return [*tether, str(_qemu()), *MACHINE, *options]
+
+
 def _make_disks(folder: Path, job: bytes) -> None:
     for name, content in (("job", job), ("results", b"")):
         with open(folder / name, "wb") as disk:
@@ -105,7 +113,7 @@ def _resume(snapshot: Path, folder: Path, time_limit: float) -> tuple[str, bool]
     """Returns what the console showed, and whether the guest ended in time."""
     console = folder / "console"
     with open(snapshot, "rb") as state, open(console, "wb") as log, subprocess.Popen(
-        [str(_qemu()), *MACHINE, "-serial", "stdio", "-incoming", f"fd:{state.fileno()}"],
+        _qemu_command("-serial", "stdio", "-incoming", f"fd:{state.fileno()}"),
         stdin=subprocess.PIPE, stdout=log, stderr=log, cwd=folder, pass_fds=[state.fileno()],
         bufsize=0,
     ) as qemu:
@@ -138,14 +146,18 @@ def _snapshot(kernel: Kernel, base: dict[str, Path]) -> Path:
 
 def _boot_and_save(kernel: Kernel, base: Files, folder: Path) -> None:
     print(f"lab: booting {kernel.folder.name} once, for later runs to resume", file=sys.stderr)
+    for state in folder.parent.glob(f"{kernel.folder.name}-booted-*/state"):
+        # Another checkout may still use a recent one.
+        if state.stat().st_mtime < time.time() - KEPT_SECONDS:
+            shutil.rmtree(state.parent, ignore_errors=True)
     scratch = folder / "boot"
     scratch.mkdir()
     _make_disks(scratch, b"")
     (scratch / "initramfs").write_bytes(cpio({**base, **module_files(kernel.modules(MODULES))}))
-    command = [
-        str(_qemu()), *MACHINE, "-serial", "mon:stdio", "-kernel", str(kernel.image),
-        "-initrd", "initramfs", "-append", " ".join(KERNEL_ARGUMENTS),
-    ]
+    command = _qemu_command(
+        "-serial", "mon:stdio", "-kernel", str(kernel.image), "-initrd", "initramfs",
+        "-append", " ".join(KERNEL_ARGUMENTS),
+    )
     with subprocess.Popen(
         command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.STDOUT,
         cwd=scratch, bufsize=0,

@@ -9,6 +9,8 @@ from typing import Any
 from lab.host import BAD_INPUT, LabError, built_program, output_of
 
 MOST_NODES = 100
+# Linux drops a tagged frame that is shorter.
+SHORTEST_FRAME = 24
 
 
 @dataclass(frozen=True)
@@ -135,6 +137,13 @@ def read_network(path: Path, compiled: Path) -> Network:
         for entry in described["streams"]
         if entry["name"] in hops
     ]
+    for stream in streams:
+        if min(stream.sizes) < SHORTEST_FRAME and not described["ethernet_framing"]:
+            raise LabError(
+                f"{path}: stream {stream.name!r} has frames below {SHORTEST_FRAME} bytes, which "
+                "Linux cannot carry; `framing: ethernet` pads them",
+                BAD_INPUT,
+            )
     return Network(
         path, compiled, schedule["cycle_ns"], described["guard_ns"], described["ethernet_framing"],
         nodes, interfaces, ports, streams,

@@ -8,6 +8,7 @@ from typing import NamedTuple
 TAI_OFFSET_NS = 37 * 10**9
 TEST_ETHERTYPE = 0x88B5
 FLOOD_ETHERTYPE = 0x88B6
+MARKER_BYTES = 10
 FILE_HEADER_BYTES = 24
 RECORD = struct.Struct("<IIII")
 
@@ -20,6 +21,10 @@ class Frame(NamedTuple):
     pcp: int
     ethertype: int
     payload: bytes  # its beginning
+
+    @property
+    def has_marker(self) -> bool:
+        return self.ethertype == TEST_ETHERTYPE and len(self.payload) >= MARKER_BYTES
 
     @property
     def marker(self) -> tuple[int, int]:

@@ -8,6 +8,7 @@ from lab.experiment import Run, seconds
 from lab.verdict import Verdict, port_holds
 
 FORMAT = 1
+MOST_FINDINGS = 8
 
 
 def as_json(run: Run, verdict: Verdict) -> dict[str, Any]:
@@ -73,16 +74,21 @@ def _table(heads: Sequence[str], rows: Sequence[Sequence[object]]) -> str:
 
 
 def _causes(verdict: Verdict) -> str:
-    return "\n".join(
+    """One fault upstream shows on every port after it, so the first few findings are enough."""
+    findings = [
         _printable(f"{name}: {finding}")
         for name, port in verdict.ports.items()
         for finding in [cause["finding"] for cause in port["causes"]] + port["doubts"]
-    )
+    ]
+    if len(findings) > MOST_FINDINGS:
+        findings[MOST_FINDINGS:] = [f"--json has all {len(findings)} findings."]
+    return "" if verdict.passed else "\n".join(findings)
 
 
 def _conclusion(run: Run, verdict: Verdict) -> str:
     ports = verdict.ports.values()
-    scope = f"{run.experiment.cycles:,} cycles on Linux {run.experiment.kernel}"
+    cycles = run.experiment.cycles
+    scope = f"{cycles:,} cycle{'s' * (cycles > 1)} on Linux {run.experiment.kernel}"
     if verdict.passed:
         late = sum(delivery.late for delivery in verdict.deliveries)
         return (

@@ -3,6 +3,7 @@
 import shlex
 from collections.abc import Iterable
 
+from lab.best_effort import Flow, plan_flows
 from lab.links import SIDES, Links, pipe, side, tap
 from lab.network import Network, Node
 
@@ -25,8 +26,9 @@ def build_script(network: Network, links: Links) -> list[str]:
     for name in SIDES:
         lines += _side(network, name)
         lines.append(_batch(f"TC_LIB_DIR={TABLES} tc -n {name}", links.commands[name]))
+    flows = plan_flows(network)
     for node in network.nodes:
-        lines.append(_batch(f"ip -n {shlex.quote(node.name)}", _node(network, node)))
+        lines.append(_batch(f"ip -n {shlex.quote(node.name)}", _node(network, node, flows)))
     return [*lines, _carrier_function(network), f"sleep {SETTLING_SECONDS}"]
 
 
@@ -54,7 +56,7 @@ def _side(network: Network, name: str) -> list[str]:
     return [f"on {name} labtool taps {speeds}", _batch(f"ip -n {name}", commands)]
 
 
-def _node(network: Network, node: Node) -> list[str]:
+def _node(network: Network, node: Node, flows: list[Flow]) -> list[str]:
     commands = ["link set lo up"]
     if node.forwards:
         commands.append(f"link add {BRIDGE} up type bridge {SPANNING_TREE} mcast_snooping 0")
@@ -68,6 +70,11 @@ def _node(network: Network, node: Node) -> list[str]:
                 # Stations behind one radio interface reach each other through it.
                 commands.append(f"link set {device} type bridge_slave hairpin on")
         commands.append(f"link set {device} up")
+    # A station with several interfaces must know which of them leads to each partner.
+    for flow in flows:
+        for near, far in ((flow.source, flow.target), (flow.target, flow.source)):
+            if near.node == node:
+                commands.append(f"route replace {far.address} dev {near.name}")
     return commands
 
 

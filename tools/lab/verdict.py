@@ -2,6 +2,8 @@
 
 import functools
 import json
+from bisect import bisect
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -9,8 +11,8 @@ from typing import Any
 from lab.best_effort import Flow, plan_flows
 from lab.experiment import SHORTEST_PING_INTERVAL_NS, Run, seconds
 from lab.host import NO, YES, built_program, output_of
-from lab.network import Hop, Interface, Stream
-from lab.pcap import FLOOD_ETHERTYPE, TEST_ETHERTYPE, Frame, read_frames
+from lab.network import Hop, Interface, Network, Stream
+from lab.pcap import FLOOD_ETHERTYPE, Frame, read_frames
 
 IPV4, ICMP, ECHO_REPLY, ECHO_REQUEST = 0x0800, 1, 0, 8
 
@@ -91,17 +93,30 @@ def _verify(run: Run, interface: Interface) -> Any:
     return json.loads(output_of(command, (YES, NO)))
 
 
-def _times(run: Run, stream: Stream, frames: list[Frame]) -> dict[tuple[int, int], int]:
+def _instance_at(network: Network, hop: Hop, time: int) -> int:
+    """A frame without a marker, a user's own or a tiny one, belongs to the last window begun."""
+    cycle, phase = divmod(time + network.guard_ns - hop.starts_ns[0], network.cycle_ns)
+    return cycle * len(hop.starts_ns) + bisect(hop.starts_ns, hop.starts_ns[0] + phase) - 1
+
+
+def _times(run: Run, stream: Stream, hop: Hop, frames: list[Frame]) -> dict[tuple[int, int], int]:
     """The stream's frames by instance and index. Instances and times count from the start."""
     first = run.start_ns // stream.period_ns
-    count = run.duration_ns // stream.period_ns
-    identity = (stream.dst_mac, stream.vlan, stream.pcp, TEST_ETHERTYPE)
-    times = {}
+    times: dict[tuple[int, int], int] = {}
+    seen: Counter[int] = Counter()
     for frame in frames:
-        if (frame.dst_mac, frame.vlan, frame.pcp, frame.ethertype) == identity:
+        if (frame.dst_mac, frame.vlan, frame.pcp) != (stream.dst_mac, stream.vlan, stream.pcp):
+            continue
+        time = frame.time_ns - run.start_ns
+        if frame.has_marker:
             instance, index = frame.marker
-            if (number := (instance - first) % 2**32) < count:
-                times[number, index] = frame.time_ns - run.start_ns
+            number = (instance - first) % 2**32
+        else:
+            number = _instance_at(run.network, hop, time)
+            index = seen[number]
+            seen[number] += 1
+        if 0 <= number < run.duration_ns // stream.period_ns and index < len(stream.sizes):
+            times[number, index] = time
     return times
 
 
@@ -112,15 +127,15 @@ def _overruns(run: Run, stream: Stream, hop: Hop, captured: Captured) -> dict[tu
         if feeder.port.target.node == hop.port.source.node:
             overruns = _overruns(run, stream, feeder, captured)
     if hop.port.source.radio:
-        left = _times(run, stream, captured(hop.port.source, "out"))
-        came = _times(run, stream, captured(hop.port.target, "in"))
+        left = _times(run, stream, hop, captured(hop.port.source, "out"))
+        came = _times(run, stream, hop, captured(hop.port.target, "in"))
         beyond = {key: came[key] - left[key] - hop.window_ns for key in left.keys() & came}
         overruns |= {key: time for key, time in beyond.items() if time > 0}
     return overruns
 
 
 def _delivery(run: Run, stream: Stream, hop: Hop, captured: Captured) -> Delivery:
-    times = _times(run, stream, captured(hop.port.target, "in"))
+    times = _times(run, stream, hop, captured(hop.port.target, "in"))
     overruns = _overruns(run, stream, hop, captured)
     # The guard forgives a frame that still gets through.
     late = {key for key, by in overruns.items() if key not in times or by > run.network.guard_ns}
@@ -136,7 +151,8 @@ def _exchange(run: Run, flow: Flow, captured: Captured) -> Exchange:
     flood = (flow.target.mac, FLOOD_ETHERTYPE)
     frames = sum((frame.dst_mac, frame.ethertype) == flood for frame in captured(flow.target, "in"))
     requests = _echoes(captured(flow.source, "out"), ECHO_REQUEST)
-    answered = _echoes(captured(flow.source, "in"), ECHO_REPLY)
+    doors = run.network.interfaces_of(flow.source.node)
+    answered = _echoes([frame for door in doors for frame in captured(door, "in")], ECHO_REPLY)
     pings = {key for key, time in requests.items() if 0 <= time - run.start_ns < run.duration_ns}
     # A run too short to hold a ping has those before it.
     pings = pings or {key for key in requests if run.duration_ns <= SHORTEST_PING_INTERVAL_NS}
