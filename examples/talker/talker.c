@@ -3,7 +3,7 @@
  *
  *     talker STREAM PERIODS
  */
-#define _GNU_SOURCE
+#define _GNU_SOURCE 1
 #include <arpa/inet.h>
 #include <err.h>
 #include <linux/if_ether.h>
@@ -72,7 +72,8 @@ int main(int argc, char **argv)
     struct timespec now;
     clock_gettime(CLOCK_TAI, &now);
     int64_t first = ((int64_t)now.tv_sec * SECOND + now.tv_nsec) / stream->period_ns + 2;
-    for (int64_t n = first; n < first + atoll(argv[2]); n++) {
+    int64_t end = first + strtoll(argv[2], NULL, 10);
+    for (int64_t n = first; n < end; n++) {
         /* Wake as early as the port takes frames. The kernel holds them until the start. */
         int64_t start = gatewright_start(stream, n), early = start - stream->early_ns;
         const struct timespec wake = {early / SECOND, early % SECOND};

@@ -28,7 +28,7 @@ def cell(tmp_path_factory):
         + [{"name": name, "type": "station"} for name in ("plc", "sensor")],
         "links": [{"a": f"{name}/wlan0", "b": "ap/wlan0", "radio": "air"} for name in STATIONS]
         + [{"a": "ap/eth0", "b": "plc"}, {"a": "ap/eth1", "b": "sensor"}],
-        "streams": [{**common, "name": name, "talker": name, "listener": "plc"} for name in STATIONS]
+        "streams": [{**common, "name": agv, "talker": agv, "listener": "plc"} for agv in STATIONS]
         + [
             {**common, "name": "wired", "talker": "sensor", "listener": "plc"},
             {**common, "name": "stop", "talker": "plc", "listener": "agv1 agv4 agv6"},

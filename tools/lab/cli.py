@@ -103,10 +103,10 @@ def run_and_judge(arguments: argparse.Namespace, results: Path) -> int:
     network = read_network(arguments.network, compiled)
     if not network.streams:
         raise LabError(f"{network.path}: no admitted stream to judge", BAD_INPUT)
+    own_steps = {step: text for step in STEPS if (text := getattr(arguments, step)) is not None}
     experiment = Experiment(
         network.path, compiled, arguments.kernel, arguments.cycles, arguments.load, arguments.late,
-        programs=arguments.program, time_limit=arguments.time_limit,
-        **{step: text for step in STEPS if (text := getattr(arguments, step)) is not None},
+        programs=arguments.program, time_limit=arguments.time_limit, **own_steps,
     )
     tell(f"running {len(network.nodes)} nodes for {experiment.cycles:,} cycles")
     run = run_experiment(experiment, results)
@@ -115,7 +115,8 @@ def run_and_judge(arguments: argparse.Namespace, results: Path) -> int:
     document = json.dumps(as_json(run, verdict), indent=2)
     (results / "verdict.json").write_text(document + "\n")
     print(document if arguments.json else as_text(run, verdict), flush=True)
-    if not verdict.passed:
+    # Steps of one's own are the likelier cause of a failure.
+    if not verdict.passed and not own_steps:
         tell(guard_advice(network))
     return YES if verdict.passed else NO
 

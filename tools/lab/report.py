@@ -27,10 +27,10 @@ def as_json(run: Run, verdict: Verdict) -> dict[str, Any]:
 def as_text(run: Run, verdict: Verdict) -> str:
     tables = [
         _table(
-            ["port", "scheduled", "outside", "missing", "best effort", "intruding", "gates"],
+            ["port", "scheduled", "outside", "missing", "best effort", "intruding", "windows"],
             [
                 [name, _scheduled(port), port["violations"], port["missing"], port["best_effort"],
-                 port["foreign"], "hold" if port_holds(port) else "FAIL"]
+                 port["foreign"], "kept" if port_holds(port) else "FAIL"]
                 for name, port in verdict.ports.items()
             ],
         ),
@@ -97,7 +97,7 @@ def _conclusion(run: Run, verdict: Verdict) -> str:
             + (f"Radios brought {late:,} late; no other was lost." if late else "None was lost.")
         )
     return (
-        f"FAIL: {scope}. Ports whose gates do not hold: "
+        f"FAIL: {scope}. Ports that fail: "
         f"{sum(not port_holds(port) for port in ports)} of {len(ports)}. "
         f"Frames lost: {sum(delivery.lost for delivery in verdict.deliveries):,}. "
         f"Stations without a ping reply: {sum(not each.replies for each in verdict.best_effort)}."
