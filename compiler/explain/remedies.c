@@ -132,26 +132,18 @@ static struct formatted set_jitter(const struct inquiry *inquiry, struct draft_s
     return format_duration(draft->stream.max_jitter);
 }
 
-static bool frames_are_equal(const struct stream *stream)
-{
-    for (uint32_t i = 1; i < stream->frame_count; i++)
-        if (stream->sizes[i] != stream->sizes[0])
-            return false;
-    return true;
-}
-
 static struct range frames_range(const struct inquiry *inquiry, const struct route *route)
 {
     (void)route;
-    int64_t count = inquiry->stream->frame_count;
-    return frames_are_equal(inquiry->stream) ? (struct range){1 - count, -1} : NO_RANGE;
+    return (struct range){1 - (int64_t)inquiry->stream->repeats, -1};
 }
 
 static struct formatted set_frames(const struct inquiry *inquiry, struct draft_stream *draft,
                                    int64_t setting)
 {
-    (void)inquiry;
-    draft->stream.frame_count = (uint32_t)-setting;
+    const struct stream *stream = inquiry->stream;
+    draft->stream.repeats = (uint32_t)-setting;
+    draft->stream.frame_count = stream->frame_count / stream->repeats * draft->stream.repeats;
     return format_decimal(-setting, 1);
 }
 
@@ -164,7 +156,8 @@ static struct range size_range(const struct inquiry *inquiry, const struct route
         if (radio && radio->point_count > 1)
             least = nanos_max(least, radio->points[0].size);
     }
-    return frames_are_equal(inquiry->stream) ? (struct range){1 - size, -least} : NO_RANGE;
+    bool one_size = inquiry->stream->frame_count == inquiry->stream->repeats;
+    return one_size ? (struct range){1 - size, -least} : NO_RANGE;
 }
 
 static struct formatted set_size(const struct inquiry *inquiry, struct draft_stream *draft,

@@ -1,6 +1,7 @@
 #include "compiler/schedule/incremental.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #include "compiler/schedule/deadline.h"
 #include "compiler/schedule/incremental/running.h"
@@ -83,6 +84,18 @@ static uint32_t count_placed(const struct solution *solution)
     return placed;
 }
 
+/* Both are allowed, but more often a slip that would move every stream. */
+static void warn_of_other_settings(const struct network *network, const struct schedule *earlier)
+{
+    if (earlier->network && strcmp(earlier->network, network->name) != 0)
+        warning("--previous is a schedule of network %s, not of %s", earlier->network,
+                network->name);
+    if (earlier->gamma != network->gamma)
+        warning("--previous was compiled with gamma %s, and this is gamma %s",
+                format_decimal(earlier->gamma, WHOLE_SHARE).text,
+                format_decimal(network->gamma, WHOLE_SHARE).text);
+}
+
 bool incremental_run(const struct network *network, const struct scheduler_options *options,
                      struct previous previous, struct solution *solution,
                      struct scheduler_report *report, struct disturbances *disturbances,
@@ -97,6 +110,7 @@ bool incremental_run(const struct network *network, const struct scheduler_optio
         .board = board_create(network),
         .streams = NEW(struct running_stream, network->stream_count),
     };
+    warn_of_other_settings(network, previous.schedule);
     running_keep(&running, previous.schedule);
     allot_time(&stage, &deadline, 2);
     place_upset_streams(&running);
@@ -110,9 +124,15 @@ bool incremental_run(const struct network *network, const struct scheduler_optio
     if (done && previous.move_running)
         make_room_for(&running, false);
     take_stock(&running, disturbances);
+    bool complete = count_placed(solution) == solution->count;
     /* What the method has proven holds only while the running streams stay where they are. */
-    solution->optimal = (solution->optimal && !fixed) || count_placed(solution) == solution->count;
+    solution->optimal = complete || (solution->optimal && !fixed);
+    report->start_admitted += fixed;
     report->bound = previous.move_running ? solution->count : report->bound + fixed;
+    if (complete)
+        report->stopped = STOPPED_COMPLETE;
+    else if (previous.move_running && deadline_cause(&deadline) > report->stopped)
+        report->stopped = deadline_cause(&deadline);
     board_free(running.board);
     free(running.streams);
     return done;

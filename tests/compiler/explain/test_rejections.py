@@ -64,6 +64,26 @@ def test_transit_and_fewer_frames(tmp_path):
     assert found["remedies"] == {"max_transit": "384 us", "frames": "2"}
 
 
+def test_frames_counts_whole_lists_of_sizes(tmp_path):
+    network = wired(LINE, [stream("s", "64 64", frames=3, max_transit="320us")])
+    assert rejection(tmp_path, network)["remedies"] == {"max_transit": "448 us", "frames": "2"}
+
+
+def test_a_time_limit_is_not_blamed_on_the_network(tmp_path):
+    network = wired(LINE, [stream("s")])
+    found = rejection(tmp_path, network, "--time-limit", "0")
+    assert (found["cause"], found["proven"]) == ("stopped", False)
+    assert compile_streams(tmp_path, network, "--previous", tmp_path / "out")["s"]["admitted"]
+
+
+def test_threads_do_not_change_what_is_said(tmp_path):
+    network = wired(DIAMOND, [stream(f"s{i}", 64 + i, max_latency="2ms") for i in range(150)])
+    words = "--paths", "2", "--threads"
+    assert compile_streams(tmp_path, network, *words, 1) == compile_streams(
+        tmp_path, network, *words, 3
+    )
+
+
 def test_the_largest_gamma(tmp_path):
     network = wireless(RADIO, [stream("s", 1, "ue1", period="2ms", max_latency="1ms")])
     found = rejection(tmp_path, network)

@@ -1,4 +1,4 @@
-"""Success probabilities and derived budgets, against arithmetic that the compiler does not share."""
+"""Success probabilities and derived budgets, against independent arithmetic."""
 
 import random
 from bisect import bisect_right

@@ -55,7 +55,8 @@ def run_at(folder, network, offsets):
     schedule = {"format": 1, "gamma": 1, "cycle_ns": cycle, "optimal": False, "streams": entries}
     (folder / "foreign" / "schedule.json").write_text(json.dumps(schedule))
     found = compile_streams(folder, network, "--previous", folder / "foreign")
-    assert all(found[e["name"]]["hops"][0]["starts_ns"] == e["hops"][0]["starts_ns"] for e in entries)
+    for entry in entries:
+        assert found[entry["name"]]["hops"][0]["starts_ns"] == entry["hops"][0]["starts_ns"]
 
 
 def test_a_new_stream_touches_only_the_nodes_on_its_path(tmp_path):
@@ -112,23 +113,23 @@ def test_a_displaced_stream_comes_before_a_new_one(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "keys, cause, start",
+    "keys, cause, stays",
     [
-        ({"priority": 5, "max_latency": "900us"}, None, 300),
-        ({"size": 200}, "timing", 300),
-        ({"size": 350}, "timing", 700),
-        ({"period": "2ms"}, "timing", 300),
-        ({"max_latency": "200us"}, "bounds", 0),
-        ({"talker": "b", "listener": "a"}, "route", 0),
+        ({"priority": 5, "max_latency": "900us"}, None, True),
+        ({"size": 200}, "timing", True),
+        ({"size": 350}, "timing", False),
+        ({"period": "2ms"}, "timing", True),
+        ({"max_latency": "200us"}, "bounds", False),
+        ({"talker": "b", "listener": "a"}, "route", False),
     ],
 )
-def test_a_changed_stream_moves_only_if_it_must(tmp_path, keys, cause, start):
+def test_a_changed_stream_moves_only_if_it_must(tmp_path, keys, cause, stays):
     x, y = stream("x", max_latency="2ms"), stream("y")
     run_at(tmp_path, wired("a-b", [x, y]), {"x": [300], "y": [600]})
     change = Change(tmp_path, wired("a-b", [x | keys, y]))
     assert change.causes == ({"x": cause} if cause else {})
     assert change.starts("y")[0] == 600
-    assert change.starts("x")[0] == start or start != 300 != change.starts("x")[0]
+    assert (change.starts("x")[0] == 300) == stays
 
 
 def test_a_stream_that_outgrows_its_port_is_reported_as_dropped(tmp_path):
@@ -224,6 +225,14 @@ def test_networks_that_mix_every_feature(tmp_path, seed):
 
     change = Change(tmp_path, network | {"streams": streams[3:], "gamma": 0.7}, *moving)
     assert running & set(change.streams) & set(change.entries) <= set(change.disturbed)
+
+
+def test_another_gamma_or_network_gets_a_warning(tmp_path):
+    compile_streams(tmp_path, wired(STAR, [stream("x")]), "--gamma", "0.5")
+    path = write_network(tmp_path, wired(STAR, [stream("x")], name="other"))
+    done = gatewright("compile", path, "-o", tmp_path / "new", "--previous", tmp_path / "out")
+    assert "with gamma 0.5, and this is gamma 1" in done.stderr
+    assert "network test, not of other" in done.stderr
 
 
 def test_the_output_may_replace_the_previous_folder(tmp_path):
