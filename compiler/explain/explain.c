@@ -6,6 +6,7 @@
 #include "compiler/explain/inquiry.h"
 #include "compiler/model/budget.h"
 #include "compiler/schedule/crew.h"
+#include "compiler/schedule/deadline.h"
 
 enum {
     STREAMS_PER_THREAD = 64
@@ -13,6 +14,9 @@ enum {
 
 /* Board steps that all rejected streams share for what is more than a first answer. */
 #define SHARED_WORK UINT64_C(20000000)
+
+/* After a time limit or an interrupt, the user waits for explanations only this long. */
+#define GRACE (2 * SECOND)
 
 static bool has_sound_route(const struct routes *routes)
 {
@@ -119,6 +123,7 @@ struct hearing {
     index_list rejected;
     struct inquiry *inquiries; /* one for each thread */
     uint32_t paths;
+    struct deadline deadline;
     struct schedule *schedule;
 };
 
@@ -128,10 +133,19 @@ static void hear(void *context, uint32_t member, uint32_t item)
     struct inquiry *inquiry = &hearing->inquiries[member];
     inquiry->index = hearing->rejected.items[item];
     inquiry->stream = &inquiry->network->streams[inquiry->index];
+    struct rejection *rejection = &hearing->schedule->streams[inquiry->index].rejection;
+    if (deadline_passed(&hearing->deadline)) {
+        *rejection = (struct rejection){
+            .cause = "stopped",
+            .reason = "the method was stopped early, and no time was left to look into it",
+            .advice = "compile again with more time, and with this output as --previous",
+        };
+        return;
+    }
     inquiry->routes =
         routes_shortest(inquiry->finder, inquiry->network, inquiry->stream, hearing->paths);
     inquiry->work_limit = board_work(inquiry->draft) + SHARED_WORK / hearing->rejected.count;
-    explain(inquiry, &hearing->schedule->streams[inquiry->index].rejection);
+    explain(inquiry, rejection);
     routes_clear(&inquiry->routes);
 }
 
@@ -190,9 +204,13 @@ static void hold_hearing(const struct network *network, const struct solution *s
 }
 
 void explain_rejections(const struct network *network, const struct scheduler_options *options,
-                        const struct solution *solution, struct schedule *schedule)
+                        enum stop_cause stopped, const struct solution *solution,
+                        struct schedule *schedule)
 {
-    struct hearing hearing = {.paths = options->paths, .schedule = schedule};
+    struct hearing hearing = {
+        .paths = options->paths, .deadline.at = UNBOUNDED, .schedule = schedule};
+    if (stopped == STOPPED_BY_TIME_LIMIT || stopped == STOPPED_BY_INTERRUPT)
+        hearing.deadline.at = clock_now(CLOCK_MONOTONIC) + GRACE;
     for (uint32_t i = 0; i < network->stream_count; i++)
         if (!solution->placements[i].route)
             PUSH(hearing.rejected, i);

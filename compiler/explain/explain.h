@@ -7,4 +7,5 @@
 /* Fills in the rejections of a schedule that was spelt out from the solution. Every remedy and
  * every set of blockers has been tried against the admitted streams, where they are. */
 void explain_rejections(const struct network *network, const struct scheduler_options *options,
-                        const struct solution *solution, struct schedule *schedule);
+                        enum stop_cause stopped, const struct solution *solution,
+                        struct schedule *schedule);

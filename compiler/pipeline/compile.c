@@ -7,7 +7,7 @@
 #include "compiler/model/probability.h"
 
 static struct schedule *describe(const struct network *network,
-                                 const struct compile_request *request,
+                                 const struct compile_request *request, enum stop_cause stopped,
                                  const struct solution *solution)
 {
     static const char *const method_names[] = {"search", "batch", "exact"};
@@ -15,7 +15,7 @@ static struct schedule *describe(const struct network *network,
     schedule->method = method_names[request->scheduling.method];
     schedule->revision = request->revision;
     probability_fill(network, schedule);
-    explain_rejections(network, &request->scheduling, solution, schedule);
+    explain_rejections(network, &request->scheduling, stopped, solution, schedule);
     return schedule;
 }
 
@@ -32,7 +32,7 @@ bool compile_network(const struct network *network, const struct compile_request
             : scheduler_run(network, &request->scheduling, solution, &result->report, error);
     struct crew *crew = crew_create(request->scheduling.threads);
     if (done) {
-        result->compilation.schedule = describe(network, request, solution);
+        result->compilation.schedule = describe(network, request, result->report.stopped, solution);
         done = bundles_build(network, solution, request->key, crew, &result->compilation,
                              &result->gates, error);
     }
