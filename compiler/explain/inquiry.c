@@ -22,10 +22,10 @@ const char *say(const struct inquiry *inquiry, const char *format, ...)
     return text;
 }
 
-const char *say_port(const struct inquiry *inquiry, uint32_t index)
+const char *say_port(const struct inquiry *inquiry, uint32_t port_index)
 {
     const struct network *network = inquiry->network;
-    const struct port *port = &network->ports[index];
+    const struct port *port = &network->ports[port_index];
     const char *name = say(inquiry, "port %s/%s", network->nodes[port->from].name,
                            network->interfaces[port->interface].name);
     if (port->medium)
@@ -99,9 +99,10 @@ nanos trial_latency(const struct inquiry *inquiry, const struct stream *altered,
     return latency;
 }
 
-bool port_unavoidable(const struct inquiry *inquiry, const struct stream *stream, uint32_t index)
+bool port_unavoidable(const struct inquiry *inquiry, const struct stream *stream,
+                      uint32_t port_index)
 {
-    const struct port *port = &inquiry->network->ports[index];
+    const struct port *port = &inquiry->network->ports[port_index];
     const struct node *nodes = inquiry->network->nodes;
     bool cut =
         stream->path_length || nodes[port->from].port_count == 1 || nodes[port->to].port_count == 1;
@@ -109,7 +110,7 @@ bool port_unavoidable(const struct inquiry *inquiry, const struct stream *stream
     for (uint32_t i = 0; i < stream->listener_count && !cut; i++) {
         pathfinder_begin(inquiry->finder);
         pathfinder_add_source(inquiry->finder, stream->talker, 0);
-        pathfinder_avoid_port(inquiry->finder, index);
+        pathfinder_avoid_port(inquiry->finder, port_index);
         cut = !pathfinder_find(inquiry->finder, stream->listeners[i], NULL, &ports);
     }
     free(ports.items);

@@ -30,7 +30,7 @@ static inline bool has_work_left(const struct inquiry *inquiry)
 
 const char *say(const struct inquiry *inquiry, const char *format, ...) PRINTF_LIKE(2) NEVER_NULL;
 /* "port sw3/eth1", with the far end where that is not implied. */
-const char *say_port(const struct inquiry *inquiry, uint32_t port) NEVER_NULL;
+const char *say_port(const struct inquiry *inquiry, uint32_t port_index) NEVER_NULL;
 /* The nodes of a path, as the key `path` takes them. */
 const char *say_path(const struct inquiry *inquiry, const struct route *route) NEVER_NULL;
 /* "a, b and c"; of a long list only the first few. */
@@ -47,7 +47,8 @@ nanos trial_latency(const struct inquiry *inquiry, const struct stream *altered,
                     const struct route *route);
 
 /* Whether every route of a stream has this port. */
-bool port_unavoidable(const struct inquiry *inquiry, const struct stream *stream, uint32_t port);
+bool port_unavoidable(const struct inquiry *inquiry, const struct stream *stream,
+                      uint32_t port_index);
 
 /* No route of the stream is faster than this. Appends the ports of a path that may be as fast. */
 nanos least_transit(const struct inquiry *inquiry, index_list *ports);

@@ -31,10 +31,10 @@ static void consider(const struct network *network, struct bookings bookings,
     }
 }
 
-uint32_t room_culprit(const struct network *network, const struct board *board, uint32_t index,
+uint32_t room_culprit(const struct network *network, const struct board *board, uint32_t port_index,
                       enum obstacle_kind kind, const struct weighing *weighing)
 {
-    const struct port *port = &network->ports[index];
+    const struct port *port = &network->ports[port_index];
     const struct node *node = &network->nodes[port->from];
     struct suspect best = {NONE, IMMOVABLE};
     if (kind == OBSTACLE_LANE)

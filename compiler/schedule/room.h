@@ -25,5 +25,5 @@ void room_clear(struct room *room);
 
 /* The stream with most bookings for its weight among those that make up an obstacle on a port;
  * NONE if none can be moved. */
-uint32_t room_culprit(const struct network *network, const struct board *board, uint32_t port,
+uint32_t room_culprit(const struct network *network, const struct board *board, uint32_t port_index,
                       enum obstacle_kind kind, const struct weighing *weighing);

@@ -212,16 +212,19 @@ static bool run_chain(struct mover *mover, uint32_t stream, uint32_t limit, uint
 static void swap_in(struct mover *mover, const change_list *changes)
 {
     struct running *running = mover->running;
-    for (struct change *at = changes->items; at < changes->items + changes->count; at++) {
-        struct placement *placement = &running->solution->placements[at->stream], had = *placement;
+    for (size_t i = 0; i < changes->count; i++) {
+        struct change *change = &changes->items[i];
+        struct placement had = running->solution->placements[change->stream];
         if (had.route)
-            board_unbook(running->board, at->stream, &had);
-        *placement = at->placement;
-        at->placement = had;
+            board_unbook(running->board, change->stream, &had);
+        running->solution->placements[change->stream] = change->placement;
+        change->placement = had;
     }
-    for (struct change *at = changes->items; at < changes->items + changes->count; at++)
-        if (running->solution->placements[at->stream].route)
-            board_restore(running->board, at->stream, &running->solution->placements[at->stream]);
+    for (size_t i = 0; i < changes->count; i++) {
+        uint32_t stream = changes->items[i].stream;
+        if (running->solution->placements[stream].route)
+            board_restore(running->board, stream, &running->solution->placements[stream]);
+    }
 }
 
 static void discard(change_list *changes)

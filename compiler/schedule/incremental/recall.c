@@ -1,4 +1,5 @@
 /* From a stream's entry in an earlier schedule, which nobody has checked, to a placement. */
+#include <assert.h>
 #include <stdlib.h>
 
 #include "compiler/schedule/incremental/running.h"
@@ -99,6 +100,7 @@ static void recall_offsets(const struct network *network, const struct stream *s
                            struct running_stream *state)
 {
     uint32_t instances = stream_instances(network, stream), earlier = first->start_count;
+    assert(instances && earlier);
     nanos period = earlier_cycle / earlier;
     if (period != stream->period) {
         running_upset(state, UPSET_TIMING,

@@ -70,14 +70,15 @@ def test_frames_counts_whole_lists_of_sizes(tmp_path):
 
 
 def test_a_time_limit_is_not_blamed_on_the_network(tmp_path):
-    network = wired(LINE, [stream("s")])
-    found = rejection(tmp_path, network, "--time-limit", "0")
-    assert (found["cause"], found["proven"]) == ("stopped", False)
-    assert compile_streams(tmp_path, network, "--previous", tmp_path / "out")["s"]["admitted"]
+    network = wired(LINE, [stream(f"s{i}", period="1s") for i in range(600)])
+    entries = compile_streams(tmp_path, network, "--time-limit", "0").values()
+    assert {(e["cause"], e["proven"]) for e in entries if not e["admitted"]} == {("stopped", False)}
+    entries = compile_streams(tmp_path, network, "--previous", tmp_path / "out").values()
+    assert all(entry["admitted"] for entry in entries)
 
 
 def test_threads_do_not_change_what_is_said(tmp_path):
-    network = wired(DIAMOND, [stream(f"s{i}", 64 + i, max_latency="2ms") for i in range(150)])
+    network = wired(DIAMOND, [stream(f"s{i}", 64 + i, max_latency="200us") for i in range(150)])
     words = "--paths", "2", "--threads"
     assert compile_streams(tmp_path, network, *words, 1) == compile_streams(
         tmp_path, network, *words, 3

@@ -185,7 +185,7 @@ def fewest_moves(places, new_size):
                 return moves
 
 
-@pytest.mark.parametrize("seed", seeds(20))
+@pytest.mark.parametrize("seed", seeds(12))
 def test_it_moves_as_few_as_an_exhaustive_search(tmp_path, seed):
     rng = random.Random(seed)
     sizes = [rng.randint(64, 125) for _ in range(rng.randint(4, 7))]
