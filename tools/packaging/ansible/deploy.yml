@@ -69,8 +69,8 @@
       register: status
       # A long cycle begins later than the moment.
       until: >-
-        status.rc == 0 and (status.stdout | from_json).bundle | default({}, true) | dict2items
-        | selectattr('key', 'eq', 'compilation') | map(attribute='value') | list == [wanted]
+        status.rc == 0 and (status.stdout | from_json).bundle is mapping
+        and (status.stdout | from_json).bundle.compilation == wanted
       vars:
         wanted: "{{ (lookup('file', output ~ '/schedule.json') | from_json).compilation }}"
       retries: 5
