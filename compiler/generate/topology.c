@@ -1,5 +1,6 @@
 #include "compiler/generate/topology.h"
 
+#include <assert.h>
 #include <stdlib.h>
 
 enum {
@@ -56,7 +57,9 @@ static void join_ring(struct backbone *backbone, uint32_t first, uint32_t count)
 
 static uint32_t cell_size(const struct backbone *backbone, uint32_t first)
 {
-    return backbone->bridges - first < CELL_BRIDGES ? backbone->bridges - first : CELL_BRIDGES;
+    uint32_t rest = backbone->bridges - first;
+    assert(rest > 0);
+    return rest < CELL_BRIDGES ? rest : CELL_BRIDGES;
 }
 
 /* Joins two drawn bridges, each of the cell that begins at the given one. */
@@ -85,7 +88,7 @@ static void draw_cell(struct backbone *backbone, uint32_t first)
 static void draw_cells(struct backbone *backbone)
 {
     uint32_t cells = (backbone->bridges + CELL_BRIDGES - 1) / CELL_BRIDGES;
-    if (cells == 1) {
+    if (cells <= 1) {
         join_ring(backbone, 0, backbone->bridges);
         return;
     }

@@ -65,7 +65,7 @@ static void add_link(struct topology *topology, struct directed_link link)
     uint32_t from = names_find(&topology->nodes, link.from),
              to = names_find(&topology->nodes, link.to);
     /* A node that does not exist is reported when the result is read as a network. */
-    if (from != NONE && to != NONE) {
+    if (from < topology->delays.count && to < topology->delays.count) {
         struct node_delays *a = &topology->delays.items[from], *b = &topology->delays.items[to];
         if (a->processing != b->processing)
             import_note(topology->import, link.place, "processing_delay_ns",
@@ -152,7 +152,7 @@ static nanos listener_allowance(const struct topology *topology, const struct wo
     nanos least = LONGEST_DURATION;
     for (size_t i = 0; i < listeners->list.count; i++) {
         uint32_t node = names_find(&topology->nodes, listeners->list.items[i]);
-        if (node != NONE)
+        if (node < topology->delays.count)
             least = nanos_min(least, topology->delays.items[node].least_of_links);
     }
     return least == LONGEST_DURATION ? 0 : least;
