@@ -58,15 +58,21 @@ static void join_ring(struct backbone *backbone, uint32_t first, uint32_t count)
 static uint32_t cell_size(const struct backbone *backbone, uint32_t first)
 {
     uint32_t rest = backbone->bridges - first;
-    assert(rest > 0);
     return rest < CELL_BRIDGES ? rest : CELL_BRIDGES;
+}
+
+static uint32_t draw_member(struct backbone *backbone, uint32_t first)
+{
+    uint32_t size = cell_size(backbone, first);
+    assert(size > 0);
+    return (uint32_t)random_below(backbone->random, size);
 }
 
 /* Joins two drawn bridges, each of the cell that begins at the given one. */
 static void join_cells(struct backbone *backbone, uint32_t first, uint32_t other_first)
 {
-    uint32_t a = (uint32_t)random_below(backbone->random, cell_size(backbone, first));
-    uint32_t b = (uint32_t)random_below(backbone->random, cell_size(backbone, other_first));
+    uint32_t a = draw_member(backbone, first);
+    uint32_t b = draw_member(backbone, other_first);
     join(backbone, first + a, other_first + b);
 }
 
@@ -78,8 +84,8 @@ static void draw_cell(struct backbone *backbone, uint32_t first)
         join_ring(backbone, first, size);
     for (uint32_t i = 1; kind == CELL_TREE && i < size; i++)
         join(backbone, first + i, first + (uint32_t)random_below(backbone->random, i));
-    for (uint32_t i = 0; kind == CELL_MESH && i < MESH_CHORDS; i++) {
-        uint32_t from = (uint32_t)random_below(backbone->random, size);
+    for (uint32_t i = 0; kind == CELL_MESH && size > 3 && i < MESH_CHORDS; i++) {
+        uint32_t from = draw_member(backbone, first);
         join(backbone, first + from, first + (from + 2) % size);
     }
 }
