@@ -1,7 +1,7 @@
 #include <stdlib.h>
 #include <sys/stat.h>
 
-#include "compiler/input/import/import.h"
+#include "compiler/import/import.h"
 #include "compiler/output/network_writer.h"
 #include "proto/base/command.h"
 #include "proto/base/writer.h"

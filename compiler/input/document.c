@@ -81,6 +81,12 @@ void document_duration(struct document *document, const char *key, nanos duratio
     add_quantity(document, key, format_duration(duration));
 }
 
+void document_replace_duration(struct document *document, const struct value *value, nanos duration)
+{
+    document_duration(document, NULL, duration);
+    ((struct value *)value)->text = document->pending.items[--document->pending.count].text;
+}
+
 void document_rate(struct document *document, const char *key, uint64_t rate_bps)
 {
     add_quantity(document, key, format_rate(rate_bps));

@@ -48,6 +48,9 @@ void document_words(struct document *document, const char *key, const char *cons
                     size_t count);
 /* Shares the value's parts. */
 void document_add(struct document *document, const char *key, struct value value);
+/* The value must be a text of this document. */
+void document_replace_duration(struct document *document, const struct value *value,
+                               nanos duration);
 
 /* The value that was added or ended last: the root, once the document is whole. */
 struct value *document_last(const struct document *document);

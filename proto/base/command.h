@@ -23,11 +23,11 @@ enum option_kind {
 struct command_option {
     const char *name; /* without dashes */
     char letter;      /* the short form, if any */
+    bool required;
     enum option_kind kind;
     const char *value;    /* what --help calls the value */
     const char *fallback; /* the default, as it would be typed */
     int64_t least, most;
-    bool required;
     const char *help;
 };
 

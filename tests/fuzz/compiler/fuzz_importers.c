@@ -1,5 +1,5 @@
 /* An input is the format's name on a line, and then its files with a form feed between them. */
-#include "compiler/input/import/import.h"
+#include "compiler/import/import.h"
 #include "tests/fuzz/compiler/network_promises.h"
 #include "tests/fuzz/fuzz.h"
 #include "tests/memory_files.h"

@@ -1,15 +1,15 @@
-#include "compiler/input/import/import.h"
+#include "compiler/import/import.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-#include "compiler/input/import/convert.h"
+#include "compiler/import/convert.h"
 #include "compiler/input/limits.h"
 
 static const struct importer importers[] = {
-    {"tsnbench", "FILE.top FILE.pat", 2, convert_tsnbench},
-    {"tsnkit", "TASK.csv TOPO.csv", 2, convert_tsnkit},
-    {"thales", "STREAMS.txt", 1, convert_thales},
+    {"tsnbench", "FILE.top FILE.pat", 2, convert_tsnbench, review_tsnbench},
+    {"tsnkit", "TASK.csv TOPO.csv", 2, convert_tsnkit, NULL},
+    {"thales", "STREAMS.txt", 1, convert_thales, NULL},
 };
 
 const struct importer *importer_named(const char *name)
@@ -33,6 +33,8 @@ bool import_run(struct import *import, const struct importer *importer,
         document_end(document);
         import->network = network_from_document(&import->input, document_last(document), "");
     }
+    if (import->network && importer->review)
+        importer->review(import);
     for (size_t i = 0; import->network && i < import->notes.count; i++) {
         const struct import_note *note = &import->notes.items[i];
         char more[40] = "";

@@ -2,7 +2,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "compiler/input/import/convert.h"
+#include "compiler/import/convert.h"
 #include "compiler/input/limits.h"
 #include "compiler/input/yaml_file.h"
 
@@ -19,16 +19,11 @@ static const struct shape flow_shape = {"a stream",
                                               "redundancy", "route"),
                                         4};
 
-struct node_delays {
-    nanos processing;
-    nanos least_of_links; /* the least processing of any of its links */
-};
-
 struct topology {
     struct import *import;
     bool directed;
     struct names nodes;
-    VECTOR(struct node_delays) delays; /* by node */
+    VECTOR(nanos) delays; /* processing, by node */
     directed_links links;
 };
 
@@ -45,7 +40,7 @@ static void convert_node(struct topology *topology, const struct record *node)
         return;
     names_add(&topology->nodes, arena_text(&document->arena, name),
               (uint32_t)topology->delays.count);
-    PUSH(topology->delays, (struct node_delays){processing, LONGEST_DURATION});
+    PUSH(topology->delays, processing);
     document_begin(document, NULL, VALUE_MAPPING);
     document_text(document, "name", name);
     document_text(document, "type", is_switch ? "bridge" : "station");
@@ -66,13 +61,11 @@ static void add_link(struct topology *topology, struct directed_link link)
              to = names_find(&topology->nodes, link.to);
     /* A node that does not exist is reported when the result is read as a network. */
     if (from < topology->delays.count && to < topology->delays.count) {
-        struct node_delays *a = &topology->delays.items[from], *b = &topology->delays.items[to];
-        if (a->processing != b->processing)
+        nanos a = topology->delays.items[from], b = topology->delays.items[to];
+        if (a != b)
             import_note(topology->import, link.place, "processing_delay_ns",
                         "the longer of a link's two ends holds for both");
-        link.processing = nanos_max(a->processing, b->processing);
-        a->least_of_links = nanos_min(a->least_of_links, link.processing);
-        b->least_of_links = nanos_min(b->least_of_links, link.processing);
+        link.processing = nanos_max(a, b);
     }
     PUSH(topology->links, link);
 }
@@ -146,46 +139,23 @@ static void convert_route(struct import *import, const struct record *flow, stru
     document_words(&import->document, "path", nodes->list.items, nodes->list.count);
 }
 
-/* TSNBench's latency ends at reception, and ours only after the last link's processing. */
-static nanos listener_allowance(const struct topology *topology, const struct words *listeners)
+static void convert_bounds(struct import *import, const struct record *flow)
 {
-    nanos least = LONGEST_DURATION;
-    for (size_t i = 0; i < listeners->list.count; i++) {
-        uint32_t node = names_find(&topology->nodes, listeners->list.items[i]);
-        if (node < topology->delays.count)
-            least = nanos_min(least, topology->delays.items[node].least_of_links);
-    }
-    return least == LONGEST_DURATION ? 0 : least;
-}
-
-static bool convert_bound(struct import *import, const struct record *flow, const char *field,
-                          const char *key, nanos allowance)
-{
-    nanos bound;
-    if (!record_nanoseconds(flow, field, &bound))
-        return false;
-    document_duration(&import->document, key, nanos_min(bound + allowance, LONGEST_DURATION));
-    if (allowance)
-        import_note(import, record_place(flow, field), field,
-                    "raised by the processing at the listener, which TSNBench does not count");
-    return true;
-}
-
-static void convert_bounds(struct import *import, const struct record *flow, nanos allowance)
-{
-    bool has_deadline = convert_bound(import, flow, "deadline_ns", "max_latency", allowance);
-    if (has_deadline)
+    nanos deadline, latency = LONGEST_DURATION;
+    bool has_deadline = record_nanoseconds(flow, "deadline_ns", &deadline);
+    if (has_deadline) {
+        document_duration(&import->document, "max_latency", deadline);
         import_note(import, flow->value->place, "deadline_ns",
                     "counted from the start of the period");
+    }
     /* A stream without either key would be bound by its period. */
-    if (!convert_bound(import, flow, "max_latency_ns", "max_transit", allowance) && !has_deadline)
-        document_duration(&import->document, "max_transit", LONGEST_DURATION);
+    if (record_nanoseconds(flow, "max_latency_ns", &latency) || !has_deadline)
+        document_duration(&import->document, "max_transit", latency);
 }
 
-static void convert_flow(const struct topology *topology, const char *name,
-                         const struct record *flow, struct words *nodes)
+static void convert_flow(struct import *import, const char *name, const struct record *flow,
+                         struct words *nodes)
 {
-    struct import *import = topology->import;
     struct document *document = &import->document;
     nanos period;
     uint32_t size, paths;
@@ -201,7 +171,7 @@ static void convert_flow(const struct topology *topology, const char *name,
         document_duration(document, "period", period);
     if (record_count(flow, "frame_size_b", 1, LARGEST_FRAME, &size))
         document_format(document, "size", "%u", size);
-    convert_bounds(import, flow, listener_allowance(topology, nodes));
+    convert_bounds(import, flow);
     convert_route(import, flow, nodes);
     if (record_count(flow, "redundancy", 0, UINT32_MAX, &paths) && paths > 1)
         record_problem(flow, "redundancy",
@@ -224,7 +194,7 @@ static void convert_flows(struct topology *topology, const struct value *root)
     document_begin(&import->document, "streams", VALUE_LIST);
     for (uint32_t i = 0; i < root->count; i += 2)
         if (import_record(import, &flow, &root->items[i + 1], &flow_shape))
-            convert_flow(topology, root->items[i].text, &flow, &nodes);
+            convert_flow(import, root->items[i].text, &flow, &nodes);
     document_end(&import->document);
     words_free(&nodes);
 }

@@ -6,7 +6,7 @@
 #include <string.h>
 #include <strings.h>
 
-#include "compiler/input/import/convert.h"
+#include "compiler/import/convert.h"
 #include "compiler/input/limits.h"
 
 enum {

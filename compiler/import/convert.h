@@ -1,9 +1,10 @@
 /* What the importers share. */
 #pragma once
 
-#include "compiler/input/import/import.h"
+#include "compiler/import/import.h"
 
 void convert_tsnbench(struct import *import, const char *const *paths);
+void review_tsnbench(struct import *import);
 void convert_tsnkit(struct import *import, const char *const *paths);
 void convert_thales(struct import *import, const char *const *paths);
 

@@ -44,10 +44,16 @@ def test_tsnbench(tmp_path):
     assert network["link_defaults"] == dict(rate="1Gbps", propagation="200ns", processing="3us")
     assert network["links"][1:] == [dict(a="n2", b="n0", rate="100Mbps"), dict(a="n3", b="n0")]
     one, two = network["streams"]
-    assert (one["period"], one["size"], one["max_transit"]) == ("500us", 200, "93us")
+    assert (one["period"], one["size"], one["max_transit"]) == ("500us", 200, "90us")
     assert one["path"] == "n1 n0 n2" and "max_latency" not in one
     assert (two["listener"], two["max_transit"]) == ("n1 n3", "1000s")
-    assert notes == {"latency_cutoff_rel", "pos", "key", "processing_delay_ns", "max_latency_ns"}
+    assert notes == {"latency_cutoff_rel", "pos", "key", "processing_delay_ns"}
+
+
+def test_a_tsnbench_bound_is_raised_only_where_it_could_not_be_met(tmp_path):
+    # The transit is 25.76 us, of which the last 3 us are the listener's processing.
+    network, notes = imported(tmp_path, "tsnbench", old="90000", new="24000")
+    assert network["streams"][0]["max_transit"] == "27us" and "max_latency_ns" in notes
 
 
 def test_tsnkit(tmp_path):

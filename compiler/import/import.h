@@ -23,6 +23,8 @@ struct importer {
     size_t file_count;
     /* Adds keys to the document's root. What is wrong goes to the input's problems. */
     void (*convert)(struct import *import, const char *const *paths);
+    /* May change the document once it is known as a network. May be NULL. */
+    void (*review)(struct import *import);
 };
 
 /* NULL if there is none of that name. */

@@ -2,7 +2,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "compiler/input/import/convert.h"
+#include "compiler/import/convert.h"
 
 struct duplex_link {
     struct directed_link link;
