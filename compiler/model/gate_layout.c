@@ -82,8 +82,8 @@ static void rank_gaps(struct gate_layout *layout)
     free(ranked);
 }
 
-struct gate_layout gate_layout_create(const struct network *network, uint32_t interface,
-                                      struct openings openings, nanos cycle)
+static struct gate_layout measured_layout(const struct network *network, uint32_t interface,
+                                          struct openings openings, nanos cycle)
 {
     openings.count /= (size_t)(network->cycle / cycle);
     struct gate_layout layout = {
@@ -92,9 +92,27 @@ struct gate_layout gate_layout_create(const struct network *network, uint32_t in
         .cycle = cycle,
         .openings = openings,
         .gaps = NEW(struct gap, openings.count),
-        .best_gaps = NEW(nanos, openings.count),
     };
     measure_gaps(&layout);
+    return layout;
+}
+
+nanos openings_gap_total(const struct network *network, uint32_t interface,
+                         struct openings openings, nanos shortest)
+{
+    struct gate_layout layout = measured_layout(network, interface, openings, network->cycle);
+    nanos total = 0;
+    for (size_t i = 0; i < openings.count; i++)
+        total += layout.gaps[i].best_effort >= shortest ? layout.gaps[i].best_effort : 0;
+    gate_layout_free(&layout);
+    return total;
+}
+
+struct gate_layout gate_layout_create(const struct network *network, uint32_t interface,
+                                      struct openings openings, nanos cycle)
+{
+    struct gate_layout layout = measured_layout(network, interface, openings, cycle);
+    layout.best_gaps = NEW(nanos, layout.openings.count);
     find_idle_queues(&layout);
     rank_gaps(&layout);
     return layout;

@@ -31,5 +31,9 @@ struct gate_layout gate_layout_create(const struct network *network, uint32_t in
                                       struct openings openings, nanos cycle);
 void gate_layout_free(struct gate_layout *layout);
 
+/* How much of the network's cycle best effort can have in gaps that are at least `shortest`. */
+nanos openings_gap_total(const struct network *network, uint32_t interface,
+                         struct openings openings, nanos shortest);
+
 /* Replaces the list's content. Entries may still be longer than the device takes. */
 void gate_layout_list(const struct gate_layout *layout, size_t gaps_spent, struct gate_list *list);

@@ -54,12 +54,18 @@ static void split_entries(struct draft *draft)
     free(whole);
 }
 
+static nanos demanded_gap(const struct network *network, uint32_t interface)
+{
+    uint32_t size = network->best_effort.frame_size;
+    return size ? gap_for_frame(network, interface, size) : 0;
+}
+
 static enum gate_limit meet_demand(const struct network *network, uint32_t interface,
                                    struct draft *draft)
 {
     const struct best_effort_demand *demand = &network->best_effort;
     const struct gate_layout *layout = &draft->layout;
-    nanos useful = demand->frame_size ? gap_for_frame(network, interface, demand->frame_size) : 0;
+    nanos useful = demanded_gap(network, interface);
     if (layout->best_gaps[0] < useful)
         return GATES_LEAVE_NO_GAP;
     size_t most = layout->device->one_opening_per_queue ? 1 : layout->openings.count;
@@ -118,20 +124,40 @@ static void draft_spend(struct draft *draft, size_t allowed_entries)
     gate_layout_list(&draft->layout, fitting, draft->list);
 }
 
-bool gates_surely_fit(const struct network *network, uint32_t interface, size_t opening_count)
+static bool device_surely_takes(const struct network *network, uint32_t interface,
+                                size_t opening_count)
 {
     const struct device *device = interface_device(network, interface);
     /* An opening brings itself, perhaps a shut entry, and perhaps a gap. */
     nanos entries = 3 * (nanos)opening_count + network->cycle / longest_entry(device);
-    return !network->best_effort.frame_size && !network->best_effort.cycle_share &&
-           !device_couples_interfaces(device) && !device->one_opening_per_queue &&
+    return !device_couples_interfaces(device) && !device->one_opening_per_queue &&
            network->cycle <= device->max_cycle && entries <= device->max_entries &&
            longest_entry(device) >= 2 * interface_min_entry(network, interface);
+}
+
+bool gates_surely_fit(const struct network *network, uint32_t interface, size_t opening_count)
+{
+    return !network->best_effort.frame_size && !network->best_effort.cycle_share &&
+           device_surely_takes(network, interface, opening_count);
+}
+
+/* Spares the scheduler the making of a list where only best effort's demand is in question. */
+static bool demand_is_surely_met(const struct network *network, uint32_t interface,
+                                 struct openings openings)
+{
+    /* The share is rounded up in each of the port's cycles, of which each has an opening. */
+    nanos wanted =
+        time_share(network->cycle, network->best_effort.cycle_share) + (nanos)openings.count;
+    return openings_gap_total(network, interface, openings, demanded_gap(network, interface)) >=
+           wanted;
 }
 
 enum gate_limit gates_fit_interface(const struct network *network, uint32_t interface,
                                     struct openings openings)
 {
+    if (device_surely_takes(network, interface, openings.count) &&
+        demand_is_surely_met(network, interface, openings))
+        return GATES_FIT;
     struct gate_list list = {0};
     struct draft draft = {.list = &list};
     enum gate_limit limit =

@@ -107,6 +107,12 @@ void pathfinder_begin(struct pathfinder *finder)
     finder->search++;
     finder->frontier[FORWARD].count = finder->frontier[BACKWARD].count = 0;
     finder->best_cost = UNREACHED;
+    finder->meeting = NONE;
+}
+
+void pathfinder_limit(struct pathfinder *finder, uint64_t cost)
+{
+    finder->best_cost = cost;
 }
 
 static struct label *label_of(struct pathfinder *finder, uint32_t node)
@@ -214,10 +220,11 @@ bool pathfinder_find(struct pathfinder *finder, uint32_t target, const struct pr
     finder->pricing = pricing;
     add_origin(finder, BACKWARD, target, 0);
     leave_stations(finder, target);
+    /* Every path that costs no more than the two frontiers together has been seen. */
     while (ahead->count && behind->count &&
-           ahead->items[0].cost + behind->items[0].cost < finder->best_cost)
+           ahead->items[0].cost + behind->items[0].cost + 1 < finder->best_cost)
         expand(finder, ahead->count <= behind->count ? FORWARD : BACKWARD);
-    if (finder->best_cost == UNREACHED)
+    if (finder->meeting == NONE)
         return false;
     append_path(finder, ports);
     return true;

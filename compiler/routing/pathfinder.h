@@ -23,6 +23,8 @@ void pathfinder_begin(struct pathfinder *finder);
 void pathfinder_add_source(struct pathfinder *finder, uint32_t node, uint64_t cost);
 void pathfinder_avoid_node(struct pathfinder *finder, uint32_t node);
 void pathfinder_avoid_port(struct pathfinder *finder, uint32_t port);
+/* Only a path that costs less than this will do. */
+void pathfinder_limit(struct pathfinder *finder, uint64_t cost);
 
 /* Appends the path's ports, or returns false. Without a pricing every port costs 1. Ties depend
  * only on the order of the network's nodes and links. */

@@ -54,48 +54,63 @@ static bool begins_with(const struct route *route, const index_list *ports)
     return true;
 }
 
-/* The shortest path that follows `path` up to hop `fork` and there leaves all paths taken. */
-static void add_detour(struct job *job, const uint32_t *path, uint32_t fork, detour_list *detours)
+/* Keeps the detours longest first; of equal ones, the oldest is last and is taken first. */
+static void insert_detour(detour_list *detours, struct detour detour)
+{
+    PUSH(*detours, detour);
+    struct detour *at = &detours->items[detours->count - 1];
+    for (; at > detours->items && at[-1].ports.count <= detour.ports.count; at--)
+        *at = at[-1];
+    *at = detour;
+}
+
+/* The shortest path that follows `path` up to hop `fork` and there leaves all paths taken, if it
+ * has fewer hops than `limit`. */
+static void add_detour(struct job *job, const uint32_t *path, uint32_t fork, size_t limit,
+                       detour_list *detours)
 {
     struct detour detour = {.fork = fork};
     uint32_t node = job->stream->talker;
     pathfinder_begin(job->finder);
+    pathfinder_limit(job->finder, limit);
     for (uint32_t i = 0; i < fork; i++) {
         pathfinder_avoid_node(job->finder, node);
         PUSH(detour.ports, path[i]);
         node = job->network->ports[path[i]].to;
     }
-    pathfinder_add_source(job->finder, node, 0);
+    pathfinder_add_source(job->finder, node, fork);
     for (size_t i = 0; i < job->routes.count; i++)
         if (begins_with(job->routes.items[i], &detour.ports))
             pathfinder_avoid_port(job->finder, job->routes.items[i]->hops[fork].port);
     if (pathfinder_find(job->finder, job->stream->listeners[0], NULL, &detour.ports))
-        PUSH(*detours, detour);
+        insert_detour(detours, detour);
     else
         free(detour.ports.items);
 }
 
-static struct detour take_shortest(detour_list *detours)
+/* Forking only from a path's own fork on (Lawler) finds no path twice. */
+static void add_detours(struct job *job, const struct detour *path, size_t wanted,
+                        detour_list *detours)
 {
-    size_t best = 0;
-    for (size_t i = 1; i < detours->count; i++)
-        if (detours->items[i].ports.count < detours->items[best].ports.count)
-            best = i;
-    struct detour shortest = detours->items[best];
-    detours->items[best] = detours->items[--detours->count];
-    return shortest;
+    for (uint32_t fork = path->fork; wanted && fork < path->ports.count; fork++) {
+        /* Once enough are known only shorter ones matter, and none is shorter than the path. */
+        size_t limit = detours->count < wanted
+                           ? SIZE_MAX
+                           : detours->items[detours->count - wanted].ports.count;
+        if (limit > path->ports.count)
+            add_detour(job, path->ports.items, fork, limit, detours);
+    }
 }
 
-/* Yen's algorithm. Forking only from a path's own fork on (Lawler) finds no path twice. */
+/* Yen's algorithm. */
 static void find_paths(struct job *job, uint32_t k)
 {
     detour_list detours = {0};
-    add_detour(job, NULL, 0, &detours);
+    add_detour(job, NULL, 0, SIZE_MAX, &detours);
     while (detours.count && job->routes.count < k) {
-        struct detour path = take_shortest(&detours);
+        struct detour path = detours.items[--detours.count];
         PUSH(job->routes, route_over(job->network, job->stream, &path.ports));
-        for (uint32_t fork = path.fork; job->routes.count < k && fork < path.ports.count; fork++)
-            add_detour(job, path.ports.items, fork, &detours);
+        add_detours(job, &path, k - job->routes.count, &detours);
         free(path.ports.items);
     }
     job->routes.exhaustive = job->routes.count < k;

@@ -26,6 +26,7 @@ struct scheduler_options {
     bool warm_start;
     const char *lp_path; /* where to write the exact program, or NULL */
     nanos time_limit;    /* 0 if the user set none */
+    uint32_t effort;     /* multiplies the work that search does; 0 is as 1 */
     uint64_t seed;
     uint32_t threads; /* at least 1; never changes the result */
     /* Once this is set, a method returns its best solution so far. May be NULL. */

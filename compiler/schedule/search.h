@@ -14,7 +14,7 @@ struct search_request {
     const struct routes *routes;
     /* Holds what the solution has, before and after. NULL: search makes its own. */
     struct board *board;
-    /* The steps to spend after the first fit, some 100 million a second. 0: as many as suit the
+    /* The steps to spend after the first fit, some 80 million a second. 0: as many as suit the
      * problem's size. */
     uint64_t work;
 };

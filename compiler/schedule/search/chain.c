@@ -10,6 +10,7 @@ enum {
     RANK_WEIGHT = 1024,    /* in triage, the factor for streams that are not of lower rank */
     MOST_GATE_VICTIMS = 4, /* displaced, beyond those in the way, to make a gate list fit */
     GATE_VICTIM_DRAWS = 4,
+    MISSES_BEFORE_ROAMING = 4,
     STEP_WORK = 200, /* what a step costs beside the board's and the pathfinder's work */
 };
 
@@ -106,7 +107,9 @@ static bool fit_on_listed(struct chain *chain, uint32_t stream)
 
 static bool fit_on_further(struct chain *chain, uint32_t stream)
 {
-    if (!chain->search->entries[stream].may_roam)
+    const struct entry *entry = &chain->search->entries[stream];
+    /* Detours are costly to find and take more room, so a walk keeps them for hard streams. */
+    if (!entry->may_roam || (chain->task.manner == WALK && entry->misses < MISSES_BEFORE_ROAMING))
         return false;
     struct route *route = roam(chain->search, chain->finder, chain->draft, stream, &chain->random);
     if (!route)

@@ -27,8 +27,9 @@ enum {
 
 static uint64_t allow(const struct search *search, struct allowance allowance)
 {
+    uint64_t effort = search->options->effort ? search->options->effort : 1;
     uint64_t work = search->streams.count * allowance.per_stream;
-    return (work < allowance.most ? work : allowance.most) * 1;
+    return (work < allowance.most ? work : allowance.most) * effort;
 }
 
 static bool misses_more_than(const struct search *search, uint64_t percent)
