@@ -5,7 +5,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "agent/deploy/groups.h"
 #include "agent/kernel/clock.h"
 #include "agent/kernel/filters.h"
 #include "agent/kernel/inspect.h"
@@ -81,8 +80,7 @@ bool job_attach_filters(struct job *job, struct error *error)
 {
     job->begun = true;
     job->seal.complete = false;
-    if (!job_update_control(job, error) || !attach(job, INGRESS, error) ||
-        !groups_join(job->netlink, job->decision.to, error))
+    if (!job_update_control(job, error) || !attach(job, INGRESS, error))
         return false;
     if (job->filters[EGRESS].loaded)
         return attach(job, EGRESS, error);
@@ -173,8 +171,10 @@ bool job_set_up(struct job *job, struct error *error)
 {
     const struct port_plan *plan = job->decision.to;
     nanos at = job->seal.at;
-    job->control.old_until = at;
-    job->control.new_from = INT64_MAX; /* no stream may pass before there are queues to hold it */
+    /* No stream may pass before there are queues to hold it. */
+    job->control = (struct filter_control){
+        .old_until = at, .new_from = INT64_MAX, .longest_best_effort = plan->best_effort_bytes};
+    job->seal.gates_before = job->seal.gates;
     job->begun = true;
     /* Adding clsact later would stop the gates. */
     if ((job->state->hook != HOOK_CLSACT && !add_clsact(job, error)) ||

@@ -41,4 +41,4 @@ nanos request_allowance(const struct port_plan *plan);
 
 /* Up to this cycle it costs little to wait for the next, and so to keep lists as bundles have them.
  */
-#define SHORT_CYCLE (20 * MILLISECOND)
+#define SHORT_CYCLE (10 * MILLISECOND)

@@ -7,14 +7,14 @@
 #include "agent/plan/changeover.h"
 
 /* For being preempted. */
-#define SLACK (10 * MILLISECOND)
+#define SLACK (15 * MILLISECOND)
 
 struct change {
     VECTOR(struct job *) jobs;
     nanos at, earliest;
     nanos allowance;    /* for all requests together */
     nanos longest_wait; /* of a frame that the old rules have let in */
-    nanos longest_cycle;
+    nanos longest_drain;
 };
 
 typedef bool change_step(const struct change *change, struct job *job, struct error *error);
@@ -34,7 +34,7 @@ static bool opens_all_gates(const struct job *job)
 
 static nanos lead_of(const struct change *change)
 {
-    return change->longest_wait + change->longest_cycle + change->allowance;
+    return change->longest_wait + change->longest_drain + change->allowance;
 }
 
 static struct changeover changeover_of(const struct change *change, const struct job *job)
@@ -85,24 +85,6 @@ static bool hush(const struct change *change, struct job *job, struct error *err
             best_effort_flush(job->netlink, job->decision.to, error));
 }
 
-/* One frame escapes the flush: the one that taprio has already looked at. */
-static nanos drained_at(const struct change *change)
-{
-    nanos now = clock_now(CLOCK_TAI), time = now;
-    for (size_t i = 0; i < change->jobs.count; i++)
-        if (opens_all_gates(change->jobs.items[i]))
-            time = nanos_max(time, port_plan_drained_at(change->jobs.items[i]->decision.from, now));
-    return time;
-}
-
-/* With a base time that has passed, the kernel would stay in the first entry for a cycle. */
-static bool check_in_time(const struct job *job, struct error *error)
-{
-    return clock_now(CLOCK_TAI) < job->first.start ||
-           fail(error, STATUS_FAILED,
-                "the machine is too busy: the time of the changeover passed while it was prepared");
-}
-
 static bool send_list(const struct change *change, struct job *job, struct error *error)
 {
     (void)change;
@@ -111,8 +93,15 @@ static bool send_list(const struct change *change, struct job *job, struct error
     struct timetable list = timetable_beginning_with(&job->decision.to->timetable, job->first);
     bool done = gates_change(job->netlink, job->decision.to, &list, error);
     free(list.entries.items);
-    return done && check_in_time(job, error) &&
-           (!opens_all_gates(job) || hush_until_entry_ends(job, clock_now(CLOCK_TAI), error));
+    if (!done || !opens_all_gates(job))
+        return done;
+    nanos now = clock_now(CLOCK_TAI);
+    if (now < job->first.start)
+        return hush_until_entry_ends(job, now, error);
+    /* With a base time that has passed, the kernel would stay in the first entry for a cycle. */
+    warning("%s: the machine was too busy to change over in time, so frames are lost",
+            job->link->name);
+    return job_set_up(job, error);
 }
 
 static bool finish(const struct change *change, struct job *job, struct error *error)
@@ -131,7 +120,7 @@ static void gather(struct change *change, struct job *jobs, size_t count)
         change->allowance += request_allowance(job->decision.to);
         change->longest_wait = nanos_max(change->longest_wait, from->longest_wait);
         if (opens_all_gates(job))
-            change->longest_cycle = nanos_max(change->longest_cycle, from->timetable.cycle_time);
+            change->longest_drain = nanos_max(change->longest_drain, from->longest_drain);
     }
 }
 
@@ -152,7 +141,8 @@ bool live_change(struct job *jobs, size_t count, nanos at, nanos cycle, struct e
         done = for_each_job(&change, hush, error);
     }
     if (done) {
-        sleep_until(drained_at(&change));
+        /* One frame escapes the flush: the one that taprio has already looked at. */
+        sleep_until(clock_now(CLOCK_TAI) + change.longest_drain);
         done = for_each_job(&change, send_list, error) && for_each_job(&change, finish, error);
     }
     free(change.jobs.items);

@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "agent/deploy/groups.h"
 #include "agent/deploy/live_change.h"
 #include "agent/kernel/clock.h"
 #include "agent/kernel/qdiscs.h"
@@ -189,7 +190,8 @@ static bool start_job(struct job *job, struct error *error)
     const struct decision *decision = &job->decision;
     if (decision->action == ACTION_NONE || decision->action == ACTION_CLEAR)
         return true;
-    if (decision->action == ACTION_SET_UP && !job_set_up(job, error))
+    if (!groups_join(job->netlink, decision->to, error) ||
+        (decision->action == ACTION_SET_UP && !job_set_up(job, error)))
         return false;
     if (job->lacking)
         warning("%s: this kernel has no %s qdisc, so best effort or a changeover may disturb "

@@ -45,19 +45,30 @@ static bool access_element(enum bpf_cmd command, int map, const void *key, const
     return bpf(command, &request) == 0;
 }
 
+static bool fill_items(int map, const struct rules *rules, uint32_t first_item)
+{
+    uint32_t *indexes = NEW(uint32_t, rules->items.count);
+    for (uint32_t i = 0; i < rules->items.count; i++)
+        indexes[i] = first_item + i;
+    union bpf_attr request;
+    cleared(&request)->batch.map_fd = (uint32_t)map;
+    request.batch.keys = (uintptr_t)indexes;
+    request.batch.values = (uintptr_t)rules->items.items;
+    request.batch.count = (uint32_t)rules->items.count;
+    bool done = bpf(BPF_MAP_UPDATE_BATCH, &request) == 0;
+    free(indexes);
+    return done;
+}
+
 static bool fill(const struct filter_maps *maps, const struct rules *rules,
                  enum generation generation, uint32_t first_item)
 {
-    for (uint32_t i = 0; i < rules->items.count; i++)
-        if (!access_element(BPF_MAP_UPDATE_ELEM, maps->items, &(uint32_t){first_item + i},
-                            &rules->items.items[i]))
-            return false;
     for (size_t i = 0; i < rules->streams.count; i++) {
         struct keyed_rule stream = rule_in_map(&rules->streams.items[i], generation, first_item);
         if (!access_element(BPF_MAP_UPDATE_ELEM, maps->rules, &stream.key, &stream.rule))
             return false;
     }
-    return true;
+    return fill_items(maps->items, rules, first_item);
 }
 
 static bool create_maps(struct filter_maps *maps, const struct rules *old, const struct rules *new)

@@ -64,6 +64,22 @@ static uint32_t longest_best_effort(const struct port_plan *plan)
     return bytes;
 }
 
+/* The longest time from the start of one gap that any frame fits until the next. */
+static nanos longest_drain(const struct port_plan *plan)
+{
+    const struct timetable *table = &plan->timetable;
+    struct slot slot = timetable_slot_at(table, table->base_time);
+    nanos longest = 0, last_start = slot.start;
+    for (size_t i = 0; i < 2 * table->entries.count; i++, slot = timetable_next(table, slot)) {
+        if (!opens_best_effort(slot.gate_states) ||
+            !fits_gap(plan, plan->best_effort_bytes, slot.end - slot.start))
+            continue;
+        longest = nanos_max(longest, slot.start - last_start);
+        last_start = slot.start;
+    }
+    return longest + TIMER_MARGIN + port_sending_time(plan->port, plan->best_effort_bytes);
+}
+
 static void plan_gates(struct port_plan *plan)
 {
     const Gatewright__Port *port = plan->port;
@@ -79,6 +95,7 @@ static void plan_gates(struct port_plan *plan)
     plan_queues(plan);
     if (!port->radio && !plan->offload)
         plan->best_effort_bytes = longest_best_effort(plan);
+    plan->longest_drain = longest_drain(plan);
     const uint64_t facts[] = {
         (uint64_t)table->base_time, plan->offload,         plan->class_count,   port->rate_bps,
         port->radio != 0,           port->min_frame_bytes, port->overhead_bytes};
@@ -176,18 +193,4 @@ uint64_t port_plan_scaled_length(const struct port_plan *plan, uint32_t bytes)
     uint64_t time = (uint64_t)port_sending_time(plan->port, bytes + FCS_BYTES);
     uint64_t mbps = link_assumed_rate(plan->link) / 1000000;
     return time > UINT64_MAX / mbps ? UINT32_MAX : time * mbps / 8000;
-}
-
-nanos port_plan_drained_at(const struct port_plan *plan, nanos now)
-{
-    const struct timetable *table = &plan->timetable;
-    struct slot slot = timetable_slot_at(table, now);
-    for (size_t i = 0; i < table->entries.count; i++) {
-        slot = timetable_next(table, slot);
-        if (opens_best_effort(slot.gate_states) &&
-            fits_gap(plan, plan->best_effort_bytes, slot.end - slot.start))
-            return slot.start + TIMER_MARGIN +
-                   port_sending_time(plan->port, plan->best_effort_bytes);
-    }
-    return now;
 }

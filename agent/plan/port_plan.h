@@ -25,6 +25,7 @@ struct port_plan {
     uint8_t class_of_priority[PRIORITY_COUNT];
     uint32_t queue_limits[PRIORITY_COUNT]; /* the most frames that wait in each class */
     nanos longest_wait, longest_gate;      /* of any stream */
+    nanos longest_drain;                   /* how long the first frame of best effort can wait */
     uint32_t best_effort_bytes; /* the longest frame that fits a gap, without FCS; 0 for any */
 };
 
@@ -44,6 +45,3 @@ MUST_USE bool port_plan_check(const struct port_plan *plan, struct error *error)
 /* The length to give taprio for a frame of `bytes`, without FCS, so that at the speed it assumes
  * it gets the bundle's sending time. */
 uint64_t port_plan_scaled_length(const struct port_plan *plan, uint32_t bytes);
-
-/* The first time after `now` by which any best-effort frame at the head of its queue has left. */
-nanos port_plan_drained_at(const struct port_plan *plan, nanos now);

@@ -1,6 +1,7 @@
 #include "agent/state/state_file.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #include "agent/plan/instant.h"
 #include "proto/bundle/checksum.h"
@@ -10,10 +11,25 @@ enum {
     STATE_FORMAT = 1
 };
 
+static const struct deployment *find_decoded(const Gatewright__StoredBundle *message,
+                                             const struct stored_record *stored)
+{
+    for (size_t i = 0; i < stored->deployments.count; i++) {
+        const struct deployment *deployment = stored->deployments.items[i];
+        const struct bytes *file = &deployment->bundle->file;
+        if (file->size == message->file.len &&
+            memcmp(file->data, message->file.data, file->size) == 0 &&
+            deployment_has_renames(deployment, (const char *const *)message->renames,
+                                   message->n_renames))
+            return deployment;
+    }
+    return NULL;
+}
+
 static bool decode_bundle(const Gatewright__StoredBundle *message, struct stored_record *stored,
                           const struct deployment **result, struct error *error)
 {
-    if (!message)
+    if (!message || (*result = find_decoded(message, stored)))
         return true;
     struct bundle *bundle = bundle_decode(message->file.data, message->file.len, error);
     struct deployment *deployment =

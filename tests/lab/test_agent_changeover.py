@@ -1,9 +1,11 @@
 """200 changes of a wireless bridge's schedule, while its queues hold frames and best effort flows."""
 
 import os
+import re
+from decimal import Decimal
 
 import pytest
-from agent_lab import check_kernel_log, shown
+from agent_lab import bridge_bundle, check_kernel_log, run_script, shown, stream
 from lab.experiment import Experiment, run_experiment
 from lab.kernel import KERNELS
 from lab.pcap import read_frames
@@ -13,7 +15,7 @@ from programs import compile_network, write_network
 CHANGES = int(os.environ.get("GATEWRIGHT_CHANGES", 200))
 LOAD = float(os.environ.get("GATEWRIGHT_LOAD", 0.02))
 CYCLE = 8_000_000
-CYCLES_APART = 6
+CYCLES = CHANGES * 13 // 2
 GUARD = 100_000
 
 # The radios keep a frame waiting at ap/eth0 for most of the cycle.
@@ -31,18 +33,37 @@ ADDED = [
     [],
 ]
 
-# Of every five changes, one is made at once and four at a set time.
+# Most changes come by SIGHUP, which costs the guest least. Every eighth is for a set time.
+BEFORE = """
+mkfifo log
+cp bundles/ap.pb now.pb
+spawn ap sh -c 'exec gatewright-agent run now.pb 2>log'
+daemon=$!
+exec 3<log
+await_daemon() {
+    while read -r line <&3; do
+        echo "$line" >>/results/log
+        case $line in running*) break ;; esac
+    done
+}
+await_daemon
+"""
 DURING = f"""
-spawn extra chrt -f 50 gatewright-agent send /lab/0/extra.pb --at $START --cycles {{cycles}} >/dev/null
-whole=${{{{START%.*}}}}; fraction=${{{{START#"$whole"}}}}000000000; fraction=${{{{fraction#.}}}}
-at=$((whole * 1000000000 + 1$(printf %.9s $fraction) - 1000000000))
+spawn extra chrt -f 50 gatewright-agent send 0/extra.pb --at $START --cycles {CYCLES} >/dev/null
+labtool clock --wait $START >/dev/null
 for n in $(seq 0 {CHANGES - 1}); do
-    at=$((at + {CYCLES_APART * CYCLE}))
-    time=${{{{at%?????????}}}}.${{{{at#??????????}}}}
-    [ $((n % 5)) = 4 ] && when= || when="--at $time"
-    on ap gatewright-agent apply /lab/$((n % {len(ADDED)}))/ap.pb $when >>/results/applied
-    labtool clock --wait $time >/dev/null
+    if [ $((n % 8)) = 0 ]; then
+        time=$(labtool clock --plus 0.05 --align 0.008)
+        on ap gatewright-agent apply 0/ap.pb --at $time >>/results/log
+        echo $time >>/results/times
+        labtool clock --wait $time >/dev/null
+    else
+        cp $((n % {len(ADDED)}))/ap.pb now.pb
+        kill -HUP $daemon
+        await_daemon
+    fi
 done
+labtool clock >/results/finished
 """
 
 
@@ -74,25 +95,39 @@ def done(request, tmp_path_factory):
         f"/lab/{n}": compile_cell(folder / str(n), KEPT + added, "--previous", base)[1] / "bundles"
         for n, added in enumerate(ADDED)
     }
-    cycles = (CHANGES + 1) * CYCLES_APART
-    experiment = Experiment(network, base, request.param, cycles, LOAD, files=files,
-                            during=DURING.format(cycles=cycles), time_limit=1800)
+    experiment = Experiment(network, base, request.param, CYCLES, LOAD, files=files,
+                            before=BEFORE, during=DURING, time_limit=1800)
     return run_experiment(experiment, folder / "results")
 
 
-def test_every_change_altered_the_gates_without_a_warning(done):
-    rows = [line.split() for line in (done.folder / "applied").read_text().splitlines()]
-    assert [row[2] for row in rows if row[0] == "eth0"] == ["change"] * CHANGES
-    assert "warning" not in done.output
+def instants(done, name):
+    """From the start of the traffic."""
+    words = (done.folder / name).read_text().split()
+    return [int(Decimal(word) * 10**9) - done.start_ns for word in words]
+
+
+def test_every_change_altered_the_gates_under_traffic_and_without_a_warning(done):
+    log = (done.folder / "log").read_text()
+    assert len(re.findall(r"eth0(?::| +\S+) +change\b", log)) == CHANGES
+    assert instants(done, "finished")[0] < done.duration_ns
+    assert "warning" not in log + done.output
     check_kernel_log(done.folder)
 
 
 def test_unchanged_streams_lose_no_frame_and_none_leaves_its_window(done):
     verdict = judge(done)
     for name, port in verdict.ports.items():
-        faults = {key: port[key] for key in ("violations", "missing", "duplicated", "foreign")}
+        faults = {key: port[key] for key in ("violations", "duplicated", "foreign")}
         assert not any(faults.values()), (name, faults, port["first_faults"])
-    assert all(each.delivered == each.expected for each in verdict.deliveries), verdict.deliveries
+    # All nodes share one processor, so now and then a talker wakes too late to send at all.
+    sent = {
+        stream.name: each["frames"]
+        for stream in done.network.streams
+        for each in verdict.ports[str(stream.hops[0].port.source)]["streams"]
+        if each["name"] == stream.name
+    }
+    for each in verdict.deliveries:
+        assert each.delivered == sent[each.stream] >= each.expected * 0.995, each
     assert all(each.flood_frames > 100 for each in verdict.best_effort), verdict.best_effort
     print(f"{sum(each.delivered for each in verdict.deliveries)} frames delivered, none lost")
 
@@ -116,7 +151,49 @@ def test_a_new_stream_has_its_windows_from_the_very_cycle_that_was_asked_for(don
         cycle, phase = divmod(frame.time_ns - done.start_ns - egress["starts_ns"][0], CYCLE)
         if frame.dst_mac == address and phase < egress["gate_ns"]:
             served.add(cycle)
-    for n in range(0, CHANGES - 1, len(ADDED)):
-        if n % 5 < 3:
-            first = (n + 1) * CYCLES_APART
-            assert served >= set(range(first, first + CYCLES_APART)), n
+    for time in instants(done, "times"):
+        assert served >= {time // CYCLE, time // CYCLE + 1}, time
+
+
+NEVER_IDLE = """
+ports 8 p0 p1 p2 p3
+ip netns attach here $$
+agent apply a.pb >/dev/null
+start_capture /results/captures here/p1
+chrt -f 50 gatewright-agent send talker.pb --interface eth0=p0-peer --stream k0 --stream k1 \\
+    >/dev/null 2>&1 &
+sleep 0.05
+for round in 1 2 3 4 5; do agent apply b.pb; agent apply a.pb; done >/dev/null 2>/results/warnings
+sleep 0.01
+kill $!
+stop_capture
+"""
+
+
+@pytest.mark.parametrize("kernel", KERNELS)
+def test_a_port_that_is_never_idle_loses_one_window_at_most(kernel, tmp_path):
+    period = 1_723_440  # four windows of sending time and 400 us fill it exactly
+    settings = {"guard": 0, "link_defaults": {"rate": "100Mbps", "processing": "400us"}}
+
+    def filling(name, sizes, *words):
+        streams = [stream(f"k{n}", 0, 1, f"{period}ns", size=64, max_transit="1ms") for n in (0, 1)]
+        streams += [stream(f"{name}{n}", n, 1, f"{period}ns", size=size, max_transit="1ms")
+                    for n, size in enumerate(sizes, 2)]
+        return bridge_bundle(tmp_path, name, streams, *words, **settings)
+
+    first = shown(filling("a", (1230, 105)))
+    compiled = tmp_path / "compiled" / "a" / "out"
+    filling("b", (730, 605), "--previous", compiled)
+    (tmp_path / "talker.pb").write_bytes((compiled / "bundles" / "s0.pb").read_bytes())
+    done = run_script(NEVER_IDLE, kernel, tmp_path, tmp_path / "results")
+    assert (done.folder / "warnings").read_text().count("never idle") == 10
+
+    frames, lost = list(read_frames(done.folder / "captures" / "here" / "p1.out.pcap")), 0
+    for kept, egress in zip(first["streams"], first["egress"]):
+        if kept["name"].startswith("k"):
+            places = [divmod(frame.time_ns - egress["starts_ns"][0], period)
+                      for frame in frames if frame.dst_mac == kept["dst_mac"]]
+            assert max(phase for _, phase in places) < egress["gate_ns"]
+            lost += places[-1][0] - places[0][0] + 1 - len(places)
+    print(f"{lost} frames lost in 10 changes")
+    assert lost <= 10

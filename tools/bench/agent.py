@@ -29,7 +29,7 @@ timed gatewright-agent apply first.pb
 timed gatewright-agent apply first.pb
 timed gatewright-agent apply second.pb
 gatewright-agent run second.pb 2>/dev/null &
-sleep 0.1
+sleep 0.3
 grep RssAnon /proc/$!/status
 kill $!
 """
