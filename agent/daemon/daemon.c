@@ -86,21 +86,6 @@ static bool begin(struct daemon *daemon, struct update *update, struct error *er
     return begun;
 }
 
-static void tend(struct daemon *daemon)
-{
-    struct update update;
-    struct error error;
-    bool done = begin(daemon, &update, &error) && update_repair(&update, &error);
-    if (update.after.active.reverted && !update.store.stored.record.active.reverted)
-        say("the update was not confirmed in time, and is rolled back");
-    log_outcome(daemon, &update.outcome);
-    if (!done)
-        say("%s", error.message);
-    daemon->retry = done ? 0 : nanos_min(nanos_max(2 * daemon->retry, FIRST_RETRY), LONGEST_RETRY);
-    daemon->due = record_due(&update.after);
-    update_end(&update);
-}
-
 static uint64_t file_digest(const struct bundle *bundle)
 {
     return digest_bytes(EMPTY_DIGEST, bundle->file.data, bundle->file.size);
@@ -116,6 +101,31 @@ static bool take_up(struct daemon *daemon, struct update *update, struct bundle 
     log_outcome(daemon, &update->outcome);
     log_bundle("running", update->offered);
     return true;
+}
+
+/* A state that is lost says nothing, and least of all that the gates should go. */
+static bool mend(struct daemon *daemon, struct update *update, struct error *error)
+{
+    if (update->store.found)
+        return update_repair(update, error);
+    struct bundle *bundle = bundle_read(daemon->bundle_path, error);
+    return bundle && take_up(daemon, update, bundle, error);
+}
+
+static void tend(struct daemon *daemon)
+{
+    struct update update;
+    struct error error;
+    bool done = begin(daemon, &update, &error) && mend(daemon, &update, &error);
+    if (update.after.active.reverted && !update.store.stored.record.active.reverted)
+        say("the update was not confirmed in time, and is rolled back");
+    if (update.store.found)
+log_outcome(daemon, &update.outcome);
+if (!done)
+        say("%s", error.message);
+    daemon->retry = done ? 0 : nanos_min(nanos_max(2 * daemon->retry, FIRST_RETRY), LONGEST_RETRY);
+    daemon->due = record_due(&update.after);
+    update_end(&update);
 }
 
 static void reload(struct daemon *daemon)

@@ -48,7 +48,7 @@ void update_end(struct update *update)
 
 static bool needs_saving(const struct update *update)
 {
-    return !record_equal(&update->after, &update->store.stored.record);
+    return !update->store.found || !record_equal(&update->after, &update->store.stored.record);
 }
 
 /* The bundle that ports most likely have, if not one of the intent's. */

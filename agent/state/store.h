@@ -22,7 +22,8 @@ enum store_mode {
 struct store {
     const char *folder;
     int lock;
-    struct stored_record stored;
+    bool found; /* or else the state was absent or damaged, and `stored` is empty */
+struct stored_record stored;
 };
 
 /* Waits for its turn, and reads the state. Close it after a failure too. */

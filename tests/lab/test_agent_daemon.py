@@ -94,6 +94,8 @@ gatewright-agent run bundle.pb 2>>/results/log &
 daemon=$!
 event restarted true
 step resumed agent status --json
+(cd /var/lib/gatewright; echo rubbish >new; mv new state); sleep 0.3
+step state-lost agent status --json
 kill $daemon $talker
 step stopped wait $daemon
 stop_capture
@@ -192,6 +194,10 @@ def test_it_rolls_back_an_unconfirmed_update(done):
 def test_a_restart_keeps_what_was_applied_since_the_file_was_read(done):
     assert (done["resumed"].status, done["resumed"].json["bundle"]["revision"]) == (0, 1)
     assert done["stopped"].status == 0
+
+
+def test_if_its_state_is_lost_it_goes_back_to_the_file(done):
+    assert (done["state-lost"].status, done["state-lost"].json["bundle"]["revision"]) == (0, 2)
 
 
 def test_it_sleeps_and_its_only_socket_is_netlink(done):

@@ -104,7 +104,8 @@ TEST(the_size_table_gives_the_bundles_sending_time_at_any_speed)
         assert_true(!asked.taprio.offload && asked.taprio.clock == CLOCK_TAI);
         const struct tc_sizespec *table = nested(asked.request, TCA_STAB, TCA_STAB_BASE);
         const uint16_t *sizes = nested(asked.request, TCA_STAB, TCA_STAB_DATA);
-        for (uint32_t bytes = 14; bytes <= 1518; bytes++) {
+        assert_int_equal(table->overhead + table->cell_align, 0);
+for (uint32_t bytes = 14; bytes <= 1518; bytes++) {
             nanos time =
                 sending_time((uint32_t)sizes[bytes] << table->size_log, link_assumed_rate(&link));
             nanos wanted = ((bytes < 60 ? 60 : bytes) + 24) * 80;
