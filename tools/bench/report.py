@@ -11,10 +11,13 @@ from common import Bench, argument_parser, open_bench, print_table
 RUNS = 5
 
 
-def seconds_to_open(bench: Bench, chromium: str) -> float:
-    """In a new browser, so that nothing is cached."""
+def open_once(bench: Bench, chromium: str) -> tuple[float, float]:
+    """Seconds on the clock and in the page's process. A new browser has nothing cached."""
     with open_browser(chromium) as browser:
-        return browser.open_report(bench.scratch / "report.html")
+        browser.call("Performance.enable")
+        seconds = browser.open_report(bench.scratch / "report.html")
+        metrics = browser.call("Performance.getMetrics")["metrics"]
+        return seconds, next(each["value"] for each in metrics if each["name"] == "ProcessTime")
 
 
 def measure(bench: Bench, chromium: str, sets: Sequence[str]) -> Iterator[list[str]]:
@@ -22,10 +25,12 @@ def measure(bench: Bench, chromium: str, sets: Sequence[str]) -> Iterator[list[s
     for name in sets:
         if network := bench.data(f"planted/{name}.yaml"):
             bench.compile(network, output)
-            writing = bench.gatewright("report", network, output, "-o", page).seconds
-            opening = statistics.median(seconds_to_open(bench, chromium) for _ in range(RUNS))
+            writing = bench.gatewright("report", network, output, "-o", page).cpu_seconds
+            opening = map(
+                statistics.median, zip(*(open_once(bench, chromium) for _ in range(RUNS)))
+            )
             size = page.stat().st_size / 2**20
-            yield [name, f"{size:.1f} MiB", f"{writing:.2f} s", f"{opening:.2f} s"]
+            yield [name, f"{size:.1f} MiB", *(f"{time:.2f} s" for time in (writing, *opening))]
 
 
 def main() -> None:
@@ -35,7 +40,7 @@ def main() -> None:
     chromium = find_chromium() or sys.exit("needs chromium, on PATH or in $GATEWRIGHT_CHROMIUM")
     with open_bench(arguments) as bench:
         rows = measure(bench, chromium, arguments.sets)
-        print_table("Reports", ["Set", "Page", "Written in", "Opens in"], rows)
+        print_table("Reports", ["Set", "Page", "CPU to write", "Opens in", "CPU to open"], rows)
 
 
 if __name__ == "__main__":
