@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "compiler/model/gate_list.h"
+#include "compiler/model/gate_times.h"
 #include "compiler/model/probability.h"
 #include "compiler/model/utilisation.h"
 #include "compiler/output/compilation_writer.h"
@@ -33,20 +34,39 @@ static void write_heading(struct writer *writer, const struct report *report)
     writer_end(writer);
 }
 
+static nanos longest_gap(const Gatewright__Gates *gates)
+{
+    struct arena arena = {0};
+    struct gate_times open = gate_times_of(gates, BEST_EFFORT_CLASS, &arena);
+    nanos longest = 0;
+    for (size_t i = 0; i < open.count; i++)
+        longest = nanos_max(longest, open.spans[i].end - open.spans[i].begin);
+    arena_free(&arena);
+    return longest;
+}
+
+/* As one text of STATES:INTERVAL in hexadecimal, which the page reads only when it shows them. */
+static void write_entries(struct writer *writer, const Gatewright__Gates *gates)
+{
+    size_t room = gates->n_entries * sizeof "ffffffff:ffffffff" + 1, length = 0;
+    char *text = NEW(char, room);
+    for (size_t i = 0; i < gates->n_entries; i++)
+        length +=
+            (size_t)snprintf(text + length, room - length, "%s%x:%x", i ? " " : "",
+                             gates->entries[i]->gate_states, gates->entries[i]->time_interval_ns);
+    writer_text(writer, "entries", text);
+    free(text);
+}
+
 static void write_gates(struct writer *writer, const Gatewright__Gates *gates)
 {
     writer_object(writer, "gates");
     writer_duration(writer, "cycle_ns", gates->cycle_time_ns);
     writer_duration(writer, "base_time_ns", gates->base_time_ns);
+    writer_duration(writer, "gap_ns", longest_gap(gates));
     writer_integer(writer, "class_count", gates->class_count);
-    writer_list(writer, "states");
-    for (size_t i = 0; i < gates->n_entries; i++)
-        writer_integer(writer, NULL, gates->entries[i]->gate_states);
-    writer_end(writer);
-    writer_list(writer, "intervals_ns");
-    for (size_t i = 0; i < gates->n_entries; i++)
-        writer_duration(writer, NULL, gates->entries[i]->time_interval_ns);
-    writer_end(writer);
+    writer_integer(writer, "length", (int64_t)gates->n_entries);
+    write_entries(writer, gates);
     writer_end(writer);
 }
 

@@ -50,9 +50,8 @@ static bool is_measured(const struct radio_profile *radio)
     return true;
 }
 
-/* Returns when the last frame has arrived. */
-static nanos write_radio(struct page *page, const struct stream *stream,
-                         const struct radio_profile *radio, nanos budget)
+static struct delay_bounds burst_bounds(const struct stream *stream,
+                                        const struct radio_profile *radio)
 {
     struct delay_bounds sum = {0};
     for (uint32_t i = 0; i < stream->frame_count; i++) {
@@ -60,7 +59,14 @@ static nanos write_radio(struct page *page, const struct stream *stream,
         sum.least += bounds.least;
         sum.upper += bounds.upper;
     }
-    writer_object(page->writer, "radio");
+    return sum;
+}
+
+static void write_radio(struct page *page, const struct stream *stream,
+                        const struct radio_profile *radio, nanos budget)
+{
+    struct delay_bounds sum = burst_bounds(stream, radio);
+    writer_object(page->writer, NULL);
     writer_duration(page->writer, "first_ns", radio_bounds(radio, stream->sizes[0]).least);
     writer_duration(page->writer, "least_ns", sum.least);
     writer_duration(page->writer, "upper_ns", sum.upper);
@@ -68,12 +74,16 @@ static nanos write_radio(struct page *page, const struct stream *stream,
     if (stream->frame_count == 1 && is_measured(radio))
         writer_integer(page->writer, "curve", (int64_t)curve_index(page, radio, stream->sizes[0]));
     writer_end(page->writer);
-    return nanos_min(sum.least + budget, sum.upper);
 }
 
-static nanos wire_arrival(const struct network *network, const struct stream *stream,
-                          const struct port *port)
+/* When the last frame is at the far end, from the start of the window. */
+static nanos arrival(const struct network *network, const struct stream *stream,
+                     const struct port *port, nanos budget)
 {
+    if (port->radio) {
+        struct delay_bounds sum = burst_bounds(stream, port->radio);
+        return nanos_min(sum.least + budget, sum.upper);
+    }
     nanos sending = 0;
     for (uint32_t i = 0; i < stream->frame_count; i++)
         sending += interface_sending_time(network, port->interface, stream->sizes[i]);
@@ -91,38 +101,37 @@ static bool follows(const struct scheduled_hop *hop, const struct scheduled_hop 
     return true;
 }
 
-/* Spelling every start out would make the page several times as large. */
+/* One offset from the first hop, or else the starts until they repeat. */
 static void write_starts(struct writer *writer, const struct stream *stream,
                          const struct scheduled_hop *first, const struct scheduled_hop *hop)
 {
     nanos offset = hop->starts[0] - first->starts[0];
     if (hop != first && follows(hop, first, 0, offset)) {
-        writer_duration(writer, "offset_ns", offset);
+        writer_duration(writer, NULL, offset);
         return;
     }
     bool periodic = follows(hop, hop, 1, stream->period);
-    writer_list(writer, "starts_ns");
+    writer_list(writer, NULL);
     for (uint32_t r = 0; r < (periodic ? 1 : hop->start_count); r++)
         writer_duration(writer, NULL, hop->starts[r]);
     writer_end(writer);
 }
 
+/* Hops are the bulk of the page, so each is a list without keys. Class 0 means "not stated". */
 static void write_hop(struct page *page, const struct stream *stream,
                       const struct scheduled_hop *first, const struct scheduled_hop *hop)
 {
     struct writer *writer = page->writer;
     uint32_t index = scheduled_port(page->network, hop);
     const struct port *port = &page->network->ports[index];
-    writer_object(writer, NULL);
-    writer_integer(writer, "port", index);
-    /* A schedule without bundles need not state classes. */
-    if (hop->traffic_class)
-        writer_integer(writer, "class", hop->traffic_class);
-    writer_duration(writer, "window_ns", hop->window);
-    writer_duration(writer, "arrival_ns",
-                    port->radio ? write_radio(page, stream, port->radio, hop->budget)
-                                : wire_arrival(page->network, stream, port));
+    writer_list(writer, NULL);
+    writer_integer(writer, NULL, index);
+    writer_integer(writer, NULL, hop->traffic_class);
+    writer_duration(writer, NULL, hop->window);
+    writer_duration(writer, NULL, arrival(page->network, stream, port, hop->budget));
     write_starts(writer, stream, first, hop);
+    if (port->radio)
+        write_radio(page, stream, port->radio, hop->budget);
     writer_end(writer);
 }
 

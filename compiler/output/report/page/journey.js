@@ -2,7 +2,7 @@
 import { action, badge, byId, facts, fill, html, table } from "./dom.js";
 import { count, exactTime, percent, roughTime } from "./format.js";
 import { journeyChart, longestHold } from "./journey_chart.js";
-import { hopStart } from "./model.js";
+import { hopStart, worstTimes } from "./model.js";
 import { frameSizes, namesOf, statusBadge } from "./streams.js";
 
 function againstBound(value, bound) {
@@ -11,14 +11,15 @@ function againstBound(value, bound) {
 }
 
 function streamFacts(stream) {
+  const worst = worstTimes(stream);
   return facts([
     ["From", stream.talker.name],
     ["To", namesOf(stream.listeners)],
     ["Sends", `${frameSizes(stream)} every ${exactTime(stream.period_ns)}`],
     ["Priority", String(stream.priority)],
-    ["Latency", againstBound(stream.latency_ns, stream.max_latency_ns)],
-    ["Transit", againstBound(stream.transit_ns, stream.max_transit_ns)],
-    ["Jitter", againstBound(stream.jitter_ns, stream.max_jitter_ns || null)],
+    ["Latency", againstBound(worst.latency_ns, stream.max_latency_ns)],
+    ["Transit", againstBound(worst.transit_ns, stream.max_transit_ns)],
+    ["Jitter", againstBound(worst.jitter_ns, stream.max_jitter_ns || null)],
     ["On time", stream.success_probability === null ? null : percent(stream.success_probability)],
     ["Address", `${stream.dst_mac}, VLAN ${stream.vlan}, PCP ${stream.pcp}`],
   ]);

@@ -23,19 +23,15 @@ export function hopStart(hop, instance) {
 export function openSpans(gates, trafficClass) {
   const spans = [];
   let time = gates.base_time_ns;
-  gates.states.forEach((states, entry) => {
-    const end = time + gates.intervals_ns[entry];
+  for (const entry of gates.entries.split(" ")) {
+    const [states, interval] = entry.split(":").map((digits) => parseInt(digits, 16));
     if ((states >> trafficClass) & 1) {
-      if (spans.at(-1)?.end === time) spans.at(-1).end = end;
-      else spans.push({ start: time, end });
+      if (spans.at(-1)?.end === time) spans.at(-1).end += interval;
+      else spans.push({ start: time, end: time + interval });
     }
-    time = end;
-  });
+    time += interval;
+  }
   return spans;
-}
-
-export function longestGap(gates) {
-  return Math.max(0, largest(openSpans(gates, 0).map(({ start, end }) => end - start)));
 }
 
 // The windows of some hops as {start, end, hop, instance}, with starts wrapped into the cycle.
@@ -55,7 +51,6 @@ function linkPorts(data) {
     port.from = data.nodes[port.from];
     port.to = data.nodes[port.to];
     port.interface = data.interfaces[port.interface];
-    port.reverse = data.ports[index ^ 1];
     port.name = `${port.from.name}/${port.interface.name} → ${port.to.name}`;
     port.hops = [];
     port.from.ports.push(port);
@@ -65,7 +60,7 @@ function linkPorts(data) {
 }
 
 // Over all instances. Latency counts from the start of the period, transit from the first bit.
-function worstTimes({ admitted, hops, period_ns }) {
+export function worstTimes({ admitted, hops, period_ns }) {
   if (!admitted) return { latency_ns: null, transit_ns: null, jitter_ns: null };
   const distinct = largest(hops.map((hop) => hop.starts_ns?.length ?? 1));
   const each = (value) => Array.from({ length: distinct }, (_, instance) => value(instance));
@@ -86,19 +81,29 @@ function linkStream(data, stream) {
   stream.listeners = stream.listeners.map((index) => data.nodes[index]);
   stream.instances = data.cycle_ns / stream.period_ns;
   const hopInto = new Map();
-  for (const hop of stream.hops) {
-    hop.stream = stream;
-    hop.class ??= null;
-    hop.port = data.ports[hop.port];
-    hop.feeder = hopInto.get(hop.port.from) ?? null;
-    hopInto.set(hop.port.to, hop);
-    hop.port.hops.push(hop);
-    hop.port.lane.hops.push(hop);
-    hop.port.lane.load += hop.window_ns / stream.period_ns;
-  }
+  stream.hops = stream.hops.map(([index, trafficClass, window_ns, arrival_ns, timing, radio]) => {
+    const port = data.ports[index];
+    const [starts_ns, offset_ns] = Array.isArray(timing) ? [timing, 0] : [null, timing];
+    const feeder = hopInto.get(port.from) ?? null;
+    const hop = {
+      stream,
+      port,
+      feeder,
+      class: trafficClass || null,
+      radio,
+      window_ns,
+      arrival_ns,
+      starts_ns,
+      offset_ns,
+    };
+    hopInto.set(port.to, hop);
+    port.hops.push(hop);
+    port.lane.hops.push(hop);
+    port.lane.load += window_ns / stream.period_ns;
+    return hop;
+  });
   stream.crossesRadio = stream.hops.some((hop) => hop.radio);
   stream.isHeld = stream.hops.some((hop) => hop.feeder?.radio);
-  Object.assign(stream, worstTimes(stream));
 }
 
 export function linkModel(data) {

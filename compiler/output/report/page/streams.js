@@ -2,6 +2,7 @@
 import { badge, byId, cellsOf, html } from "./dom.js";
 import { count, exactTime, percent, roughTime } from "./format.js";
 import { Listing } from "./listing.js";
+import { worstTimes } from "./model.js";
 
 export const namesOf = (nodes) => nodes.map((node) => node.name).join(", ");
 
@@ -40,8 +41,8 @@ const REQUEST_COLUMNS = [
 
 const RESULT_COLUMNS = [
   numberColumn("Hops", (stream) => stream.hops.length, count),
-  numberColumn("Transit", (stream) => stream.transit_ns, roughTime),
-  numberColumn("Latency", (stream) => stream.latency_ns, roughTime),
+  numberColumn("Transit", (stream) => worstTimes(stream).transit_ns, roughTime),
+  numberColumn("Latency", (stream) => worstTimes(stream).latency_ns, roughTime),
   numberColumn("Bound", (stream) => stream.max_latency_ns, roughTime),
   numberColumn("On time", (stream) => stream.success_probability, percent),
 ];

@@ -1,7 +1,7 @@
 // The heading, and the figures that matter most.
 import { byId, facts, fill, html, meter } from "./dom.js";
 import { count, counted, exactTime, percent, roughTime } from "./format.js";
-import { largest, longestGap } from "./model.js";
+import { largest } from "./model.js";
 import { verdictOf } from "./verification.js";
 
 const MOST_PRIORITY_ROWS = 4;
@@ -81,7 +81,7 @@ function gateTile(gated) {
     gated.length > 0 &&
     tile(
       "Longest gate list",
-      figure(counted(largest(gated.map(({ gates }) => gates.states.length)), "entry", "entries")),
+      figure(counted(largest(gated.map(({ gates }) => gates.length)), "entry", "entries")),
       remark(
         `of ${counted(gated.length, "list")}; `,
         `at most ${largest(gated.map(({ gates }) => gates.class_count))} queues`,
@@ -107,12 +107,12 @@ function verificationTile({ verifications }) {
 }
 
 function starvationNotice(gated) {
-  const starved = gated.filter(({ gates, full_frame_ns }) => longestGap(gates) < full_frame_ns);
+  const starved = gated.filter(({ gates, full_frame_ns }) => gates.gap_ns < full_frame_ns);
   const item = ({ node, name, gates, full_frame_ns }) =>
     html(
       "li",
       {},
-      `${node.name}/${name}: ${roughTime(longestGap(gates))} of the ${roughTime(full_frame_ns)} needed`,
+      `${node.name}/${name}: ${roughTime(gates.gap_ns)} of the ${roughTime(full_frame_ns)} needed`,
     );
   return (
     starved.length > 0 &&

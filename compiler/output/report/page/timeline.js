@@ -2,7 +2,7 @@
 import { classColour, themeColour } from "./colours.js";
 import { byId, facts, fill } from "./dom.js";
 import { count, exactTime, percent, rate, roughTime, ticks } from "./format.js";
-import { longestGap, openSpans, windowsOf } from "./model.js";
+import { openSpans, windowsOf } from "./model.js";
 import { Surface } from "./surface.js";
 
 const GUTTER = 88;
@@ -50,9 +50,9 @@ function portFacts(port) {
     ["Shared medium", port.medium],
     ["Load", percent(port.lane.load)],
     ["Streams", count(port.hops.length)],
-    ["Gate entries", gates ? `${count(gates.states.length)} of ${count(max_entries)}` : "none"],
+    ["Gate entries", gates ? `${count(gates.length)} of ${count(max_entries)}` : "none"],
     ["List repeats every", gates && exactTime(gates.cycle_ns)],
-    ["Longest best-effort gap", gates && roughTime(longestGap(gates))],
+    ["Longest best-effort gap", gates && roughTime(gates.gap_ns)],
     ["Device", profile],
   ]);
 }

@@ -167,6 +167,12 @@ def test_the_timeline_shows_the_gates_of_the_bundle(browser, tmp_path):
     assert page.text("#tooltip div") == f"{start:g} µs to {start + 135:g} µs (135 µs)"
 
 
+def test_a_port_without_a_gap_is_named(browser, tmp_path):
+    page = Page(browser, compiled(tmp_path, line([stream("s", period="100us")])).report())
+    page.click(".notice summary")
+    assert page.texts(".notice li")[1].startswith("sw/out: 80 µs of the 12")
+
+
 def test_a_streams_way_shows_the_radios_uncertainty_and_the_hold(page):
     assert page.text("#stream-name") == "pose admitted"
     assert page.facts("#stream-facts")["Transit"] == "320 µs"
