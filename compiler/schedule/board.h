@@ -86,7 +86,7 @@ uint64_t board_least_blocked(struct board *board, uint32_t stream, struct placem
                              const struct weighing *weighing, uint64_t limit,
                              struct random *random);
 
-/* The same within one span of the stream's jitter, drawn at random. */
+/* The same for one set of offsets, drawn at random. */
 uint64_t board_blocked_somewhere(struct board *board, uint32_t stream, struct placement *placement,
                                  const struct weighing *weighing, uint64_t limit,
                                  struct random *random);

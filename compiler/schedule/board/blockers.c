@@ -129,23 +129,38 @@ uint64_t board_least_blocked(struct board *board, uint32_t index, struct placeme
     return limit;
 }
 
+/* Tight schedules need streams at the very ends of their ranges, so a third of the draws lie there.
+ */
+static nanos draw_offset(const struct network *network, nanos from, nanos to, struct random *random)
+{
+    nanos range = to - from;
+    nanos drawn = (nanos)random_below(random, (uint64_t)(range + range / 2 + 1)) - range / 4;
+    return from + nanos_round_down(nanos_min(nanos_max(drawn, 0), range), network->tick);
+}
+
 uint64_t board_blocked_somewhere(struct board *board, uint32_t index, struct placement *placement,
                                  const struct weighing *weighing, uint64_t limit,
                                  struct random *random)
 {
+    const struct network *network = board->network;
     const struct stream *stream = board_stream(board, index);
-    struct probe probe = {.board = board, .stream = stream, .weighing = weighing};
+    struct probe probe = {
+        .board = board, .stream = stream, .weighing = weighing, .displaced = ++board->last_mark};
     nanos latest = placement->route->max_offset;
-    nanos jitter = usable_jitter(board->network, stream, placement->route);
-    /* Tight schedules need streams at the very ends of their ranges, so draw from beyond them. */
-    nanos from = (nanos)random_below(random, (uint64_t)(latest + latest / 2 + 1)) - latest / 4;
-    from = nanos_round_down(nanos_min(nanos_max(from, 0), latest), board->network->tick);
+    nanos jitter = random_below(random, 2) ? usable_jitter(network, stream, placement->route) : 0;
+    nanos base = draw_offset(network, 0, latest - jitter, random);
+    uint32_t instances = stream_instances(network, stream);
+    uint64_t total = 0;
     board_list_claims(board, placement->route);
     reset_cursors(&probe);
-    uint64_t weight = place_instances(&probe, from, nanos_min(from + jitter, latest), limit);
-    if (weight < limit)
-        memcpy(placement->offsets, board->offsets.items, board->offsets.count * sizeof(nanos));
-    return weight;
+    board->offsets.count = 0;
+    for (uint32_t r = 0; r < instances && total < limit; r++) {
+        nanos offset = draw_offset(network, base, base + jitter, random);
+        total += place_instance(&probe, r, offset, offset, limit - total);
+    }
+    if (total < limit)
+        memcpy(placement->offsets, board->offsets.items, instances * sizeof(nanos));
+    return total;
 }
 
 struct gathering {
