@@ -54,6 +54,7 @@ def rows(bench: Bench, original: Path) -> Iterator[Sequence[object]]:
     yield measure(bench, "Add 10 streams, `--move-running`", original, "--move-running")
     cut = write_variant(bench.scratch / "cut", without_bridge_link(network), table[:-10])
     yield measure(bench, "Lose a link", cut)
+    yield measure(bench, "Lose a link, `--move-running`", cut, "--move-running")
 
 
 def main() -> None:

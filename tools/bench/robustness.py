@@ -45,7 +45,7 @@ class Panel:
 
 
 def late_height(point: Point) -> float:
-    late = 1 - point["success_probability"]
+    late = 1 - float(point["success_probability"])
     return 1 + math.log10(late) / 6 if late >= 1e-6 else math.nan
 
 

@@ -67,13 +67,17 @@ static void allot_time(struct scheduler_options *options, const struct deadline 
 /* Hands the reasons over. */
 static void take_stock(const struct running *running, struct disturbances *disturbances)
 {
+    uint32_t dropped = 0;
     for (uint32_t i = 0; i < running->network->stream_count; i++) {
         const struct running_stream *state = &running->streams[i];
         bool placed = running->solution->placements[i].route;
         disturbances->kept += state->running && !state->upset;
         if (state->upset)
             PUSH(disturbances->list, (struct disturbance){i, state->upset, state->reason, !placed});
+        dropped += state->running && !placed;
     }
+    if (dropped)
+        warning("%u of the running streams found no new place, and would stop", dropped);
 }
 
 static uint32_t count_placed(const struct solution *solution)

@@ -20,7 +20,8 @@ class Change:
         old, new = folder / "out", folder / "new"
         path = write_network(folder, network)
         words = "compile", path, "-o", new, "--previous", old, "--json", *words
-        self.summary = json.loads(gatewright(*words, status=(0, 3)).stdout)
+        done = gatewright(*words, status=(0, 3))
+        self.summary, self.messages = json.loads(done.stdout), done.stderr
         self.schedule = json.loads((new / "schedule.json").read_text())
         self.entries = {entry["name"]: entry for entry in self.schedule["streams"]}
         self.disturbed = {one["name"]: one for one in self.summary["running"]["disturbed"]}
@@ -136,6 +137,7 @@ def test_a_stream_that_outgrows_its_port_is_reported_as_dropped(tmp_path):
     compile_streams(tmp_path, wired("a-b", [stream("x", 400), stream("y", 400)]))
     change = Change(tmp_path, wired("a-b", [stream("x", 700), stream("y", 400)]), "--move-running")
     assert change.streams == {"x": "dropped"} and change.disturbed["x"]["outcome"] == "dropped"
+    assert "1 of the running streams found no new place" in change.messages
 
 
 def test_a_new_guard_parts_only_the_streams_that_touch(tmp_path):
