@@ -5,11 +5,10 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 from common import Bench, argument_parser, open_bench, percent, print_table
 
-Point = dict[str, Any]
+Point = dict[str, float]
 
 
 @dataclass(frozen=True)
@@ -45,7 +44,7 @@ class Panel:
 
 
 def late_height(point: Point) -> float:
-    late = 1 - float(point["success_probability"])
+    late = 1 - point["success_probability"]
     return 1 + math.log10(late) / 6 if late >= 1e-6 else math.nan
 
 
@@ -120,7 +119,7 @@ def draw(sweeps: dict[Scenario, list[Point]]) -> Iterator[str]:
 def rows(sweeps: dict[Scenario, list[Point]]) -> Iterator[Sequence[object]]:
     for scenario, points in sweeps.items():
         cells = [
-            f"{percent(point['admitted'], point['requested'], 0)}, "
+            f"{percent(int(point['admitted']), scenario.streams, 0)}, "
             f"{math.floor(point['success_probability'] * 1e5) / 1000:g}%"
             for point in points
             if point["gamma"] in (0.25, 0.5, 0.75, 1)
