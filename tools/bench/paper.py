@@ -119,7 +119,7 @@ def batch_size_rows(bench: Bench) -> Iterator[Row]:
 
 def gamma_rows(bench: Bench) -> Iterator[Row]:
     for scenario, published in zip(SCENARIOS, BY_GAMMA):
-        points = sweep(bench, scenario, "--step", 0.2, "--method", "exact")
+        points = sweep(bench, scenario, "--step", 0.2, "--method", "exact", "--time-limit", "5s")
         if not points:
             continue
         ours = [
@@ -147,7 +147,7 @@ EXPERIMENTS = {
         batch_size_rows,
     ),
     "gamma": (
-        "Exact against gamma, on reconstructed sets: % admitted / % success probability",
+        "Exact, 5 s a point, on reconstructed sets: % admitted / % success probability",
         ["Radio", "", *(f"gamma {step / 5:g}" for step in range(6))],
         gamma_rows,
     ),

@@ -1,5 +1,6 @@
 #include "compiler/schedule/ilp/conflict.h"
 
+#include <assert.h>
 #include <stdlib.h>
 
 static const struct path *path_of(const struct problem *problem, uint32_t request, uint32_t path)
@@ -83,13 +84,15 @@ static void conflicts_between(const struct problem *problem, struct party a, str
                               .b = b,
                               .rhythm_a = problem->requests[a.request].rhythm,
                               .rhythm_b = problem->requests[b.request].rhythm};
+    uint32_t departures_b = pairing.rhythm_b.departures;
+    assert(departures_b);
     pairing.repeat = nanos_gcd(pairing.rhythm_a.repeat, pairing.rhythm_b.repeat);
     paths_meet(problem->network, path_of(problem, a.request, a.path),
                path_of(problem, b.request, b.path), &pairing.meetings);
     for (uint32_t i = 0; pairing.meetings.count && i < pairing.rhythm_a.departures; i++) {
         struct span near = partners(&pairing, i);
         for (int64_t number = near.first; number <= near.last; number++) {
-            uint32_t j = (uint32_t)nanos_wrap(number, pairing.rhythm_b.departures);
+            uint32_t j = (uint32_t)nanos_wrap(number, departures_b);
             /* A departure that runs into itself is a flaw of the route. */
             if (a.request != b.request || i < j)
                 pair_departures(&pairing, i, j, conflicts);

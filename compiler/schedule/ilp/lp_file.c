@@ -167,13 +167,14 @@ static void write_problem(FILE *file, struct problem *problem, const int64_t *we
     struct formulation formulation = formulate(problem, &whole);
     const struct program *program = &formulation.program;
     struct lp_writer writer = {file, &formulation, NEW(uint32_t, program->columns.count)};
-    size_t next = 0;
-    for (uint32_t i = 0; i < program->columns.count; i++) {
-        if (next < whole.requests.count &&
-            i == path_column(&formulation, whole.requests.items[next], 0))
-            next++;
-        bool order = program->columns.items[i].kind == COLUMN_ORDER;
-        writer.owners[i] = order ? NONE : whole.requests.items[next - 1];
+    for (uint32_t i = 0; i < program->columns.count; i++)
+        writer.owners[i] = NONE;
+    for (size_t i = 0; i < whole.requests.count; i++) {
+        uint32_t request = whole.requests.items[i];
+        uint32_t departures = problem->requests[request].rhythm.departures;
+        uint32_t last = offset_column(&formulation, request, departures > 1 ? departures : 0);
+        for (uint32_t column = path_column(&formulation, request, 0); column <= last; column++)
+            writer.owners[column] = request;
     }
     write_legend(&writer);
     if (whole.requests.count)

@@ -63,10 +63,10 @@ void problem_free(struct problem *problem);
 MUST_USE bool problem_route(struct problem *problem, struct error *error);
 
 /* Most requests never enter a program, so their paths are worked out only when one does. */
-struct request *problem_prepare(struct problem *problem, uint32_t request);
+struct request *problem_prepare(struct problem *problem, uint32_t index);
 
 /* Brings a prepared request's `held` up to date with the solution. */
-void problem_reread(struct problem *problem, uint32_t request);
+void problem_reread(struct problem *problem, uint32_t index);
 
 /* A copy of the route at a position's offsets, with no classes yet. */
 struct placement placement_at(const struct network *network, const struct stream *stream,

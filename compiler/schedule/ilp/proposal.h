@@ -19,10 +19,10 @@ static inline bool proposal_has(const struct proposal *proposal, uint32_t reques
 }
 
 /* Makes a request a member, at the position that it holds. */
-void proposal_join(struct proposal *proposal, uint32_t request);
+void proposal_join(struct proposal *proposal, uint32_t index);
 
 /* Whether a member's position is not the one that it holds. */
-bool proposal_moves(const struct proposal *proposal, uint32_t request);
+bool proposal_moves(const struct proposal *proposal, uint32_t index);
 
 /*
  * Adds to the relaxation the constraints that the positions violate, and to `met` the requests that

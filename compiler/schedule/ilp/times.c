@@ -1,5 +1,6 @@
 #include "compiler/schedule/ilp/times.h"
 
+#include <assert.h>
 #include <stdlib.h>
 
 /* time[to] <= time[from] + most */
@@ -72,6 +73,7 @@ static uint32_t find_latest(const struct system *system, int64_t *latest, size_t
         if (lowered == NONE)
             return NONE;
     }
+    assert(system->differences.count);
     for (uint32_t i = 0; i <= system->zero; i++)
         lowered = system->differences.items[causes[lowered]].from;
     return lowered;
