@@ -197,13 +197,11 @@ class Admission:
                 f"`{device}`",
                 share(summary),
                 share(summary["by_priority"][0]),
-                summary["bundles"]["most_gate_entries"],
-                summary["bundles"]["most_queues"],
                 f"{run.seconds:.2f} s",
             )
 
     def print_devices(self) -> None:
-        header = ["Every bridge", "Admitted", "Of top priority", "Longest list", "Queues", "Time"]
+        header = ["Every bridge", "Admitted", "Of top priority", "Time"]
         print_table("Device limits on small-160", header, self.device_rows())
 
 

@@ -5,7 +5,7 @@
 #include "compiler/schedule/search/stages.h"
 
 enum {
-    LARGEST_CREW = 32,
+    LARGEST_CREW = 64, /* no round has more chains */
 };
 
 static void enlist(struct search *search)
@@ -58,6 +58,8 @@ static void release(struct search *search)
 
 static uint32_t most_admissible(const struct search *search, const index_list *rejected)
 {
+    if (search->options->objective == OBJECTIVE_COUNT)
+        return (uint32_t)(search->streams.count - search->doomed.count);
     index_list doomed = rejected->count ? bound_doomed(search, false) : (index_list){0};
     free(doomed.items);
     return (uint32_t)(search->streams.count - doomed.count);

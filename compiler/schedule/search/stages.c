@@ -59,7 +59,7 @@ static bool run_cycle(struct search *search, uint64_t *end)
         gained |= run(search, CLIMB, eighths_left(search, *end, 5));
     else if (!search->request->work && *end > search->work + allow(search, when_far))
         *end = search->work + allow(search, when_far);
-    gained |= search_promote(search);
+    gained |= !deadline_passed(&search->deadline) && search_promote(search);
     gained |=
         run(search, TRIAGE, eighths_left(search, *end, misses_more_than(search, FAR) ? 8 : 2));
     return search_promote(search) || gained;
