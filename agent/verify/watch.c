@@ -7,6 +7,12 @@
 
 #define NO_SPAN ((struct span){INT64_MAX, INT64_MIN})
 
+/* Most frames are later than the last and otherwise like it, and need only be judged. */
+struct routine {
+    nanos until;
+    enum direction marked, taken; /* by the capture, and by us */
+};
+
 /* All times are TAI. */
 struct watch {
     const struct watch_settings *settings;
@@ -21,6 +27,7 @@ struct watch {
     int64_t live_frames, dropped_before;
     bool right_way_seen, interface_seen, reported, all_passed;
     uint32_t last_interface;
+    struct routine routine;
 };
 
 /* `now` is when a live capture began, or a file's first frame. */
@@ -138,11 +145,12 @@ static bool has_foreign_stamp(const struct capture *capture, const struct frame 
     return capture->hardware_stamps && llabs(frame->stamp - capture_now(capture)) > FOREIGN_CLOCK;
 }
 
-static bool take_frame(void *context, struct frame *frame, struct error *error)
+__attribute__((noinline)) static bool take_any_frame(struct watch *watch, struct frame *frame,
+                                                     nanos time, struct error *error)
 {
-    struct watch *watch = context;
     const struct watch_settings *settings = watch->settings;
-    nanos time = frame->stamp + watch->to_tai;
+    enum direction direction = frame->direction;
+    watch->routine.until = INT64_MIN;
     if (!watch->begun)
         begin(watch, time);
     if ((time < watch->bounds.from || time >= watch->bounds.until) &&
@@ -158,15 +166,33 @@ static bool take_frame(void *context, struct frame *frame, struct error *error)
         frame->number = ++watch->live_frames;
     watch->observation.frames++;
     bool faulty = false;
-    if (is_to_be_judged(watch, frame))
+    if (is_to_be_judged(watch, frame)) {
         faulty = judge_frame(watch->judge, frame, time);
-    else
+        if (!watch->capture->live && !settings->copy && !settings->excerpt)
+            watch->routine = (struct routine){nanos_min(watch->next_report, watch->bounds.until),
+                                              direction, frame->direction};
+    } else {
         watch->observation.passed_over++;
+    }
     cover(watch, time);
     if (settings->copy)
         recording_add(settings->copy, frame, faulty);
     if (settings->excerpt)
         recording_add(settings->excerpt, frame, faulty);
+    return true;
+}
+
+static bool take_frame(void *context, struct frame *frame, struct error *error)
+{
+    struct watch *watch = context;
+    nanos time = frame->stamp + watch->to_tai;
+    if (time >= watch->routine.until || time < watch->covered.until ||
+        frame->direction != watch->routine.marked || frame->interface != watch->last_interface)
+        return take_any_frame(watch, frame, time, error);
+    frame->direction = watch->routine.taken;
+    watch->covered.until = time;
+    watch->observation.frames++;
+    judge_frame(watch->judge, frame, time);
     return true;
 }
 
@@ -240,6 +266,7 @@ enum status watch_capture(struct capture *capture, const struct watch_settings *
         .capture = capture,
         .to_tai = settings->tai_offset - settings->phase,
         .bounds = {INT64_MIN, INT64_MAX},
+        .routine.until = INT64_MIN,
         .observation = {.capture = capture,
                         .interface = settings->interface,
                         .span.until = INT64_MIN,

@@ -107,11 +107,11 @@ def main() -> None:
                 write(path, capture(form, count, cycle, frames))
                 for name, against in schedules.items():
                     runs = [
-                        (bench.run(bare, path).seconds, verify(count, *against).seconds)
+                        (bench.run(bare, path).cpu_seconds, verify(count, *against).cpu_seconds)
                         for _ in range(arguments.runs)
                     ]
                     read, judged = min(run[0] for run in runs), min(run[1] for run in runs)
-                    yield [form, name, f"{read:.3f} s", f"{judged:.3f} s", f"{judged / read:.2f}"]
+                    yield [form, name, f"{read:.2f} s", f"{judged:.2f} s", f"{judged / read:.2f}"]
 
         def memory_rows() -> Iterator[list[str]]:
             # Through a pipe, since the longer capture would take gigabytes of disk.
@@ -123,7 +123,7 @@ def main() -> None:
                 yield [f"{piped:,}", f"{verify(piped, bundle).peak_mib:.1f} MiB"]
 
         header = ["File", "Against", "Bare read", "verify", "Ratio"]
-        print_table(f"{count:,} frames of {STREAM_COUNT} streams", header, time_rows())
+        print_table(f"{count:,} frames, processor time", header, time_rows())
         print_table("Memory", ["Frames", "Peak resident"], memory_rows())
 
 

@@ -15,6 +15,16 @@ static uint16_t big_endian(const uint8_t *bytes)
     return (uint16_t)(bytes[0] << 8 | bytes[1]);
 }
 
+static bool is_tag(uint16_t ethertype)
+{
+    return ethertype == ETH_P_8021Q || ethertype == ETH_P_8021AD || ethertype == ETH_P_QINQ1;
+}
+
+static uint16_t tag_at(const uint8_t *bytes)
+{
+    return big_endian(bytes) & (uint16_t)~DROP_ELIGIBLE_BIT;
+}
+
 static enum direction direction_of(unsigned packet_type)
 {
     return packet_type == PACKET_OUTGOING ? DIRECTION_OUT : DIRECTION_IN;
@@ -45,8 +55,7 @@ static void decode_header(struct frame *restrict frame)
 
 static void decode_tags(struct frame *restrict frame)
 {
-    while (frame->ethertype == ETH_P_8021Q || frame->ethertype == ETH_P_8021AD ||
-           frame->ethertype == ETH_P_QINQ1) {
+    while (is_tag(frame->ethertype)) {
         const uint8_t *tag = frame->bytes + frame->payload;
         uint32_t left = frame->captured - frame->payload;
         if (left < 2) {
@@ -54,7 +63,7 @@ static void decode_tags(struct frame *restrict frame)
             return;
         }
         if (frame->tag_count < 2)
-            frame->tags[frame->tag_count++] = big_endian(tag) & (uint16_t)~DROP_ELIGIBLE_BIT;
+            frame->tags[frame->tag_count++] = tag_at(tag);
         if (left < TAG_BYTES)
             return;
         frame->ethertype = big_endian(tag + 2);
@@ -62,8 +71,27 @@ static void decode_tags(struct frame *restrict frame)
     }
 }
 
+/* The form that streams have: Ethernet, one tag and a whole header. */
+static bool decode_usual(struct frame *restrict frame)
+{
+    const uint8_t *bytes = frame->bytes;
+    if (frame->link_type != LINK_ETHERNET || frame->captured < ETH_HLEN + TAG_BYTES ||
+        frame->length - ETH_HLEN >= LONGEST_PAYLOAD || big_endian(bytes + 12) != ETH_P_8021Q ||
+        is_tag(big_endian(bytes + 16)))
+        return false;
+    frame->destination = bytes;
+    frame->tag_count = 1;
+    frame->tags[0] = tag_at(bytes + ETH_HLEN);
+    frame->ethertype = big_endian(bytes + 16);
+    frame->payload = ETH_HLEN + TAG_BYTES;
+    frame->size = frame->length + FCS_BYTES;
+    return true;
+}
+
 void frame_decode(struct frame *restrict frame)
 {
+    if (decode_usual(frame))
+        return;
     uint32_t header = header_bytes(frame->link_type);
     uint32_t rest = frame->length > header ? frame->length - header : 0;
     frame->size = ETH_HLEN + (rest < LONGEST_PAYLOAD ? rest : LONGEST_PAYLOAD) + FCS_BYTES;
