@@ -165,9 +165,9 @@ struct expectation *expectation_of_port(const struct bundle *bundle, const char 
                                         struct viewpoint viewpoint, struct error *error)
 {
     const Gatewright__Content *content = bundle->content;
-    const Gatewright__Port *port = interface               ? bundle_port(content, interface)
-                                   : content->n_ports == 1 ? content->ports[0]
-                                                           : NULL;
+    if (!interface && content->n_ports == 1)
+        interface = content->ports[0]->interface;
+    const Gatewright__Port *port = interface ? bundle_port(content, interface) : NULL;
     if (!port) {
         refuse_port(content, interface, error);
         return NULL;
