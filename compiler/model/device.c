@@ -27,7 +27,9 @@ static const struct device profiles[] = {
      .max_entry = TAPRIO_LONGEST,
      .step = 1,
      .max_cycle = TAPRIO_LONGEST},
-    {OFFLOAD("felix", 8, 63), .max_entry = SECOND, .step = 1, .max_cycle = SECOND},
+    /* The chip drops every frame that does not fit the shortest opening of its class. */
+    {OFFLOAD("felix", 8, 63), .min_entry_bytes = 1560, .max_entry = SECOND, .step = 1,
+     .max_cycle = SECOND},
     {OFFLOAD("am65-cpsw", 8, 64), .max_entry = 131064, .step = 8, .max_cycle = TAPRIO_LONGEST},
     {OFFLOAD("tsnep", 4, 255), .min_entry = 32, .max_entry = TAPRIO_LONGEST, .step = 1,
      .max_cycle = TAPRIO_LONGEST},

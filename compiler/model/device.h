@@ -15,6 +15,7 @@ struct device {
     uint32_t max_entries;       /* per interface */
     uint32_t shared_entries;    /* of all interfaces together; 0 if they share none */
     nanos min_entry, max_entry; /* the kernel adds a minimum of its own: see interface_min_entry */
+    uint32_t min_entry_bytes;   /* an entry must also last this long at the link's rate */
     nanos step;                 /* gates move only at multiples of this */
     nanos max_cycle;
     bool offload;

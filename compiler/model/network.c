@@ -65,6 +65,8 @@ nanos interface_sending_time(const struct network *network, uint32_t interface, 
 nanos interface_min_entry(const struct network *network, uint32_t interface)
 {
     const struct device *device = interface_device(network, interface);
-    nanos kernel = sending_time(SHORTEST_ENTRY_BYTES, network->interfaces[interface].rate_bps);
-    return nanos_round_up(nanos_max(kernel, device->min_entry), device->step);
+    uint32_t bytes = device->min_entry_bytes > SHORTEST_ENTRY_BYTES ? device->min_entry_bytes
+                                                                    : SHORTEST_ENTRY_BYTES;
+    nanos sending = sending_time(bytes, network->interfaces[interface].rate_bps);
+    return nanos_round_up(nanos_max(sending, device->min_entry), device->step);
 }
