@@ -50,9 +50,15 @@ if(GATEWRIGHT_TESTS OR GATEWRIGHT_FUZZ)
   add_compile_options(-UNDEBUG)
 endif()
 
-# Adds every C file in and below the calling folder to a library.
+# Adds every C file in and below the named folders, or else the calling one, to a library.
 function(add_folder_sources target)
-  file(GLOB_RECURSE sources CONFIGURE_DEPENDS "*.c")
+  set(folders ${ARGN})
+  if(NOT folders)
+    set(folders "${CMAKE_CURRENT_SOURCE_DIR}")
+  endif()
+  list(TRANSFORM folders APPEND "/*.c")
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${folders})
+  list(FILTER sources EXCLUDE REGEX "/cli/main\\.c$")
   target_sources(${target} PRIVATE ${sources})
 endfunction()
 

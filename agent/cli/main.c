@@ -1,17 +1,20 @@
-#include "agent_commands.h"
 #include "proto/base/command.h"
 
-#define DECLARE(name) extern const struct command name##_command;
-#define LIST(name) &name##_command,
-COMMANDS(DECLARE)
+/* Each is defined in its cmd_*.c. */
+extern const struct command show_command, apply_command, status_command, confirm_command,
+    rollback_command, remove_command, run_command, verify_command, measure_command, send_command,
+    offsets_command;
+
+static const struct command *const commands[] = {
+    &show_command,     &apply_command,  &status_command,  &confirm_command,
+    &rollback_command, &remove_command, &run_command,     &verify_command,
+    &measure_command,  &send_command,   &offsets_command, NULL,
+};
 
 int main(int argc, char **argv)
 {
-    static const struct command *const commands[] = {COMMANDS(LIST) NULL};
-    static const struct program program = {
-        .name = "gatewright-agent",
-        .summary = "Applies a bundle to this node's kernel, and verifies its timing.",
-        .commands = commands,
-    };
+    const struct program program = {
+        "gatewright-agent", "Applies a bundle to this node's kernel, and verifies its timing.",
+        commands};
     return program_run(&program, argc, argv);
 }

@@ -114,8 +114,7 @@ static enum status run(const struct arguments *arguments, struct error *error)
     struct network *network = generate_network(&recipe, output.path, &document, error);
     bool done = network && network_write(document_last(&document), &output, error);
     if (done) {
-        struct writer *writer =
-            writer_open(stdout, argument_given(arguments, "json") ? WRITER_JSON : WRITER_TEXT);
+        struct writer *writer = writer_open(stdout, argument_format(arguments));
         network_describe(writer, network, output.path);
         writer_close(writer);
     }
@@ -128,7 +127,7 @@ static enum status run(const struct arguments *arguments, struct error *error)
 const struct command generate_command = {
     .name = "generate",
     .operands = "",
-    .summary = "draw a network and its traffic from a seed",
+    .summary = "Draw a network and its traffic from a seed.",
     .details = "Kinds, with their wired bridges and streams: small (5, 280), medium (50, 890),\n"
                "large (220, 6500), hard (large without local traffic), huge (2200, 65000),\n"
                "wired (1000, 48000; no radio).",

@@ -40,13 +40,13 @@ static bool check_usage(const struct importer *importer, const char *format,
     return true;
 }
 
-static void print_summary(const struct import *import, const char *path, bool json)
+static void print_summary(const struct import *import, const char *path, enum writer_format format)
 {
-    struct writer *writer = writer_open(stdout, json ? WRITER_JSON : WRITER_TEXT);
+    struct writer *writer = writer_open(stdout, format);
     network_describe(writer, import->network, path);
     /* A person has just seen them as warnings. */
     writer_table(writer, "notes");
-    for (size_t i = 0; json && i < import->notes.count; i++) {
+    for (size_t i = 0; format == WRITER_JSON && i < import->notes.count; i++) {
         writer_object(writer, NULL);
         writer_text(writer, "field", import->notes.items[i].field);
         writer_text(writer, "treatment", import->notes.items[i].treatment);
@@ -73,7 +73,7 @@ static enum status run(const struct arguments *arguments, struct error *error)
         free(comment);
     }
     if (done)
-        print_summary(&import, path, argument_given(arguments, "json"));
+        print_summary(&import, path, argument_format(arguments));
     import_free(&import);
     return done ? STATUS_YES : error->status;
 }
@@ -81,7 +81,7 @@ static enum status run(const struct arguments *arguments, struct error *error)
 const struct command import_command = {
     .name = "import",
     .operands = "FORMAT FILE [FILE]",
-    .summary = "turn another tool's scenario into a network file",
+    .summary = "Turn another tool's scenario into a network file.",
     .details = "FORMAT and its files:\n"
                "  tsnbench FILE.top FILE.pat\n"
                "  tsnkit   TASK.csv TOPO.csv\n"

@@ -1,17 +1,19 @@
-#include "compiler_commands.h"
 #include "proto/base/command.h"
 
-#define DECLARE(name) extern const struct command name##_command;
-#define LIST(name) &name##_command,
-COMMANDS(DECLARE)
+/* Each is defined in its cmd_*.c. */
+extern const struct command compile_command, check_command, simulate_command, sweep_command,
+    report_command, diff_command, import_command, export_command, generate_command, keygen_command,
+    overlay_command;
+
+static const struct command *const commands[] = {
+    &compile_command,  &check_command,  &simulate_command, &sweep_command,
+    &report_command,   &diff_command,   &import_command,   &export_command,
+    &generate_command, &keygen_command, &overlay_command,  NULL,
+};
 
 int main(int argc, char **argv)
 {
-    static const struct command *const commands[] = {COMMANDS(LIST) NULL};
-    static const struct program program = {
-        .name = "gatewright",
-        .summary = "Compiles a time-sensitive network into one bundle per node.",
-        .commands = commands,
-    };
+    const struct program program = {
+        "gatewright", "Compiles a time-sensitive network into one bundle per node.", commands};
     return program_run(&program, argc, argv);
 }

@@ -13,7 +13,7 @@
 struct opening {
     nanos start; /* wrapped into the network's cycle */
     nanos gate, clearance;
-    nanos reserved; /* best effort stays shut this long: hop_reserved */
+    nanos reserved; /* best effort stays shut this long */
     uint8_t traffic_class;
 };
 
@@ -22,12 +22,6 @@ struct openings {
     const struct opening *items;
     size_t count;
 };
-
-static inline nanos hop_reserved(const struct network *network, const struct hop *hop)
-{
-    (void)network;
-    return hop->reserved;
-}
 
 /* What keeps a list from fitting. */
 enum gate_limit {

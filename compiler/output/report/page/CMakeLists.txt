@@ -1,7 +1,5 @@
-add_folder_sources(gatewright_compiler)
-
 # The report's page is compiled in. Editing one of its files configures the build again.
-set(page "${CMAKE_CURRENT_SOURCE_DIR}/report/page")
+set(page "${CMAKE_CURRENT_SOURCE_DIR}")
 file(GLOB styles CONFIGURE_DEPENDS "${page}/*.css")
 file(GLOB modules CONFIGURE_DEPENDS "${page}/*.js")
 # The modules become one script, in which main.js must run last.
