@@ -120,8 +120,8 @@ static void tend(struct daemon *daemon)
     if (update.after.active.reverted && !update.store.stored.record.active.reverted)
         say("the update was not confirmed in time, and is rolled back");
     if (update.store.found)
-log_outcome(daemon, &update.outcome);
-if (!done)
+        log_outcome(daemon, &update.outcome);
+    if (!done)
         say("%s", error.message);
     daemon->retry = done ? 0 : nanos_min(nanos_max(2 * daemon->retry, FIRST_RETRY), LONGEST_RETRY);
     daemon->due = record_due(&update.after);
@@ -181,7 +181,8 @@ static bool has_set_up_ports(void)
     struct error error;
     struct survey survey = {0};
     struct netlink *netlink = netlink_open(&error);
-    bool found = netlink && survey_take(&survey, netlink, &(struct intent){0}, &error) && survey.ports.count;
+    bool found =
+        netlink && survey_take(&survey, netlink, &(struct intent){0}, &error) && survey.ports.count;
     survey_free(&survey);
     netlink_close(netlink);
     return found;
@@ -225,9 +226,9 @@ static void serve(struct daemon *daemon)
 static bool start_and_serve(struct daemon *daemon, struct error *error)
 {
     /* Gates that have stopped may be just what keeps ptp4l from its master. */
-if (!has_set_up_ports())
-await_clock(daemon);
-if (daemon->stop)
+    if (!has_set_up_ports())
+        await_clock(daemon);
+    if (daemon->stop)
         return true;
     struct update update;
     bool started = begin(daemon, &update, error) && start(daemon, &update, error);

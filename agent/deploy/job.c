@@ -125,9 +125,10 @@ static bool add_clsact(struct job *job, struct error *error)
     if (attach(job, INGRESS, error))
         return true;
     /* The first half may have gone through. */
-    struct error ignored;
-    if (errno != EEXIST && qdisc_delete(job->netlink, job->link, TC_H_CLSACT, &ignored))
-        job->seal.owns_clsact = false;
+    struct error second;
+    if (errno != EEXIST && !qdisc_delete(job->netlink, job->link, TC_H_CLSACT, &second) &&
+        errno != ENOENT && errno != EINVAL)
+        warning("%s: %s", job->link->name, second.message);
     return false;
 }
 

@@ -65,8 +65,12 @@ static void put_best_effort_limit(struct nlmsghdr *request, const struct port_pl
 static void put_wire_sizes(struct nlmsghdr *request, const struct port_plan *plan)
 {
     uint32_t longest = plan->link->mtu + ETHERNET_HEADER_BYTES + 2 * VLAN_TAG_BYTES;
-    /* The two offsets cancel out in the lookup. But Linux 6.12 drops frames that, with the overhead, fit no gate of the running list, and so those that wait for a gate of the next list. */
-struct tc_sizespec table = {.overhead = -INT16_MAX, .cell_align = INT16_MAX, .tsize = within(longest + 1ULL, 1, LARGEST_SIZE_TABLE)};
+    /* The two offsets cancel out in the lookup. But Linux 6.12 drops frames that, with the
+     * overhead, fit no gate of the running list, and so those that wait for a gate of the next
+     * list. */
+    struct tc_sizespec table = {.overhead = -INT16_MAX,
+                                .cell_align = INT16_MAX,
+                                .tsize = within(longest + 1ULL, 1, LARGEST_SIZE_TABLE)};
     while (port_plan_scaled_length(plan, table.tsize) >> table.size_log > UINT16_MAX)
         table.size_log++;
     uint16_t *sizes = NEW(uint16_t, table.tsize);

@@ -26,5 +26,8 @@ uint64_t link_digest(const struct link *link)
     const uint32_t facts[] = {link->connected,   link->carrier_changes,
                               link->queue_count, link->queue_length,
                               link->mtu,         link->speed_mbps};
-    return digest_bytes(EMPTY_DIGEST, facts, sizeof facts);
+    uint64_t digest = EMPTY_DIGEST;
+    for (size_t i = 0; i < COUNT_OF(facts); i++)
+        digest = digest_number(digest, facts[i]);
+    return digest;
 }

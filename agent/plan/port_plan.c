@@ -24,8 +24,8 @@ static void plan_classes(struct port_plan *plan)
     uint32_t needed = plan->port->gates->class_count;
     uint32_t usual = least(plan->link->queue_count, USUAL_CLASSES);
     plan->class_count = needed > usual ? needed : usual;
-    for (uint8_t priority = 0; priority < plan->class_count; priority++) {
-        plan->class_of_priority[priority] = priority;
+    for (uint32_t priority = 0; priority < plan->class_count; priority++) {
+        plan->class_of_priority[priority] = (uint8_t)priority;
         plan->queue_limits[priority] = 1;
     }
     if (!plan->offload && plan->class_count > UNHELD_CLASS && plan->class_count <= SPARE_PRIORITY)

@@ -104,8 +104,8 @@ static bool read_state(struct store *store, const char *path, enum store_mode mo
     if (!file_read(path, 5 * (size_t)BUNDLE_LARGEST_FILE, &file, error))
         return false;
     store->found = state_decode(file.data, file.size, &store->stored, error);
-free(file.data);
-if (store->found)
+    free(file.data);
+    if (store->found)
         return true;
     stored_record_free(&store->stored);
     if (mode == STORE_READ)

@@ -23,7 +23,7 @@ struct store {
     const char *folder;
     int lock;
     bool found; /* or else the state was absent or damaged, and `stored` is empty */
-struct stored_record stored;
+    struct stored_record stored;
 };
 
 /* Waits for its turn, and reads the state. Close it after a failure too. */

@@ -1,4 +1,4 @@
-"""200 changes of a wireless bridge's schedule, while its queues hold frames and best effort flows."""
+"""200 changes of a wireless bridge's schedule, while it holds frames and best effort flows."""
 
 import os
 import re
@@ -133,13 +133,13 @@ def test_unchanged_streams_lose_no_frame_and_none_leaves_its_window(done):
 
 
 def test_best_effort_never_delays_a_held_frame_on_the_wire(done):
-    for stream in done.network.streams[:2]:
-        start = stream.hops[-1].starts_ns[0]
-        arrivals = [(frame.time_ns - start) % stream.period_ns
+    for held in done.network.streams[:2]:
+        start = held.hops[-1].starts_ns[0]
+        arrivals = [(frame.time_ns - start) % held.period_ns
                     for frame in read_frames(done.capture("plc/eth0", "in"))
-                    if frame.dst_mac == stream.dst_mac]
-        print(f"{stream.name} arrives {min(arrivals)} to {max(arrivals)} ns after its release")
-        assert max(arrivals) < stream.hops[-1].window_ns + GUARD // 2
+                    if frame.dst_mac == held.dst_mac]
+        print(f"{held.name} arrives {min(arrivals)} to {max(arrivals)} ns after its release")
+        assert max(arrivals) < held.hops[-1].window_ns + GUARD // 2
 
 
 def test_a_new_stream_has_its_windows_from_the_very_cycle_that_was_asked_for(done):

@@ -181,7 +181,8 @@ def test_it_waits_for_an_interface(done):
 
 def test_a_bad_bundle_at_a_reload_changes_nothing_and_a_good_one_is_taken(done, outage):
     assert outage("bad-reload") == 0
-    assert "keeping the running bundle: bundle.pb: the checksum" in (done.folder / "log").read_text()
+    log = (done.folder / "log").read_text()
+    assert "keeping the running bundle: bundle.pb: the checksum" in log
     assert (done["reloaded"].status, done["reloaded"].json["bundle"]["revision"]) == (0, 2)
 
 

@@ -65,7 +65,8 @@ def test_a_window_carries_one_proper_frame_and_nothing_else(done, bundle):
 
     (counted,) = [each for each in done["status"].json["streams"] if each["direction"] == "egress"]
     assert counted["passed"] == len(windows)
-    assert all(counted[cause] for cause in ("off_time", "surplus", "oversize", "misrouted")), counted
+    for cause in ("off_time", "surplus", "oversize", "misrouted"):
+        assert counted[cause], counted
 
 
 def test_large_tcp_packets_do_not_block_best_effort(done):

@@ -70,7 +70,8 @@ static const struct nlattr *find(const struct nlattr *attribute, const void *end
 
 static const void *nested(const struct nlmsghdr *request, int outer, int inner)
 {
-    const struct nlattr *found = find(mnl_nlmsg_get_payload_offset(request, sizeof(struct tcmsg)), mnl_nlmsg_get_payload_tail(request), outer);
+    const struct nlattr *found = find(mnl_nlmsg_get_payload_offset(request, sizeof(struct tcmsg)),
+                                      mnl_nlmsg_get_payload_tail(request), outer);
     found = found ? find(mnl_attr_get_payload(found), mnl_attr_next(found), inner) : NULL;
     return found ? mnl_attr_get_payload(found) : NULL;
 }
@@ -105,7 +106,7 @@ TEST(the_size_table_gives_the_bundles_sending_time_at_any_speed)
         const struct tc_sizespec *table = nested(asked.request, TCA_STAB, TCA_STAB_BASE);
         const uint16_t *sizes = nested(asked.request, TCA_STAB, TCA_STAB_DATA);
         assert_int_equal(table->overhead + table->cell_align, 0);
-for (uint32_t bytes = 14; bytes <= 1518; bytes++) {
+        for (uint32_t bytes = 14; bytes <= 1518; bytes++) {
             nanos time =
                 sending_time((uint32_t)sizes[bytes] << table->size_log, link_assumed_rate(&link));
             nanos wanted = ((bytes < 60 ? 60 : bytes) + 24) * 80;

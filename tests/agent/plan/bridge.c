@@ -2,7 +2,6 @@
 
 #include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
 
 #include "tests/unit.h"
 
@@ -11,7 +10,12 @@ enum {
     CLASS_COUNT = 8,
 };
 
-#define MAKE(arena, type, initial) memcpy(ARENA_NEW(arena, type, 1), &(type)initial, sizeof(type))
+static void *make(struct arena *arena, const ProtobufCMessageDescriptor *descriptor)
+{
+    void *message = arena_array(arena, 1, descriptor->sizeof_message);
+    protobuf_c_message_init(descriptor, message);
+    return message;
+}
 
 struct links *bridge_links(void)
 {
@@ -54,7 +58,7 @@ static uint32_t gates_at(const struct test_bridge *bridge, nanos time, nanos *un
 
 static Gatewright__Gates *make_gates(struct arena *arena, const struct test_bridge *bridge)
 {
-    Gatewright__Gates *gates = MAKE(arena, Gatewright__Gates, GATEWRIGHT__GATES__INIT);
+    Gatewright__Gates *gates = make(arena, &gatewright__gates__descriptor);
     gates->offload = bridge->offload;
     gates->class_count = CLASS_COUNT;
     gates->cycle_time_ns = TEST_CYCLE;
@@ -64,8 +68,7 @@ static Gatewright__Gates *make_gates(struct arena *arena, const struct test_brid
         gates->class_of_priority[i] = i;
     gates->entries = ARENA_NEW(arena, Gatewright__GateEntry *, 6 * MOST_TEST_INSTANCES + 1);
     for (nanos time = 0, until; time < TEST_CYCLE; time = until) {
-        Gatewright__GateEntry *entry =
-            MAKE(arena, Gatewright__GateEntry, GATEWRIGHT__GATE_ENTRY__INIT);
+        Gatewright__GateEntry *entry = make(arena, &gatewright__gate_entry__descriptor);
         entry->gate_states = gates_at(bridge, time, &until);
         entry->time_interval_ns = (uint32_t)(until - time);
         gates->entries[gates->n_entries++] = entry;
@@ -76,7 +79,7 @@ static Gatewright__Gates *make_gates(struct arena *arena, const struct test_brid
 static Gatewright__Egress *make_egress(struct arena *arena, const struct test_stream *spec,
                                        const Gatewright__Ingress *ingress, uint32_t port)
 {
-    Gatewright__Egress *egress = MAKE(arena, Gatewright__Egress, GATEWRIGHT__EGRESS__INIT);
+    Gatewright__Egress *egress = make(arena, &gatewright__egress__descriptor);
     egress->port = port;
     egress->n_links = 1;
     egress->links = (Gatewright__Link **)&ingress->link;
@@ -93,7 +96,7 @@ static Gatewright__Egress *make_egress(struct arena *arena, const struct test_st
 
 static Gatewright__Stream *make_stream(struct arena *arena, const struct test_stream *spec)
 {
-    Gatewright__Stream *stream = MAKE(arena, Gatewright__Stream, GATEWRIGHT__STREAM__INIT);
+    Gatewright__Stream *stream = make(arena, &gatewright__stream__descriptor);
     stream->name = arena_text(arena, "stream");
     stream->dst_mac = (ProtobufCBinaryData){MAC_BYTES, ARENA_NEW(arena, uint8_t, MAC_BYTES)};
     stream->dst_mac.data[0] = 3;
@@ -105,8 +108,8 @@ static Gatewright__Stream *make_stream(struct arena *arena, const struct test_st
     stream->frame_sizes = ARENA_NEW(arena, uint32_t, spec->frame_count);
     while (stream->n_frame_sizes < spec->frame_count)
         stream->frame_sizes[stream->n_frame_sizes++] = spec->size;
-    Gatewright__Ingress *ingress = MAKE(arena, Gatewright__Ingress, GATEWRIGHT__INGRESS__INIT);
-    ingress->link = MAKE(arena, Gatewright__Link, GATEWRIGHT__LINK__INIT);
+    Gatewright__Ingress *ingress = make(arena, &gatewright__ingress__descriptor);
+    ingress->link = make(arena, &gatewright__link__descriptor);
     ingress->link->neighbour = arena_text(arena, "neighbour");
     ingress->n_starts_ns = spec->instance_count;
     ingress->starts_ns = (int64_t *)spec->starts;
@@ -127,7 +130,7 @@ struct deployment *bridge_deployment(const struct test_bridge *bridge)
     content.ports = ports;
     content.streams = streams;
     for (; content.n_ports < PORT_COUNT; content.n_ports++) {
-        Gatewright__Port *port = MAKE(&arena, Gatewright__Port, GATEWRIGHT__PORT__INIT);
+        Gatewright__Port *port = make(&arena, &gatewright__port__descriptor);
         port->interface = bridge_links()->items[content.n_ports].name;
         port->rate_bps = 100000000;
         port->radio = bridge->radio;
