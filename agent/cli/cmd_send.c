@@ -75,7 +75,7 @@ const struct command send_command = {
     .operands = "BUNDLE",
     .summary = "Sends test frames at this node's talker offsets.",
     .details = "The frames have the streams' own addresses, so real listeners receive them.\n"
-               "It needs CAP_NET_RAW, and keeps better time under `chrt -f 50`.",
+               "It needs CAP_NET_RAW, and takes real-time priority where it may.",
     .options = options,
     .run = run,
 };

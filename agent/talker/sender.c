@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <linux/if_packet.h>
 #include <net/if.h>
+#include <sched.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
@@ -17,7 +18,8 @@
 #include "proto/bundle/validate.h"
 
 enum {
-    SOCKET_BUFFER_BYTES = 4 << 20 /* for the longest burst that waits at its gate */
+    REAL_TIME_PRIORITY = 50,
+    SOCKET_BUFFER_BYTES = 4 << 20, /* for the longest burst that waits at its gate */
 };
 
 /* Each class has a socket of its own, so that frames behind a shut gate fill only that one. */
@@ -147,6 +149,10 @@ bool send_playlist(struct playlist *playlist, const struct deployment *deploymen
     sigaction(SIGTERM, &action, NULL);
     /* By default the kernel may wake us 50 µs late to save power. */
     prctl(PR_SET_TIMERSLACK, 1UL);
+    /* Any busy process would make us miss windows. Without CAP_SYS_NICE we must risk that. */
+    if (sched_getscheduler(0) == SCHED_OTHER)
+        sched_setscheduler(0, SCHED_FIFO,
+                           &(struct sched_param){.sched_priority = REAL_TIME_PRIORITY});
 
     struct sender *sender = NEW(struct sender, 1);
     sender->deployment = deployment;

@@ -5,9 +5,10 @@ import json
 import pytest
 from lab.experiment import Experiment, run_experiment
 from lab.kernel import KERNELS
+from lab.machine import Job, run_job
 from lab.pcap import read_frames
 from lab.verdict import judge
-from programs import ROOT, agent, compile_network, run
+from programs import BIN, ROOT, agent, compile_network, run
 
 MINIMAL = ROOT / "examples" / "minimal" / "network.yaml"
 
@@ -47,3 +48,21 @@ def test_send_does_not_block_behind_a_gate_that_never_opens(tmp_path):
     times = [frame.time_ns for frame in frames if frame.dst_mac == stream.dst_mac]
     delays = sorted((time - stream.hops[0].starts_ns[0]) % stream.period_ns for time in times)
     assert len(delays) > 1100 and delays[1090] < done.network.guard_ns
+
+
+def test_send_keeps_time_beside_a_busy_process_without_chrt(tmp_path):
+    compile_network(MINIMAL, tmp_path / "out", status=0)
+    script = """
+        /bin/ip link add eth0 numtxqueues 8 type veth peer name far
+        /bin/ip link set far up; /bin/ip link set eth0 up
+        gatewright-agent apply controller.pb >/dev/null
+        gatewright-agent send controller.pb --cycles 60 --json >/results/sent.json &
+        sleep 0.03
+        chrt -f 1 sh -c 'while [ $((i += 1)) -lt 2000 ]; do :; done'
+        wait"""
+    files = {"/lab/controller.pb": tmp_path / "out" / "bundles" / "controller.pb"}
+    job = Job(script, kernel="6.12", programs=[BIN / "gatewright-agent"], files=files)
+    done = run_job(job, tmp_path / "results")
+    assert done.status == 0, done.output
+    (stream,) = json.loads((done.folder / "sent.json").read_text())["streams"]
+    assert (stream["sent"], stream["late"]) == (60, 0)
