@@ -50,18 +50,20 @@ static void find_instance(const struct egress *egress, struct label none)
     store(assembly, LOCAL(start), R1);
 }
 
+static void find_old_rule(const struct egress *egress, struct label none)
+{
+    LOAD_CONTROL(egress->assembly, R1, settled_at);
+    jump_if(egress->assembly, NOW, BPF_JSGE, R1, none);
+    compute_with(egress->assembly, R1, BPF_MOV, OLD_RULES);
+    find_rule(egress->assembly, egress->maps, none);
+}
+
 /* Goes on below unless the old rules serve the frame's window. */
 static void try_old_rules(const struct egress *egress)
 {
     struct assembly *assembly = egress->assembly;
     struct label done = new_label(assembly);
-    compute_with(assembly, R1, BPF_MOV, 0);
-    store(assembly, LOCAL(old_rule), R1);
-    LOAD_CONTROL(assembly, R1, settled_at);
-    jump_if(assembly, NOW, BPF_JSGE, R1, done);
-    compute_with(assembly, R1, BPF_MOV, OLD_RULES);
-    find_rule(assembly, egress->maps, done);
-    store(assembly, LOCAL(old_rule), RULE);
+    find_old_rule(egress, done);
     find_instance(egress, done);
     LOAD_CONTROL(assembly, R2, old_until);
     jump_if(assembly, R1, BPF_JSLT, R2, egress->admit);
@@ -83,8 +85,7 @@ static void try_new_rules(const struct egress *egress)
 
     /* What is to become a stream stays best effort until then. */
     place(assembly, as_before);
-    load(assembly, RULE, LOCAL(old_rule));
-    jump_if_value(assembly, RULE, BPF_JEQ, 0, egress->best_effort);
+    find_old_rule(egress, egress->best_effort);
     jump(assembly, egress->refuse[COUNT_OFF_TIME]);
 }
 

@@ -21,7 +21,6 @@ struct locals {
     uint64_t control; /* a pointer */
     uint64_t size;    /* from destination address to FCS */
     uint64_t phase, start, monotonic;
-    uint64_t old_rule; /* a pointer, or 0 */
     uint32_t index, unused;
 };
 

@@ -111,6 +111,12 @@ step default-key agent apply a.pb
 rm -r /etc/gatewright
 agent remove >/dev/null
 
+rmmod sch_htb sch_fq
+step lean agent apply a.pb
+step lean-change agent apply b.pb
+step lean-status agent status
+agent remove >/dev/null
+
 mount -t tmpfs -o ro lib /var/lib
 step confined setpriv --bounding-set -all,+net_admin,+bpf gatewright-agent apply a.pb
 step read-only agent status --json
@@ -269,6 +275,11 @@ def test_a_list_too_long_to_read_back_is_said_to_be_so_and_hides_no_other(done):
     assert status.by_port("entries_running") == {"p0": 0, "p1": None, "p2": 2}
     assert "too long to read back" in status.by_port("note")["p1"]
     assert not done["longest-again"].json["changed"]
+
+
+def test_a_kernel_without_the_helping_qdiscs_gets_a_warning(done):
+    assert [done[name].status for name in ("lean", "lean-change", "lean-status")] == [0, 0, 0]
+    assert "this kernel has no fq qdisc" in done["lean"].stderr
 
 
 def test_a_read_only_root_moves_the_state(done):
