@@ -47,11 +47,10 @@ def test_the_packages_install_into_a_clean_root(tmp_path):
     }
     assert "glpk" in depends["gatewright"] and "glpk" not in depends["gatewright-agent"]
     root = tmp_path / "root"
-    run([
-        "mmdebstrap", "--variant=essential", "--hook-dir=/usr/share/mmdebstrap/hooks/"
-        "file-mirror-automount", "--dpkgopt=force-unsafe-io", f"--include={','.join(packages)}",
-        platform.freedesktop_os_release()["VERSION_CODENAME"], root,
-    ])
+    hook = "--hook-dir=/usr/share/mmdebstrap/hooks/file-mirror-automount"
+    included = [f"--include={package}" for package in packages]
+    release = platform.freedesktop_os_release()["VERSION_CODENAME"]
+    run(["mmdebstrap", "--variant=essential", hook, *included, release, root])
     shown = run(["chroot", root, "sh", "-ec", "cd /tmp; share=/usr/share" + MAIN_JOB]).stdout
     assert_installed(root / "usr/share", shown)
     unit = (root / "usr/lib/systemd/system/gatewright-agent.service").read_text()
