@@ -5,6 +5,7 @@ The paper's own stream sets are not public. Ours are reconstructed from its reci
 of the outside data, and sets from `gatewright generate`.
 """
 
+import shutil
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -59,6 +60,8 @@ def generated(bench: Bench, name: str, seed: int) -> Path:
 
 
 def compile_checked(bench: Bench, network: Path, *options: object) -> Run:
+    # Else the run's time would include deleting the last one's bundles.
+    shutil.rmtree(bench.scratch / "out", ignore_errors=True)
     run = bench.compile(network, bench.scratch / "out", *options)
     bench.check(network, bench.scratch / "out")
     return run
@@ -75,7 +78,7 @@ def share(counts: dict[str, Any]) -> str:
 def exact_rows(bench: Bench) -> Iterator[Row]:
     def outcome(run: Run) -> str:
         proven = ", proven" if run.json()["optimal"] else ""
-        return f"{share(run.json())}{proven}, {run.seconds:.1f} s"
+        return f"{share(run.json())}{proven}, {run.cpu_seconds:.1f} s"
 
     for name, published in EXACT.items():
         if network := planted(bench, name):
@@ -96,11 +99,11 @@ def batch_rows(bench: Bench) -> Iterator[Row]:
                 f"`{name}`",
                 size,
                 published,
-                f"{share(summary)}, {share(summary['by_priority'][0])}, {run.seconds:.1f} s",
+                f"{share(summary)}, {share(summary['by_priority'][0])}, {run.cpu_seconds:.1f} s",
                 f"{run.peak_mib:.0f}",
                 f"{start} + {summary['admitted'] - start}",
                 summary["solver"]["gap"],
-                f"{share(alone.json())}, {alone.seconds:.1f} s",
+                f"{share(alone.json())}, {alone.cpu_seconds:.1f} s",
             ]
 
 
@@ -132,12 +135,12 @@ def gamma_rows(bench: Bench) -> Iterator[Row]:
 
 EXPERIMENTS = {
     "exact": (
-        "Exact, on reconstructed sets",
+        "Exact, on reconstructed sets: admitted, CPU time",
         ["Set", "Paper", "Ours", "Result from", f"With `{ALONE}`"],
         exact_rows,
     ),
     "batch": (
-        "Batch, on reconstructed sets: admitted, admitted of priority 3, time",
+        "Batch, on reconstructed sets: admitted, admitted of priority 3, CPU time",
         ["Set", "Size", "Paper", "Ours", "MiB", "Start + solver", "Gap", f"With `{ALONE}`"],
         batch_rows,
     ),
