@@ -1,4 +1,4 @@
-"""A firmware image: the overlay, the BusyBox init script, a read-only root, and the unit's rights."""
+"""A firmware image: the overlay, the init script, a read-only root, and the unit's rights."""
 
 import re
 import shutil
