@@ -101,13 +101,13 @@ static uint64_t place_instances(struct probe *probe, nanos from, nanos to, uint6
     return total;
 }
 
-uint64_t board_least_blocked(struct board *board, uint32_t index, struct placement *placement,
+uint64_t board_least_blocked(struct board *board, uint32_t stream, struct placement *placement,
                              const struct weighing *weighing, uint64_t limit, struct random *random)
 {
-    const struct stream *stream = board_stream(board, index);
-    struct probe probe = {.board = board, .stream = stream, .weighing = weighing};
+    const struct stream *spec = board_stream(board, stream);
+    struct probe probe = {.board = board, .stream = spec, .weighing = weighing};
     nanos tick = board->network->tick;
-    nanos jitter = usable_jitter(board->network, stream, placement->route);
+    nanos jitter = usable_jitter(board->network, spec, placement->route);
     nanos last = placement->route->max_offset - jitter;
     board_list_claims(board, placement->route);
     /* Beginning anywhere and going round settles ties by chance. */
@@ -138,18 +138,18 @@ static nanos draw_offset(const struct network *network, nanos from, nanos to, st
     return from + nanos_round_down(nanos_min(nanos_max(drawn, 0), range), network->tick);
 }
 
-uint64_t board_blocked_somewhere(struct board *board, uint32_t index, struct placement *placement,
+uint64_t board_blocked_somewhere(struct board *board, uint32_t stream, struct placement *placement,
                                  const struct weighing *weighing, uint64_t limit,
                                  struct random *random)
 {
     const struct network *network = board->network;
-    const struct stream *stream = board_stream(board, index);
+    const struct stream *spec = board_stream(board, stream);
     struct probe probe = {
-        .board = board, .stream = stream, .weighing = weighing, .displaced = ++board->last_mark};
+        .board = board, .stream = spec, .weighing = weighing, .displaced = ++board->last_mark};
     nanos latest = placement->route->max_offset;
-    nanos jitter = random_below(random, 2) ? usable_jitter(network, stream, placement->route) : 0;
+    nanos jitter = random_below(random, 2) ? usable_jitter(network, spec, placement->route) : 0;
     nanos base = draw_offset(network, 0, latest - jitter, random);
-    uint32_t instances = stream_instances(network, stream);
+    uint32_t instances = stream_instances(network, spec);
     uint64_t total = 0;
     board_list_claims(board, placement->route);
     reset_cursors(&probe);
@@ -215,13 +215,13 @@ static void gather_in_queue(struct gathering *gathering, const struct stream *st
         board_visit_queue(board, stream, placement, hop, list_lightest_class, gathering);
 }
 
-void board_blockers(struct board *board, uint32_t index, const struct placement *placement,
+void board_blockers(struct board *board, uint32_t stream, const struct placement *placement,
                     const struct weighing *weighing, index_list *blockers)
 {
-    const struct stream *stream = board_stream(board, index);
+    const struct stream *spec = board_stream(board, stream);
     struct gathering gathering = {
         .board = board, .weighing = weighing, .blockers = blockers, .listed = ++board->last_mark};
-    uint32_t instances = stream_instances(board->network, stream);
+    uint32_t instances = stream_instances(board->network, spec);
     nanos cycle = board->network->cycle;
     blockers->count = 0;
     board_list_claims(board, placement->route);
@@ -229,12 +229,12 @@ void board_blockers(struct board *board, uint32_t index, const struct placement 
         const struct claim *claim = &board->claims.items[i];
         board->work += 2 * (uint64_t)instances;
         for (uint32_t r = 0; r < instances; r++) {
-            nanos start = departure(stream, placement, r) + claim->offset;
+            nanos start = departure(spec, placement, r) + claim->offset;
             struct cursor at = cursor_seek(claim->timeline, cycle, start, 0);
             for (; cursor_start(&at) < claim->length; cursor_next(&at, cycle))
                 list_blocker(&gathering, at.at->stream);
         }
     }
     for (uint32_t i = 0; i < placement->route->hop_count; i++)
-        gather_in_queue(&gathering, stream, placement, i);
+        gather_in_queue(&gathering, spec, placement, i);
 }

@@ -133,21 +133,21 @@ void board_list_claims(struct board *board, const struct route *route)
     board->work += route->hop_count;
 }
 
-void board_restore(struct board *board, uint32_t index, const struct placement *placement)
+void board_restore(struct board *board, uint32_t stream, const struct placement *placement)
 {
     const struct network *network = board->network;
-    const struct stream *stream = board_stream(board, index);
-    uint32_t instances = stream_instances(network, stream);
+    const struct stream *spec = board_stream(board, stream);
+    uint32_t instances = stream_instances(network, spec);
     for (uint32_t i = 0; i < placement->route->hop_count; i++) {
         const struct hop *hop = &placement->route->hops[i];
         struct needs needs = hop_needs(board, hop);
         for (uint32_t j = 0; j < needs.count; j++) {
             board->added.count = 0;
             for (uint32_t r = 0; r < instances; r++) {
-                nanos start = departure(stream, placement, r) + hop->offset;
+                nanos start = departure(spec, placement, r) + hop->offset;
                 if (start >= network->cycle)
                     start %= network->cycle;
-                PUSH(board->added, (struct booking){start, start + needs.lengths[j], hop, index,
+                PUSH(board->added, (struct booking){start, start + needs.lengths[j], hop, stream,
                                                     placement->classes[i]});
             }
             timeline_insert(timeline_to_change(board, needs.timelines[j]), board->added.items,
@@ -187,25 +187,25 @@ static nanos delay_to_next_neighbour(const struct board *board, const struct pla
     return cursor_end(&next);
 }
 
-struct obstacle board_book_on_free_lanes(struct board *board, uint32_t index,
+struct obstacle board_book_on_free_lanes(struct board *board, uint32_t stream,
                                          struct placement *placement, unsigned flags, nanos *delay)
 {
-    const struct stream *stream = board_stream(board, index);
+    const struct stream *spec = board_stream(board, stream);
     const struct route *route = placement->route;
     *delay = UNBOUNDED;
-    struct obstacle obstacle = find_self_overlap(board->network, stream, placement);
+    struct obstacle obstacle = find_self_overlap(board->network, spec, placement);
     if (obstacle.kind)
         return obstacle;
     for (uint32_t i = 0; i < route->hop_count; i++) {
-        *delay = board_assign_class(board, stream, placement, i, flags & BOOK_KEEP_CLASSES);
+        *delay = board_assign_class(board, spec, placement, i, flags & BOOK_KEEP_CLASSES);
         if (*delay)
             return (struct obstacle){.kind = OBSTACLE_QUEUE, .hop = i};
     }
-    board_restore(board, index, placement);
+    board_restore(board, stream, placement);
     if (!(flags & BOOK_SKIP_GATES))
         obstacle = board_check_gates(board, route);
     if (obstacle.kind) {
-        board_unbook(board, index, placement);
+        board_unbook(board, stream, placement);
         *delay = obstacle.limit == GATES_COINCIDE
                      ? board->network->tick
                      : delay_to_next_neighbour(board, placement, &route->hops[obstacle.hop]);
@@ -213,25 +213,25 @@ struct obstacle board_book_on_free_lanes(struct board *board, uint32_t index,
     return obstacle;
 }
 
-struct obstacle board_book(struct board *board, uint32_t index, struct placement *placement,
+struct obstacle board_book(struct board *board, uint32_t stream, struct placement *placement,
                            unsigned flags)
 {
     const struct network *network = board->network;
-    const struct stream *stream = board_stream(board, index);
-    uint32_t instances = stream_instances(network, stream);
+    const struct stream *spec = board_stream(board, stream);
+    uint32_t instances = stream_instances(network, spec);
     board_list_claims(board, placement->route);
     for (size_t i = 0; i < board->claims.count; i++) {
         const struct claim *claim = &board->claims.items[i];
         board->work += 2 * (uint64_t)instances;
         for (uint32_t r = 0; r < instances; r++) {
-            nanos start = departure(stream, placement, r) + claim->offset;
+            nanos start = departure(spec, placement, r) + claim->offset;
             struct cursor next = cursor_seek(claim->timeline, network->cycle, start, 0);
             if (cursor_start(&next) < claim->length)
                 return (struct obstacle){.kind = OBSTACLE_LANE, .hop = claim->hop};
         }
     }
     nanos delay;
-    return board_book_on_free_lanes(board, index, placement, flags, &delay);
+    return board_book_on_free_lanes(board, stream, placement, flags, &delay);
 }
 
 struct placement placement_create(const struct network *network, const struct stream *stream,

@@ -97,24 +97,24 @@ static struct obstacle book_earliest(struct fit *fit, uint32_t stream, nanos jit
                          : (struct obstacle){.kind = OBSTACLE_LANE, .hop = fit->tightest_hop};
 }
 
-struct obstacle board_first_fit(struct board *board, uint32_t index, struct placement *placement)
+struct obstacle board_first_fit(struct board *board, uint32_t stream, struct placement *placement)
 {
-    const struct stream *stream = board_stream(board, index);
-    struct fit fit = {board, stream, placement, stream_instances(board->network, stream), 0};
-    struct obstacle rigid = book_earliest(&fit, index, 0);
-    nanos jitter = rigid.kind ? usable_jitter(board->network, stream, placement->route) : 0;
+    const struct stream *spec = board_stream(board, stream);
+    struct fit fit = {board, spec, placement, stream_instances(board->network, spec), 0};
+    struct obstacle rigid = book_earliest(&fit, stream, 0);
+    nanos jitter = rigid.kind ? usable_jitter(board->network, spec, placement->route) : 0;
     if (!jitter)
         return rigid;
-    struct obstacle loose = book_earliest(&fit, index, jitter);
+    struct obstacle loose = book_earliest(&fit, stream, jitter);
     return !loose.kind || loose.kind > rigid.kind ? loose : rigid;
 }
 
-struct obstacle board_tight_fit(struct board *board, uint32_t index, struct placement *placement)
+struct obstacle board_tight_fit(struct board *board, uint32_t stream, struct placement *placement)
 {
-    const struct stream *stream = board_stream(board, index);
-    struct fit fit = {board, stream, placement, stream_instances(board->network, stream), 0};
-    nanos jitter = usable_jitter(board->network, stream, placement->route);
+    const struct stream *spec = board_stream(board, stream);
+    struct fit fit = {board, spec, placement, stream_instances(board->network, spec), 0};
+    nanos jitter = usable_jitter(board->network, spec, placement->route);
     if (jitter && !board_gates_have_room(board, placement->route, fit.instances))
-        return board_first_fit(board, index, placement);
-    return book_earliest(&fit, index, jitter);
+        return board_first_fit(board, stream, placement);
+    return book_earliest(&fit, stream, jitter);
 }

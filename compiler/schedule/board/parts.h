@@ -87,13 +87,13 @@ struct obstacle find_self_overlap(const struct network *network, const struct st
  * one class, and tells it how much later the placement would have to be to miss it. */
 typedef void queue_visitor(void *context, const struct booking *booking, nanos delay);
 void board_visit_queue(struct board *board, const struct stream *stream,
-                       const struct placement *placement, uint32_t hop, queue_visitor *visit,
+                       const struct placement *placement, uint32_t hop_index, queue_visitor *visit,
                        void *context);
 
 /* Chooses a hop's class, or checks the one that it has. Returns 0, or else how much later the
  * placement would have to be for a class to be free. */
 nanos board_assign_class(struct board *board, const struct stream *stream,
-                         struct placement *placement, uint32_t hop, bool keep);
+                         struct placement *placement, uint32_t hop_index, bool keep);
 
 /* One more than the highest class that a hop's device has. */
 uint32_t hop_class_limit(const struct network *network, const struct hop *hop);

@@ -69,26 +69,26 @@ static bool entries_are_scarce(const struct board *board, const struct stream *s
 }
 
 nanos board_assign_class(struct board *board, const struct stream *stream,
-                         struct placement *placement, uint32_t index, bool keep)
+                         struct placement *placement, uint32_t hop_index, bool keep)
 {
-    const struct hop *hop = &placement->route->hops[index];
+    const struct hop *hop = &placement->route->hops[hop_index];
     uint32_t limit = hop_class_limit(board->network, hop);
-    uint8_t *chosen = &placement->classes[index];
+    uint8_t *chosen = &placement->classes[hop_index];
     if (!hop->gate) {
         *chosen = keep ? *chosen : 1;
         return 0;
     }
     nanos delays[MOST_CLASSES] = {0};
-    board_visit_queue(board, stream, placement, index, note_delay, delays);
+    board_visit_queue(board, stream, placement, hop_index, note_delay, delays);
     if (keep)
         return *chosen >= 1 && *chosen < limit ? delays[*chosen] : UNBOUNDED;
     int64_t entries[MOST_CLASSES] = {0};
     if (entries_are_scarce(board, stream, hop))
         count_entries(board, stream, placement, hop, entries);
     *chosen = 1;
-    for (uint8_t other = 2; other < limit; other++)
+    for (uint32_t other = 2; other < limit; other++)
         if (delays[other] != delays[*chosen] ? delays[other] < delays[*chosen]
                                              : entries[other] < entries[*chosen])
-            *chosen = other;
+            *chosen = (uint8_t)other;
     return *chosen < limit ? delays[*chosen] : UNBOUNDED;
 }

@@ -13,7 +13,7 @@ struct allowance {
 
 static const struct allowance in_all = {4 * MILLION, 1300 * MILLION};
 /* What is left of that once it is plain that many streams will stay out. */
-static const struct allowance when_far = {MILLION / 2, 300 * MILLION};
+static const struct allowance when_far = {MILLION / 2, 200 * MILLION};
 /* How long a stage goes on without a gain; longer when all are nearly admitted. */
 static const struct allowance patience = {MILLION / 10, 200 * MILLION};
 static const struct allowance patience_when_near = {MILLION, 250 * MILLION};
