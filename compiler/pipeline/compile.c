@@ -1,5 +1,6 @@
 #include "compiler/pipeline/compile.h"
 
+#include "compiler/schedule/board.h"
 #include <stdlib.h>
 
 #include "compiler/check/check.h"
@@ -32,6 +33,7 @@ bool compile_network(const struct network *network, const struct compile_request
             : scheduler_run(network, &request->scheduling, solution, &result->report, error);
     struct crew *crew = crew_create(request->scheduling.threads);
     if (done) {
+        classes_spread(network, solution, request->previous);
         result->compilation.schedule = describe(network, request, result->report.stopped, solution);
         done = bundles_build(network, solution, request->key, crew, &result->compilation,
                              &result->gates, error);

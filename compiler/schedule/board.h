@@ -7,7 +7,7 @@
 
 #include "compiler/model/gate_list.h"
 #include "compiler/model/random.h"
-#include "compiler/model/solution.h"
+#include "compiler/model/schedule.h"
 #include "compiler/routing/pathfinder.h"
 
 struct board;
@@ -96,6 +96,12 @@ uint64_t board_blocked_somewhere(struct board *board, uint32_t stream, struct pl
  * weighs 1. Gate lists are not considered. */
 void board_blockers(struct board *board, uint32_t stream, const struct placement *placement,
                     const struct weighing *weighing, index_list *blockers);
+
+/* Booking takes the lowest class that is free, which packs best. This then moves hops to spare
+ * classes, so that their frames can wait even if a link is quicker than stated. Streams that
+ * `running` admits keep theirs; it may be NULL. */
+void classes_spread(const struct network *network, struct solution *solution,
+                    const struct schedule *running);
 
 /* One instance on one hop. */
 struct booking {

@@ -95,6 +95,10 @@ void board_visit_queue(struct board *board, const struct stream *stream,
 nanos board_assign_class(struct board *board, const struct stream *stream,
                          struct placement *placement, uint32_t hop_index, bool keep);
 
+/* Whether the choice of a hop's class could decide if its gate list fits. */
+bool board_entries_are_scarce(const struct board *board, const struct stream *stream,
+                              const struct hop *hop);
+
 /* One more than the highest class that a hop's device has. */
 uint32_t hop_class_limit(const struct network *network, const struct hop *hop);
 

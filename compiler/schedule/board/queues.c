@@ -58,8 +58,8 @@ static void count_entries(struct board *board, const struct stream *stream,
     board->work += 2 * (uint64_t)instances;
 }
 
-static bool entries_are_scarce(const struct board *board, const struct stream *stream,
-                               const struct hop *hop)
+bool board_entries_are_scarce(const struct board *board, const struct stream *stream,
+                              const struct hop *hop)
 {
     const struct network *network = board->network;
     const struct device *device = interface_device(network, network->ports[hop->port].interface);
@@ -83,7 +83,7 @@ nanos board_assign_class(struct board *board, const struct stream *stream,
     if (keep)
         return *chosen >= 1 && *chosen < limit ? delays[*chosen] : UNBOUNDED;
     int64_t entries[MOST_CLASSES] = {0};
-    if (entries_are_scarce(board, stream, hop))
+    if (board_entries_are_scarce(board, stream, hop))
         count_entries(board, stream, placement, hop, entries);
     *chosen = 1;
     for (uint32_t other = 2; other < limit; other++)
