@@ -72,15 +72,35 @@ def _fetch_package(version: str, folder: Path, options: list[str]) -> None:
     output_of([system_program("apt-get"), *options, "download", package[1]], folder=folder)
 
 
+def _security_sources() -> str:
+    """The security archive beside each configured one, which alone has the newer kernel."""
+    listing = output_of([system_program("apt-get"), "--print-uris", "update"])
+    found = set(re.findall(r"'(\S+/debian)/dists/([a-z]+)/InRelease'", listing))
+    return "".join(f"deb {uri}-security {suite}-security main\n" for uri, suite in sorted(found))
+
+
+def _fetch_with_own_lists(version: str, folder: Path, sources: str | None) -> None:
+    """Lists of our own need no root, and leave the machine's as they are."""
+    with tempfile.TemporaryDirectory() as scratch:
+        lists = Path(scratch, "lists")
+        lists.mkdir()
+        options = ["-o", f"Dir::State::Lists={lists}", "-o", f"Dir::Cache={scratch}"]
+        if sources is not None:
+            Path(scratch, "sources.list").write_text(sources)
+            options += ["-o", f"Dir::Etc::SourceList={scratch}/sources.list"]
+            options += ["-o", "Dir::Etc::SourceParts=-"]
+        output_of([system_program("apt-get"), *options, "update"])
+        _fetch_package(version, folder, options)
+
+
 def _download(version: str, folder: Path) -> None:
     try:
         _fetch_package(version, folder, [])
     except LabError:
-        # apt's lists are stale or absent. Lists of our own need no root.
-        with tempfile.TemporaryDirectory() as lists:
-            options = ["-o", f"Dir::State::Lists={lists}", "-o", f"Dir::Cache={lists}"]
-            output_of([system_program("apt-get"), *options, "update"])
-            _fetch_package(version, folder, options)
+        try:
+            _fetch_with_own_lists(version, folder, None)
+        except LabError:
+            _fetch_with_own_lists(version, folder, _security_sources())
     (archive,) = folder.glob("*.deb")
     with subprocess.Popen(["dpkg-deb", "--fsys-tarfile", archive], stdout=subprocess.PIPE) as dpkg:
         excluded = [f"--exclude=*/kernel/{part}" for part in UNWANTED]
