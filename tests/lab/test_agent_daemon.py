@@ -12,7 +12,6 @@ from lab.pcap import read_frames
 PERIOD = 2_000_000
 LIMIT = 100_000_000
 WATCHED = 140_000_000
-PUNCTUAL = 15_000
 
 # p1 is a VLAN device, so that the capture below it survives all that is done to it.
 SCRIPT = r"""
@@ -137,7 +136,7 @@ def instance_of(frame):
 def outage(done, bundles):
     """From an event until the last window that lacked its frame, or the last frame outside one."""
     bundle = shown(bundles / "short.pb")
-    start = bundle["egress"][0]["starts_ns"][0]
+    start, gate = bundle["egress"][0]["starts_ns"][0], bundle["egress"][0]["gate_ns"]
     frames = read_frames(done.folder / "captures" / "here" / "wire.out.pcap")
     # How long after the start of its own instance's window each frame left, by when it left.
     delays = {
@@ -150,7 +149,7 @@ def outage(done, bundles):
         begin = int(Decimal(events[name]) * 10**9)
         seen = [time for time in delays if begin <= time < begin + WATCHED]
         windows = range(begin + (start - begin) % PERIOD, begin + WATCHED - PERIOD, PERIOD)
-        strays = [time for time in seen if delays[time] > PUNCTUAL]
+        strays = [time for time in seen if delays[time] >= gate]
         served = {time - delays[time] for time in seen if time not in strays}
         return max([begin, *strays, *(set(windows) - served)]) - begin
 
