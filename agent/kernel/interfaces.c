@@ -57,6 +57,8 @@ void interface_ask_driver(struct netlink *netlink, struct link *link)
         uint32_t speed = (uint32_t)settings.speed_hi << 16 | settings.speed;
         link->speed_mbps = speed == (uint32_t)SPEED_UNKNOWN ? 0 : speed;
     }
+    struct ethtool_drvinfo driver = {.cmd = ETHTOOL_GDRVINFO};
+    link->restores_gates = ask_ethtool(netlink, link, &driver) && strcmp(driver.driver, "igc") == 0;
     struct ethtool_channels channels = {.cmd = ETHTOOL_GCHANNELS};
     if (ask_ethtool(netlink, link, &channels)) {
         uint32_t in_use = channels.tx_count + channels.combined_count;

@@ -15,6 +15,9 @@ struct link {
     uint32_t queue_count, queue_length;
     uint32_t mtu, max_mtu;
     uint32_t speed_mbps; /* 0 if the driver reports none */
+    /* Its driver resets the link to offload gates, and puts them back after every reset. To set
+     * them up again for that would make the link flap for ever. */
+    bool restores_gates;
 };
 
 /* The owner frees `items`. */

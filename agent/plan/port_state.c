@@ -41,7 +41,8 @@ enum finding port_health(const struct port_state *state, struct moment moment)
         return FOUND_UNFINISHED;
     if (seal->qdiscs != state->qdiscs)
         return FOUND_ALTERED;
-    if (seal->gates && seal->link != link_digest(state->link))
+    bool restored = state->taprio.offload && state->link->restores_gates;
+    if (seal->gates && !restored && seal->link != link_digest(state->link))
         return FOUND_LINK_RESET;
     if (seal->clock_epoch < moment.epoch - SMALLEST_STEP ||
         seal->clock_epoch > moment.epoch + SMALLEST_STEP)

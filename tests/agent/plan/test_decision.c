@@ -92,6 +92,20 @@ static void check_is_set_up_again(struct port_state port, enum finding finding)
     assert_int_equal(decision.action, ACTION_SET_UP);
 }
 
+TEST(gates_that_the_driver_restores_are_left_alone_after_a_flap)
+{
+    struct port_state port = running(OFFLOADED);
+    struct link flapped = *port.link;
+    flapped.carrier_changes += 2;
+    port.link = &flapped;
+    port.taprio.offload = true;
+    assert_int_equal(at_once(port, OFFLOADED, OFFLOADED).action, ACTION_SET_UP);
+    flapped.restores_gates = true;
+    assert_int_equal(at_once(port, OFFLOADED, OFFLOADED).action, ACTION_NONE);
+    port.taprio.offload = false;
+    assert_int_equal(port_health(&port, moment), FOUND_LINK_RESET);
+}
+
 TEST(whatever_stops_gates_without_a_sign_is_found)
 {
     struct port_state port = running(FIRST);
@@ -158,6 +172,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_port_gets_the_least_that_will_do),
+        cmocka_unit_test(gates_that_the_driver_restores_are_left_alone_after_a_flap),
         cmocka_unit_test(whatever_stops_gates_without_a_sign_is_found),
         cmocka_unit_test(a_pending_changeover_is_kept_or_called_off_and_needs_the_old_gates_first),
         cmocka_unit_test(an_interface_that_cannot_do_it_is_refused),
