@@ -87,6 +87,21 @@ static bool add_queues(struct netlink *netlink, const struct port_plan *plan, co
     return true;
 }
 
+/*
+ * A connected socket keeps its transmit queue for as long as its route, and would go on sending
+ * into a class that is not its own. Any change of a link flushes the routes, even one to what it
+ * has.
+ */
+static bool make_sockets_choose_again(struct netlink *netlink, const struct link *link,
+                                      struct error *error)
+{
+    struct nlmsghdr *request = netlink_begin(netlink, RTM_SETLINK, 0);
+    struct ifinfomsg *header = mnl_nlmsg_put_extra_header(request, sizeof *header);
+    header->ifi_index = (int)link->index;
+    mnl_attr_put_u32(request, IFLA_GROUP, link->group);
+    return netlink_send(netlink, error) || fail_within(error, "cannot flush the cached routes");
+}
+
 bool gates_add(struct netlink *netlink, const struct port_plan *plan, const char **lacking,
                struct error *error)
 {
@@ -97,6 +112,7 @@ bool gates_add(struct netlink *netlink, const struct port_plan *plan, const char
     struct timetable list = plan->timetable;
     list.base_time += list.cycle_time;
     return send_taprio(netlink, plan, plan->offload ? &list : &never, CREATE, error) &&
+           make_sockets_choose_again(netlink, plan->link, error) &&
            add_queues(netlink, plan, lacking, error);
 }
 

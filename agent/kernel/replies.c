@@ -116,6 +116,7 @@ bool reply_link(const struct nlmsghdr *reply, struct link *link)
     struct attributes run = after_header(reply, sizeof header);
     *link = (struct link){
         .index = (uint32_t)header.ifi_index,
+        .group = number(run, IFLA_GROUP),
         .connected = header.ifi_flags & IFF_UP && header.ifi_flags & IFF_LOWER_UP,
         .carrier_changes = number(run, IFLA_CARRIER_CHANGES),
         .queue_count = number(run, IFLA_NUM_TX_QUEUES),

@@ -9,7 +9,7 @@
 struct link {
     char name[IF_NAMESIZE];
     char root_kind[IF_NAMESIZE]; /* of its root qdisc */
-    uint32_t index;
+    uint32_t index, group;
     bool connected; /* up, and with a carrier */
     uint32_t carrier_changes;
     uint32_t queue_count, queue_length;
