@@ -5,11 +5,15 @@
 #include <string.h>
 #include <strings.h>
 #include <sys/stat.h>
+#include <unistd.h>
 #include <yaml.h>
 
 #include "compiler/input/network_file.h"
 #include "compiler/input/record.h"
-#include "proto/base/file.h"
+#include "compiler/output/single_file.h"
+
+/* The comment at the top of each imported or generated network begins so. */
+static const char mark[] = "# Written by gatewright ";
 
 static bool is_among(const char *word, const char *const *words)
 {
@@ -155,7 +159,7 @@ static bool save(const char *path, const struct value *value, const char *commen
         done &= !ferror(file);
         done &= fclose(file) == 0;
     }
-    done = done ? file_replace(path, text, size, 0666, error)
+    done = done ? single_file_write(path, text, size, error)
                 : fail(error, STATUS_FAILED, "cannot write %s: out of memory", path);
     free(text);
     return done;
@@ -170,7 +174,10 @@ static bool save_with_table(const struct value *root, const struct value *stream
     struct value *items = mem_copy(root->items, root->count, sizeof *items);
     items[streams - root->items] = (struct value){.text = basename(table_path)};
     const struct value shortened = {.kind = VALUE_MAPPING, .count = root->count, .items = items};
-    bool done = save(table_path, streams, "", error) &&
+    /* A table has no room for a mark, so it is ours if our earlier network file lies beside it. */
+    bool done = (access(output->path, F_OK) == 0 ||
+                 single_file_check(table_path, mark, "the table of an earlier network", error)) &&
+                save(table_path, streams, "", error) &&
                 save(output->path, &shortened, output->comment, error);
     free(items);
     free(table_path);
@@ -180,6 +187,8 @@ static bool save_with_table(const struct value *root, const struct value *stream
 bool network_write(const struct value *root, const struct network_output *output,
                    struct error *error)
 {
+    if (!single_file_check(output->path, mark, "an imported or generated network", error))
+        return false;
     const struct value *streams = value_find(root, "streams");
     /* Nothing can lie beside something like /dev/stdout. */
     struct stat facts;

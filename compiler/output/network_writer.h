@@ -12,7 +12,8 @@ struct network_output {
     bool wants_table;
 };
 
-/* The document must be one that network_from_document accepts. Each file is replaced at once. */
+/* The document must be one that network_from_document accepts. Each file is replaced at once,
+ * unless it is someone's own work. */
 MUST_USE bool network_write(const struct value *root, const struct network_output *output,
                             struct error *error);
 

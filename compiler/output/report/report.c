@@ -1,12 +1,11 @@
 #include "compiler/output/report/report.h"
 
-#include <libgen.h>
 #include <sodium.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
 
 #include "compiler/output/report/page_data.h"
+#include "compiler/output/single_file.h"
 
 /* CMake makes these from the files in page/. */
 static const unsigned char markup[] = {
@@ -79,32 +78,9 @@ static bool print_page(FILE *file, const struct report *report, struct error *er
     return done;
 }
 
-static bool check_replaceable(const char *path, struct error *error)
-{
-    struct stat facts;
-    if (stat(path, &facts) < 0 || S_ISCHR(facts.st_mode) || S_ISFIFO(facts.st_mode))
-        return true;
-    char head[512] = "";
-    FILE *file = S_ISREG(facts.st_mode) ? fopen(path, "re") : NULL;
-    bool ours = file && (!fread(head, 1, sizeof head - 1, file) || strstr(head, mark));
-    if (file)
-        fclose(file);
-    return ours ||
-           fail(error, STATUS_BAD_INPUT,
-                "%s exists and is not an earlier report; move it or choose another name", path);
-}
-
-static bool make_parent(const char *path, struct error *error)
-{
-    char *copy = mem_text(path);
-    bool done = file_make_folders(dirname(copy), error);
-    free(copy);
-    return done;
-}
-
 bool report_write(const struct report *report, const char *path, struct error *error)
 {
-    if (!check_replaceable(path, error))
+    if (!single_file_check(path, mark, "an earlier report", error))
         return false;
     char *page = NULL;
     size_t size = 0;
@@ -114,7 +90,7 @@ bool report_write(const struct report *report, const char *path, struct error *e
     bool done = print_page(file, report, error), whole = !ferror(file);
     if (fclose(file) != 0 || !whole)
         done = fail_errno(error, STATUS_FAILED, "cannot build the page");
-    done = done && make_parent(path, error) && file_replace(path, page, size, 0644, error);
+    done = done && single_file_write(path, page, size, error);
     free(page);
     return done;
 }

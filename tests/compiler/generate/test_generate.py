@@ -94,3 +94,16 @@ def test_histograms_are_named_relative_to_the_network(tmp_path):
 def test_impossible_recipes_are_refused(tmp_path, words, message):
     assert message in gatewright("generate", *words, "-o", tmp_path / "net.yaml", status=2).stderr
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("name", ["net.yaml", "net.streams.csv"])
+def test_a_file_of_the_users_own_is_never_replaced(tmp_path, name):
+    (tmp_path / name).write_text("mine")
+    done = gatewright("generate", "--streams", 3, "-o", tmp_path / "net.yaml", status=2)
+    assert f"{name} exists and is not" in done.stderr
+    assert {path.name: path.read_text() for path in tmp_path.iterdir()} == {name: "mine"}
+
+
+def test_an_earlier_network_is_replaced_and_folders_are_made(tmp_path):
+    for count in [3, 4]:
+        assert len(generate(tmp_path / "new/folder", "--streams", count)[1]) == count
