@@ -4,7 +4,7 @@
 
 static const struct own_files own_files[] = {
     {"schedule.json", "\"cycle_ns\""},
-    {"bundles/*.pb", NULL},
+    {"bundles/*.pb", bundle_mark},
     {NULL, NULL},
 };
 

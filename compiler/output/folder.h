@@ -16,6 +16,9 @@ struct own_files {
     const char *mark;    /* text that stands in the first 4 KiB of each, or NULL */
 };
 
+/* In place of a text: the file is the bundle of the node that it is named after. */
+extern const char bundle_mark[];
+
 struct folder;
 
 /* Tells before any long work whether the path can be used. Changes nothing. */

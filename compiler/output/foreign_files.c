@@ -9,10 +9,11 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "compiler/output/single_file.h"
 #include "proto/base/memory.h"
+#include "proto/bundle/bundle.h"
 
 enum {
-    MARK_BYTES = 4096,
     MOST_FOREIGN_FILES = 100000,
     MOST_WITHOUT_OUTPUT = 100, /* in a folder that we have never written to */
 };
@@ -24,22 +25,40 @@ struct survey {
     size_t own_count, foreign_count;
 };
 
-static bool carries_mark(const char *path, const char *mark)
+const char bundle_mark[] = "the node's name";
+
+/* A bundle that is too damaged to be recognised is ours too, if its successor is in the draft. */
+static bool is_bundle(const struct survey *survey, const char *name, const char *path)
 {
-    char head[MARK_BYTES];
-    int descriptor = open(path, O_RDONLY | O_CLOEXEC);
-    if (descriptor < 0)
-        return false;
-    ssize_t size = read(descriptor, head, sizeof head);
-    close(descriptor);
-    return size == 0 || (size > 0 && memmem(head, (size_t)size, mark, strlen(mark)));
+    char *successor = survey->draft ? mem_format("%s/%s", survey->draft, name) : NULL;
+    bool replaced = successor && access(successor, F_OK) == 0;
+    free(successor);
+    if (replaced)
+        return true;
+    const char *file = basename(name);
+    char *node = mem_format("%.*s", (int)(strrchr(file, '.') - file), file);
+    Gatewright__Content content = GATEWRIGHT__CONTENT__INIT;
+    content.node = node;
+    struct bytes field = message_encode(&content.base);
+    bool named = single_file_has_mark(path, field.data, field.size);
+    free(field.data);
+    free(node);
+    return named;
+}
+
+static bool carries_mark(const struct survey *survey, const char *name, const char *path,
+                         const char *mark)
+{
+    if (mark == bundle_mark)
+        return is_bundle(survey, name, path);
+    return !mark || single_file_has_mark(path, mark, strlen(mark));
 }
 
 static bool is_ours(const struct survey *survey, const char *name, const char *path)
 {
     for (const struct own_files *own = survey->own; own->pattern; own++)
         if (fnmatch(own->pattern, name, FNM_PATHNAME) == 0 &&
-            (!own->mark || carries_mark(path, own->mark)))
+            carries_mark(survey, name, path, own->mark))
             return true;
     return false;
 }

@@ -41,6 +41,16 @@ def test_stale_bundles_go_and_other_files_stay(output, tmp_path):
     assert sorted(os.listdir(tmp_path)) == ["new", "out"]
 
 
+def test_a_file_is_no_bundle_of_ours_by_its_suffix_alone(output):
+    mine = {"model.pb": b"a", "sw1-backup.pb": (output / "bundles/sw1.pb").read_bytes()}
+    for name, data in mine.items():
+        (output / "bundles" / name).write_bytes(data)
+    before = content(output)
+    (output / "bundles/sw1.pb").write_bytes(b"damaged")
+    gatewright("compile", LARGER, "-o", output)
+    assert content(output) == before
+
+
 def test_a_link_to_the_folder_stays_a_link(output, tmp_path):
     (tmp_path / "current").symlink_to(output)
     gatewright("compile", NETWORK, "-o", tmp_path / "current")
