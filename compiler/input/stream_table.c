@@ -63,23 +63,25 @@ static const char *key_named(const char *name)
     return NULL;
 }
 
-/* The key that a heading misspells or shortens ("latency", "prio"), or NULL. */
+static bool shortens(const char *name, const char *key)
+{
+    size_t length = strlen(name);
+    bool same_bound =
+        strncmp(key, "max", 3) == 0 &&
+        (strcmp(name, key + 3) == 0 || (strstr(name, "max") && strstr(name, key + 3)));
+    return length >= 4 && (strncmp(key, name, length) == 0 || same_bound);
+}
+
+/* The key that a heading shortens ("latency", "prio") or else misspells, or NULL. */
 static const char *key_near(const char *name)
 {
     struct nearest nearest = {.typed = name};
     struct heading keys[STREAM_KEYS];
     for (size_t i = 0; stream_shape.keys[i]; i++) {
         keys[i] = heading_read(stream_shape.keys[i]);
+        if (shortens(name, keys[i].name))
+            return stream_shape.keys[i];
         nearest_offer(&nearest, keys[i].name);
-    }
-    size_t length = strlen(name);
-    for (size_t i = 0; !nearest.name && length >= 4 && stream_shape.keys[i]; i++) {
-        const char *key = keys[i].name;
-        bool same_bound =
-            strncmp(key, "max", 3) == 0 &&
-            (strcmp(name, key + 3) == 0 || (strstr(name, "max") && strstr(name, key + 3)));
-        if (strncmp(key, name, length) == 0 || same_bound)
-            nearest.name = key;
     }
     return nearest.name ? key_named(nearest.name) : NULL;
 }
@@ -283,6 +285,8 @@ static bool read_row(struct stream_table *streams, size_t row)
                 cells, width, table->separator);
         return !problems_overflow(problems);
     }
+    if (strncmp(table_cell(table, row, 0), "# ", 2) == 0)
+        problem_warning(problems, place, "this row is read as a stream; a comment has one cell");
     struct value items[2 * STREAM_KEYS];
     struct value mapping = {.place = place, .kind = VALUE_MAPPING, .items = items};
     for (size_t i = 0; i < streams->column_count; i++) {

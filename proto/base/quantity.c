@@ -32,6 +32,17 @@ static const struct measure timeouts = {time_units, COUNT_OF(time_units), "ns, u
 static const struct measure rates = {rate_units, COUNT_OF(rate_units), "kbps, Mbps or Gbps",
                                      INT64_C(10000000000000)};
 
+static bool too_fine(const char *text, int64_t scale, struct error *error)
+{
+    int places = 0;
+    for (; scale % 10 == 0; scale /= 10)
+        places++;
+    if (!places)
+        return fail(error, STATUS_BAD_INPUT, "'%s' is not a whole number", text);
+    return fail(error, STATUS_BAD_INPUT, "'%s' has too many decimal places; round it to %d", text,
+                places);
+}
+
 /* Reads the first `length` characters; messages quote the whole text. */
 static bool scale_digits(const char *text, size_t length, int64_t scale, int64_t *value,
                          struct error *error)
@@ -50,8 +61,7 @@ static bool scale_digits(const char *text, size_t length, int64_t scale, int64_t
         if (in_fraction)
             place = place % 10 ? 0 : place / 10;
         if (!place && text[i] != '0')
-            return fail(error, STATUS_BAD_INPUT, "'%s' %s", text,
-                        scale == 1 ? "is not a whole number" : "has too many decimal places");
+            return too_fine(text, scale, error);
         if ((!in_fraction && __builtin_mul_overflow(total, 10, &total)) ||
             __builtin_add_overflow(total, (text[i] - '0') * place, &total))
             return fail(error, STATUS_BAD_INPUT, "'%s' is too large", text);
@@ -148,6 +158,9 @@ bool parse_share(const char *text, share *value, struct error *error)
         length -= length > 1 && text[length - 2] == ' ' ? 2 : 1;
     if (!scale_digits(text, length, percent ? WHOLE_SHARE / 100 : WHOLE_SHARE, value, error))
         return false;
+    if (!percent && *value > WHOLE_SHARE && *value <= 100 * (int64_t)WHOLE_SHARE)
+        return fail(error, STATUS_BAD_INPUT, "'%s' is not between 0 and 1; for per cent write %s%%",
+                    text, text);
     if (*value < 0 || *value > WHOLE_SHARE)
         return fail(error, STATUS_BAD_INPUT, "'%s' is not between 0 and %s", text,
                     percent ? "100%" : "1");

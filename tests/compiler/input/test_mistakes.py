@@ -14,6 +14,8 @@ from small_cell import NETWORK, compiled, refusal, write_cell
         ("format: 1", "format: 2\nnews: 1", ":1: format: '2' is unknown"),
         ("format: 1", "gama: 1", ":1: unknown key 'gama' in the network; did you mean 'gamma'?"),
         ("format: 1", "gamma: 1.5", ":1: gamma: '1.5' is not between 0 and 1"),
+        ("format: 1", "gamma: 99.9", "for per cent write 99.9%"),
+        ("format: 1", "guard: 0.33333us", "has too many decimal places; round it to 3"),
         ("format: 1", "name: x", ":2: the key 'name' is given twice"),
         ("format: 1", "tick: 0", ":1: tick: must be more than 0"),
         ("format: 1", "guard: 5", ":1: guard: '5' needs a unit"),

@@ -120,6 +120,7 @@ HEAD = "name;talker;listener;period (us);size\n"
         (STREAMS.replace("2.5ms", "2,5ms"), ":2: the row has 8 cells, but the header only 7"),
         (STREAMS.replace("max_latency", "max_latncy"), "did you mean 'max_latency'?"),
         (STREAMS.replace("max_latency", "Latency"), "did you mean 'max_latency'?"),
+        (STREAMS.replace("gamma", "Prio"), "did you mean 'priority'?"),
         (STREAMS.replace("gamma", "Size"), ":1: the column 'size' is there twice"),
         (STREAMS.replace("talker", "source"), ":1: the column 'talker' is missing"),
         (b"PK\x03\x04", "save the sheet as CSV"),
@@ -141,3 +142,8 @@ def test_guesses_and_ignored_columns_are_warned_of(tmp_path):
     _, messages = compiled(tmp_path, streams=TABLES["extra-columns"].encode("cp1252"))
     assert "streams.csv:1: the column 'note' is unknown, and ignored" in messages
     assert "streams.csv:3: the file is not UTF-8 and is read as Windows-1252" in messages
+
+
+def test_a_row_that_looks_commented_out_gets_a_warning(tmp_path):
+    _, messages = compiled(tmp_path, streams=HEAD + "# s;plc;agv1;4000;64")
+    assert ":2: this row is read as a stream" in messages
