@@ -107,7 +107,7 @@ static const struct command_option options[] = {
 const struct command verify_command = {
     .name = "verify",
     .operands = "[BUNDLE]",
-    .summary = "Judge captured frames against their windows, and name the cause of a failure",
+    .summary = "Judges captured frames against their windows, and names the cause of a failure.",
     .details = "The status is 3 if a frame is outside its window, missing or otherwise at fault,\n"
                "or if the capture cannot support a verdict.",
     .options = options,

@@ -126,7 +126,6 @@ static enum status run(const struct arguments *arguments, struct error *error)
 
 const struct command generate_command = {
     .name = "generate",
-    .operands = "",
     .summary = "Draw a network and its traffic from a seed.",
     .details = "Kinds, with their wired bridges and streams: small (5, 280), medium (50, 890),\n"
                "large (220, 6500), hard (large without local traffic), huge (2200, 65000),\n"

@@ -82,6 +82,10 @@ static enum status run_command(const struct program *program, const struct comma
 
 static enum status dispatch(const struct program *program, char **words, struct error *error)
 {
+    if (strcmp(*words, "help") == 0 && words[1] && strcmp(words[1], "help") != 0) {
+        char option[] = "--help";
+        return dispatch(program, (char *[]){words[1], option, NULL}, error);
+    }
     if (strcmp(*words, "--help") == 0 || strcmp(*words, "-h") == 0 || strcmp(*words, "help") == 0) {
         print_program_help(stdout, program);
         return STATUS_YES;
