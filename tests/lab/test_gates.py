@@ -13,12 +13,10 @@ MINIMAL = ROOT / "examples" / "minimal" / "network.yaml"
 RING = ["s0", "s1", "s2"]
 
 
-@pytest.fixture(scope="module", params=KERNELS)
-def ring(request, tmp_path_factory):
+def ring_network():
     """Three bridges with a stream across each of their links, so one crosses a blocked link."""
-    folder = tmp_path_factory.mktemp("ring")
     common = {"period": "2ms", "size": 300}
-    network = {
+    return {
         "guard": "70us",
         "best_effort": {"gap": True, "share": "20%"},
         "link_defaults": {"rate": "100Mbps", "processing": "30us"},
@@ -32,7 +30,12 @@ def ring(request, tmp_path_factory):
         ]
         + [{**common, "name": "both", "talker": "e0", "listener": "e1 e2", "frames": 2}],
     }
-    path = write_network(folder, network)
+
+
+@pytest.fixture(scope="module", params=KERNELS)
+def ring(request, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("ring")
+    path = write_network(folder, ring_network())
     compile_network(path, folder / "out", status=0)
     experiment = Experiment(path, folder / "out", request.param, cycles=100, load=0.7)
     done = run_experiment(experiment, folder / "results")
@@ -123,3 +126,35 @@ def test_verification_fails_under_the_gates_of_another_schedule(tmp_path):
         "switch/swp0", "switch/swp1",
     }
     assert verdict.ports["switch/swp1"]["violations"] == 50
+
+
+@pytest.mark.parametrize("kernel", KERNELS)
+def test_all_nodes_change_over_at_once_and_running_streams_lose_nothing(kernel, tmp_path):
+    network = ring_network()
+    path = write_network(tmp_path, network)
+    compile_network(path, tmp_path / "old", status=0)
+    network["streams"] += [
+        {"name": f"back{n}", "talker": f"e{n}", "listener": f"e{(n + 2) % 3}", "period": "4ms",
+         "size": 200}
+        for n in range(3)
+    ]
+    grown = write_network(tmp_path, network, "grown.json")
+    compile_network(grown, tmp_path / "new", "--previous", tmp_path / "old", status=0)
+    change = """
+        at=$(labtool clock --from $START --plus 0.3)
+        for node in s0 s1 s2 e0 e1 e2; do
+            on $node gatewright-agent apply new/$node.pb --at $at --json >/results/$node.armed
+        done
+    """
+    experiment = Experiment(
+        path, tmp_path / "old", kernel, cycles=180, during=change,
+        files={"/lab/new": tmp_path / "new/bundles"},
+    )
+    done = run_experiment(experiment, tmp_path / "results")
+    verdict = judge(done)
+    assert verdict.passed, verdict
+    moments = {json.loads(file.read_text())["next_at_tai"] for file in done.folder.glob("*.armed")}
+    assert len(moments) == 1 and None not in moments
+    for file in (done.folder / "agents").iterdir():
+        status = json.loads(file.read_text())
+        assert status["in_order"] and status["bundle"]["revision"] == 2, status
