@@ -45,7 +45,7 @@ static const struct command_option options[] = {
 const struct command apply_command = {
     .name = "apply",
     .operands = "BUNDLE",
-    .summary = "Sets up this node's gates, forwarding and policing from a bundle.",
+    .summary = "Set up this node's gates, forwarding and policing from a bundle.",
     .details = "It checks first, and if a port then fails, all ports go back to what they had.\n"
                "With --at it returns at once, and the kernel changes over by itself.",
     .options = options,

@@ -12,7 +12,7 @@ static enum status run(const struct arguments *arguments, struct error *error)
 
 const struct command confirm_command = {
     .name = "confirm",
-    .summary = "Keeps an update that was applied with --confirm-within.",
+    .summary = "Keep an update that was applied with --confirm-within.",
     .details = "The status is 3 if it is too late, and the update is rolled back.",
     .options = (const struct command_option[]){STATE_DIR_OPTION, JSON_OPTION, {0}},
     .run = run,

@@ -38,7 +38,7 @@ static const struct command_option options[] = {
 const struct command offsets_command = {
     .name = "offsets",
     .operands = "BUNDLE",
-    .summary = "Prints when this node's applications must send their streams.",
+    .summary = "Print when this node's applications must send their streams.",
     .options = options,
     .run = run,
 };

@@ -20,7 +20,7 @@ static const struct command_option options[] = {
 
 const struct command remove_command = {
     .name = "remove",
-    .summary = "Removes our qdiscs and filters from all interfaces, and nobody else's.",
+    .summary = "Remove our qdiscs and filters from all interfaces, and nobody else's.",
     .details = "A running daemon stays idle until the next apply or SIGHUP; rollback undoes it.",
     .options = options,
     .run = run,

@@ -27,7 +27,7 @@ static const struct command_option options[] = {
 
 const struct command rollback_command = {
     .name = "rollback",
-    .summary = "Returns to the previous bundle, or calls off a changeover that is to come.",
+    .summary = "Return to the previous bundle, or call off a changeover that is to come.",
     .options = options,
     .run = run,
 };

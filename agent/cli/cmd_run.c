@@ -13,7 +13,7 @@ static enum status run(const struct arguments *arguments, struct error *error)
 const struct command run_command = {
     .name = "run",
     .operands = "BUNDLE",
-    .summary = "Applies a bundle and keeps its gates running; the daemon, in the foreground.",
+    .summary = "Apply a bundle and keep its gates running; the daemon, in the foreground.",
     .details =
         "It waits for the clock, for interfaces and for links, and repairs the gates after a\n"
         "link flap, a clock step or someone's tc command. If BUNDLE is as it was at the last\n"

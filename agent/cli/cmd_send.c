@@ -73,7 +73,7 @@ static const struct command_option options[] = {
 const struct command send_command = {
     .name = "send",
     .operands = "BUNDLE",
-    .summary = "Sends test frames at this node's talker offsets.",
+    .summary = "Send test frames at this node's talker offsets.",
     .details = "The frames have the streams' own addresses, so real listeners receive them.\n"
                "It needs CAP_NET_RAW, and takes real-time priority where it may.",
     .options = options,

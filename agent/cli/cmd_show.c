@@ -14,7 +14,7 @@ static enum status run(const struct arguments *arguments, struct error *error)
 const struct command show_command = {
     .name = "show",
     .operands = "BUNDLE",
-    .summary = "Prints a bundle: its streams, their times, and the gate lists.",
+    .summary = "Print a bundle: its streams, their times, and the gate lists.",
     .details = "It checks that the bundle is whole, but not its signature: apply --dry-run does.",
     .options = (const struct command_option[]){JSON_OPTION, {0}},
     .run = run,

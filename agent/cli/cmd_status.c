@@ -30,7 +30,7 @@ static const struct command_option options[] = {
 
 const struct command status_command = {
     .name = "status",
-    .summary = "Shows for each port what runs against what should, with counters.",
+    .summary = "Show for each port what runs against what should, with counters.",
     .details =
         "The status is 3 if the kernel differs from the bundle. The streams' counters need root.",
     .options = options,

@@ -6,7 +6,7 @@
 
 #include "compiler/check/findings.h"
 #include "compiler/model/compilation.h"
-#include "compiler/schedule/crew.h"
+#include "compiler/threads/crew.h"
 
 /* The bundles are judged once the schedule is right, and only if the compilation has any.
  * `crew` may be NULL. */

@@ -5,8 +5,8 @@
 
 #include "compiler/explain/inquiry.h"
 #include "compiler/model/budget.h"
-#include "compiler/schedule/crew.h"
 #include "compiler/schedule/deadline.h"
+#include "compiler/threads/crew.h"
 
 enum {
     STREAMS_PER_THREAD = 64

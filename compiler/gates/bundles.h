@@ -2,7 +2,7 @@
 #pragma once
 
 #include "compiler/model/compilation.h"
-#include "compiler/schedule/crew.h"
+#include "compiler/threads/crew.h"
 
 /* A port whose gate list lets no full-size best-effort frame through. */
 struct starved_port {

@@ -1,9 +1,9 @@
 /* What the stages of one search share. */
 #pragma once
 
-#include "compiler/schedule/crew.h"
 #include "compiler/schedule/deadline.h"
 #include "compiler/schedule/search.h"
+#include "compiler/threads/crew.h"
 
 /* A stream, as the search sees it. */
 struct entry {

@@ -1,4 +1,4 @@
-#include "compiler/schedule/crew.h"
+#include "compiler/threads/crew.h"
 
 #include <pthread.h>
 #include <stdlib.h>
