@@ -2,6 +2,7 @@
 #include "compiler/input/network_file.h"
 #include "compiler/input/output_folder.h"
 #include "compiler/output/compilation_writer.h"
+#include "compiler/output/single_file.h"
 #include "compiler/pipeline/summary.h"
 #include "proto/bundle/signature.h"
 
@@ -46,11 +47,14 @@ static bool read_inputs(const struct arguments *arguments, struct inputs *inputs
 {
     const char *previous = argument_text(arguments, "previous");
     const char *key = argument_text(arguments, "sign");
+    const char *lp_path = argument_text(arguments, "write-lp");
     if (argument_given(arguments, "move-running") && !previous)
         return fail(error, STATUS_BAD_INPUT, "--move-running needs --previous");
-    if (argument_given(arguments, "write-lp") &&
-        argument_number(arguments, "method") != METHOD_EXACT)
+    if (lp_path && argument_number(arguments, "method") != METHOD_EXACT)
         return fail(error, STATUS_BAD_INPUT, "--write-lp needs --method exact");
+    if (lp_path &&
+        !single_file_check(lp_path, "Gatewright's exact program", "an earlier LP file", error))
+        return false;
     if (!(inputs->network = network_read(argument_operand(arguments, 0), error)) ||
         (previous && !(inputs->previous = output_folder_schedule(previous, error))) ||
         (key && !(inputs->key = signing_key_read(key, error))))

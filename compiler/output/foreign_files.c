@@ -63,13 +63,26 @@ static bool is_ours(const struct survey *survey, const char *name, const char *p
     return false;
 }
 
+/* Whether each run writes a file of this very name. */
+static bool is_reserved(const struct survey *survey, const char *name)
+{
+    for (const struct own_files *own = survey->own; own->pattern; own++)
+        if (own->mark && strcmp(own->pattern, name) == 0)
+            return true;
+    return false;
+}
+
+static bool in_the_way(const char *path, struct error *error)
+{
+    return fail(error, STATUS_BAD_INPUT,
+                "%s is in the way and is not ours to replace; move it or choose another folder",
+                path);
+}
+
 static bool not_kept(const char *path, struct error *error)
 {
-    if (errno == EEXIST)
-        return fail(error, STATUS_BAD_INPUT,
-                    "%s is in the way and is not ours to replace; move it or choose another folder",
-                    path);
-    return fail_errno(error, STATUS_FAILED, "cannot keep %s", path);
+    return errno == EEXIST ? in_the_way(path, error)
+                           : fail_errno(error, STATUS_FAILED, "cannot keep %s", path);
 }
 
 static bool survey_folder(struct survey *survey, const char *prefix, struct error *error);
@@ -101,6 +114,8 @@ static bool survey_entry(struct survey *survey, const char *name, const char *pa
         survey->own_count++;
         return true;
     }
+    if (is_reserved(survey, name))
+        return in_the_way(path, error);
     if (++survey->foreign_count > MOST_FOREIGN_FILES)
         return fail(error, STATUS_BAD_INPUT, "%s holds too many other files; choose a new folder",
                     survey->folder);

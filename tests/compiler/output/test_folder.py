@@ -62,12 +62,25 @@ def test_what_is_not_ours_is_never_replaced(tmp_path):
     (tmp_path / "out").mkdir()
     (tmp_path / "out/schedule.json").write_text('{"lunch": "noon"}')
     before = content(tmp_path)
-    assert "not ours" in gatewright("compile", NETWORK, "-o", tmp_path / "out", status=2).stderr
+    done = gatewright("compile", NETWORK, "-o", tmp_path / "out", status=2)
+    assert "not ours" in done.stderr and not done.stdout
+    words = "--method", "exact", "--write-lp", tmp_path / "out/schedule.json"
+    done = gatewright("compile", NETWORK, "-o", tmp_path / "new", *words, status=2)
+    assert "not an earlier LP file" in done.stderr
     done = gatewright("compile", NETWORK, "-o", tmp_path / "out/schedule.json", status=2)
     assert "not a folder" in done.stderr
     done = gatewright("compile", NETWORK, "-o", ".", cwd=tmp_path, status=2)
     assert "working directory" in done.stderr
     assert content(tmp_path) == before
+
+
+def test_an_earlier_lp_file_is_replaced(output):
+    program = output / "program.lp"
+    texts = set()
+    for network in [LARGER, NETWORK]:
+        gatewright("compile", network, "-o", output, "--method", "exact", "--write-lp", program)
+        texts.add(program.read_text())
+    assert len(texts) == 2
 
 
 def test_bad_input_leaves_the_earlier_output(output, tmp_path):
