@@ -134,10 +134,11 @@ def test_lists_of_63_entries_fit(tmp_path):
 
 
 def test_a_terminal_shows_progress_and_ctrl_c_keeps_the_best_so_far(tmp_path):
-    path = shared("data/planted/small-280.yaml")
+    # Progress shows only after a moment, so the run must be long on the quickest machine too.
+    path = shared("data/planted/large-6500.yaml")
     screen, terminal = pty.openpty()
     command = [BIN / "gatewright", "compile", path, "-o", tmp_path / "out", "--json",
-               "--method", "batch", "--no-warm-start", "--time-limit", "5min"]
+               "--method", "batch", "--no-warm-start", "--batch-size", "400"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=terminal) as process:
         os.close(terminal)
         assert b"admitted after" in os.read(screen, 4096)
