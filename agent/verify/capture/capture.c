@@ -8,6 +8,7 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "agent/verify/capture/expression.h"
 #include "agent/verify/capture/feed.h"
 #include "agent/verify/capture/live.h"
 #include "proto/base/memory.h"
@@ -72,27 +73,18 @@ void capture_close(struct capture *capture)
 {
     if (!capture)
         return;
-    if (capture->filter)
-        pcap_freecode(capture->filter);
+    expression_free(capture->filter);
     if (capture->pcap)
         pcap_close(capture->pcap);
     if (capture->stop_signals >= 0)
         close(capture->stop_signals);
-    free(capture->filter);
     free(capture);
 }
 
 bool capture_filter(struct capture *capture, const char *expression, struct error *error)
 {
-    /* A live handle would compile "vlan" for the kernel, where tags are out of the frame. */
-    pcap_t *compiler = pcap_open_dead(capture->link_type, (int)capture->snap_length);
-    if (!compiler)
-        return fail_errno(error, STATUS_FAILED, "cannot compile the filter");
-    capture->filter = NEW(struct bpf_program, 1);
-    bool done = pcap_compile(compiler, capture->filter, expression, 1, PCAP_NETMASK_UNKNOWN) == 0 ||
-                fail(error, STATUS_BAD_INPUT, "--filter: %s", pcap_geterr(compiler));
-    pcap_close(compiler);
-    return done;
+    capture->filter = expression_compile(expression, capture->link_type, error);
+    return capture->filter;
 }
 
 static enum capture_event explain_failure(struct capture *capture, struct error *error)
@@ -133,7 +125,7 @@ static void receive(u_char *user, const struct pcap_pkthdr *header, const u_char
                           .direction = capture->direction};
     if (capture->feed && !feed_describe(capture->feed, &frame))
         return;
-    if (capture->filter && !pcap_offline_filter(capture->filter, header, bytes))
+    if (capture->filter && !expression_matches(capture->filter, &frame))
         return;
     frame_decode(&frame);
     if (!read_stamp(header, &frame.stamp))

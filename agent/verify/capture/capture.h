@@ -26,7 +26,7 @@ struct capture {
 
     struct pcap *pcap;
     struct file_feed *feed;
-    struct bpf_program *filter;
+    struct expression *filter;
     enum direction direction;
     int stop_signals; /* a signalfd, or -1 */
     int64_t frame_count;

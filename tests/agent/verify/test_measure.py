@@ -5,7 +5,7 @@ import random
 from dataclasses import replace
 
 import pytest
-from captures import SECOND, SLL2, by_time, pcap
+from captures import ETHERNET, SECOND, SLL2, by_time, pcap, pcapng
 from programs import agent, shared
 
 
@@ -98,6 +98,13 @@ def test_clocks_that_differ(cell, tmp_path):
 def test_captures_with_nothing_in_common(cell):
     report = measure(cell, cell.frames("agv", "ap"), cell.frames("io", "sw"), status=3)
     assert (report["frames"], report["least_ns"]) == (0, None)
+
+
+def test_a_filter_reads_each_frame_by_its_own_link_type(cell):
+    frames = cell.frames("agv", "ap")
+    first = pcapng([replace(frame, interface=1) for frame in frames], (SLL2, ETHERNET))
+    report = measure(cell, first, delayed(frames, 1000, 2000), "--filter", "ether proto 0x8100")
+    assert figures(report) == (100, 1000, 2000, 0)
 
 
 def test_captures_of_both_directions(cell):

@@ -195,6 +195,7 @@ def test_the_text_report_has_the_same_findings(cell):
     (["--port", "out", "--tai-offset", "9000000000"], "out of range"),
     (["--port", "out", "--phase", "5"], "--phase"),
     (["--port", "out", "--filter", "no such"], "--filter"),
+    (["--port", "out", "--filter", "outbound"], "do not tell inbound, outbound"),
 ])
 def test_bad_usage(cell, words, message):
     done = agent("verify", cell.bundle("sw"), "--pcap", cell.save([]), *words, status=2)
