@@ -3,6 +3,7 @@
 #include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "compiler/schedule/ilp/formulation.h"
 #include "proto/base/file.h"
@@ -12,7 +13,9 @@
 #define LARGEST_EXACT (INT64_C(1) << 53)
 
 enum {
-    TERMS_PER_LINE = 6 /* some readers take lines of 255 characters at most */
+    /* The format allows lines of 255 characters. These leave room for a label. */
+    TERMS_PER_LINE = 6,
+    NAME_BYTES_PER_LINE = 220,
 };
 
 static struct relaxation whole_problem(struct problem *problem)
@@ -84,6 +87,24 @@ static void write_name(FILE *file, const char *name)
     free(line);
 }
 
+static void write_path(FILE *file, const struct network *network, const char *stream,
+                       const struct route *route)
+{
+    write_name(file, stream);
+    fputs(" to", file);
+    size_t used = strlen(stream);
+    for (uint32_t hop = 0; hop < route->hop_count; hop++) {
+        const char *node = network->nodes[network->ports[route->hops[hop].port].to].name;
+        if (used + strlen(node) > NAME_BYTES_PER_LINE) {
+            fputs("\n\\  ", file);
+            used = 0;
+        }
+        write_name(file, node);
+        used += 1 + strlen(node);
+    }
+    fputc('\n', file);
+}
+
 static void write_legend(const struct lp_writer *writer)
 {
     const struct problem *problem = writer->formulation->problem;
@@ -98,17 +119,9 @@ static void write_legend(const struct lp_writer *writer)
     for (uint32_t i = 0; i < problem->count; i++) {
         const struct request *request = &problem->requests[i];
         for (size_t j = 0; j < request->paths.count; j++) {
-            const struct route *route = request->paths.items[j].route;
             fprintf(writer->file, "\\ z%u_%zu", request->stream, j);
-            write_name(writer->file, network->streams[request->stream].name);
-            fputs(" to", writer->file);
-            for (uint32_t hop = 0; hop < route->hop_count; hop++) {
-                if (hop && hop % TERMS_PER_LINE == 0)
-                    fputs("\n\\  ", writer->file);
-                write_name(writer->file,
-                           network->nodes[network->ports[route->hops[hop].port].to].name);
-            }
-            fputc('\n', writer->file);
+            write_path(writer->file, network, network->streams[request->stream].name,
+                       request->paths.items[j].route);
         }
     }
 }

@@ -151,6 +151,14 @@ def test_the_lp_file_names_its_variables(tmp_path):
     assert " 0 <= x0_1 <= 800\n" in text and " +1 x0_1 -1 b0 <= 10\n" in text
 
 
+def test_long_names_make_no_line_too_long_for_the_lp_format(tmp_path):
+    bridge = "sw" + "x" * 198
+    network = wired(f"a-{bridge} {bridge}-b", [stream("s" * 200)])
+    write_lp(tmp_path, network, tmp_path / "program.lp", 0)
+    text = (tmp_path / "program.lp").read_text()
+    assert bridge in text and max(map(len, text.splitlines())) <= 255
+
+
 def test_an_lp_file_that_cannot_be_written_is_an_error(tmp_path):
     done = write_lp(tmp_path, wired("a-b", [stream("s")]), tmp_path / "absent" / "program.lp", 1)
     assert "absent" in done.stderr and not (tmp_path / "out").exists()
