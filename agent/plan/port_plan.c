@@ -156,6 +156,21 @@ static bool check_list(const struct port_plan *plan, struct error *error)
     return true;
 }
 
+/* Software taprio counts an entry's bytes in an int. If that overflows, the gate passes nothing. */
+static bool check_budgets(const struct port_plan *plan, struct error *error)
+{
+    uint64_t rate = link_assumed_rate(plan->link), picos_per_byte = 8000 * (uint64_t)SECOND / rate;
+    nanos longest = (nanos)(INT32_MAX * picos_per_byte / 1000);
+    const struct timetable *table = &plan->timetable;
+    for (size_t i = 0; !plan->offload && i < table->entries.count; i++)
+        if (table->entries.items[i].interval > longest)
+            return fail(error, STATUS_FAILED,
+                        "a gate entry lasts %s, but at %s taprio can count the bytes of only %s",
+                        format_duration(table->entries.items[i].interval).text,
+                        format_rate(rate).text, format_duration(longest).text);
+    return true;
+}
+
 static bool check_frames(const struct port_plan *plan, struct error *error)
 {
     const struct rules *rules = &plan->rules[EGRESS];
@@ -185,7 +200,7 @@ bool port_plan_check(const struct port_plan *plan, struct error *error)
         return fail(error, STATUS_FAILED, "the bundle needs a link of %s, and it runs at %s",
                     format_rate(plan->port->rate_bps).text,
                     format_rate(link_assumed_rate(link)).text);
-    return check_list(plan, error) && check_frames(plan, error);
+    return check_list(plan, error) && check_budgets(plan, error) && check_frames(plan, error);
 }
 
 uint64_t port_plan_scaled_length(const struct port_plan *plan, uint32_t bytes)

@@ -152,6 +152,22 @@ static void check_refusal(struct link link, const char *cause)
     port_plan_free(&plan);
 }
 
+TEST(an_entry_whose_bytes_taprio_cannot_count_is_refused)
+{
+    struct error error;
+    struct link link = *plans[FIRST].link;
+    link.speed_mbps = 10000;
+    struct port_plan plan = port_plan_make(deployments[FIRST], &link, bridge_links());
+    plan.timetable.entries.items[0].interval = 1717986917;
+    assert_true(port_plan_check(&plan, &error));
+    plan.timetable.entries.items[0].interval += 2;
+    assert_false(port_plan_check(&plan, &error));
+    assert_non_null(strstr(error.message, "count the bytes"));
+    plan.offload = true;
+    assert_true(port_plan_check(&plan, &error));
+    port_plan_free(&plan);
+}
+
 TEST(an_interface_that_cannot_do_it_is_refused)
 {
     const struct link good = *plans[FIRST].link;
@@ -176,6 +192,7 @@ int main(void)
         cmocka_unit_test(whatever_stops_gates_without_a_sign_is_found),
         cmocka_unit_test(a_pending_changeover_is_kept_or_called_off_and_needs_the_old_gates_first),
         cmocka_unit_test(an_interface_that_cannot_do_it_is_refused),
+        cmocka_unit_test(an_entry_whose_bytes_taprio_cannot_count_is_refused),
     };
     return cmocka_run_group_tests(tests, make_plans, free_plans);
 }
