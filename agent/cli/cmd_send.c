@@ -36,7 +36,7 @@ static bool send_streams(const struct arguments *arguments, const struct deploym
         return false;
     struct writer *writer = writer_open(stdout, argument_format(arguments));
     writer_text(writer, "node", bundle->content->node);
-    writer_text(writer, "start_tai", format_decimal(start, SECOND).text);
+    writer_decimal(writer, "start_tai", start, SECOND);
     play_report(writer, playlist);
     writer_close(writer);
     return true;

@@ -22,12 +22,17 @@ def test_batches_go_by_priority_and_each_maximises_its_count(tmp_path, start):
     assert solve(tmp_path, network, *batches_of(3), *start, "--objective", "count")["optimal"]
 
 
+def windows_of(entry):
+    """Without the classes, which are spread over the spare queues once all batches are done."""
+    return [hop | {"class": None} for hop in entry.get("hops", [])]
+
+
 def test_a_batch_neither_sees_later_streams_nor_is_moved_by_them(tmp_path):
     network = crowded_ring(60)
     whole = solve(tmp_path, network, *batches_of(10))["streams"]
     network["streams"] = network["streams"][:20]
     for name, entry in solve(tmp_path, network, *batches_of(10))["streams"].items():
-        assert entry.get("hops") == whole[name].get("hops")
+        assert windows_of(entry) == windows_of(whole[name])
 
 
 def test_leaves_the_early_time_that_earlier_streams_needed(tmp_path):
