@@ -74,9 +74,12 @@ static bool add_queues(struct netlink *netlink, const struct port_plan *plan, co
                        struct error *error)
 {
     const struct queue_tree tree = queue_tree_of(plan);
-    uint32_t absent = 0;
+    uint32_t absent = 0, below_absent = 0;
     for (const struct queue *queue = tree.queues; queue < tree.queues + tree.count; queue++) {
-        if (TC_H_MAJ(queue->parent) == absent ||
+        uint32_t parent = TC_H_MAJ(queue->parent);
+        if (parent == absent)
+            below_absent = queue->handle;
+        if (parent == absent || parent == below_absent ||
             send_queue(netlink, plan, queue, CREATE_OVER, error))
             continue;
         if (errno != ENOENT)

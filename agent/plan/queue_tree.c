@@ -8,6 +8,7 @@ enum {
     HELD_FRAMES = 4 * MOST_FRAMES,
     FIFO_BAND = 1,
     HOLD_BAND = 2,
+    BAND_OF_PRIORITY_0 = HOLD_BAND,
 };
 
 /* 6710: to 67ff:, with the kind in the third digit and the class in the fourth. */
@@ -28,7 +29,11 @@ struct queue_tree queue_tree_of(const struct port_plan *plan)
     if (!has_gates(plan) || plan->offload)
         return tree;
     uint32_t pacer = handle_of(QUEUE_PACER, BEST_EFFORT_CLASS);
-    add(&tree, QUEUE_PACER, ROOT_HANDLE | 1, pacer, 0);
+    /* Older taprio peeks at its child and then dequeues past the frame that it saw. htb would keep
+     * that frame for ever, and others would leave by its length. prio hands it over properly. */
+    uint32_t adapter = handle_of(QUEUE_SWITCH, BEST_EFFORT_CLASS);
+    add(&tree, QUEUE_SWITCH, ROOT_HANDLE | 1, adapter, 0);
+    add(&tree, QUEUE_PACER, adapter | BAND_OF_PRIORITY_0, pacer, 0);
     add(&tree, QUEUE_PACER_CLASS, pacer, pacer | 1, 0);
     add(&tree, QUEUE_TRIPWIRE, pacer, 0, 0);
     add(&tree, QUEUE_FAIR, pacer | 1, handle_of(QUEUE_FAIR, BEST_EFFORT_CLASS), BEST_EFFORT_FRAMES);

@@ -1,7 +1,8 @@
 /*
  * The qdiscs below software taprio.
  *
- *   class 0     htb, fq_codel    taprio does not know what the driver still has to send, so best
+ *   class 0     prio
+ *                 htb, fq_codel  taprio does not know what the driver still has to send, so best
  *                                effort is paced; and a flood must not starve PTP, ARP or ssh
  *   class n     prio
  *                 pfifo_head_drop  holds one instance, so a frame that a late timer left behind
@@ -34,7 +35,7 @@ struct queue {
 };
 
 enum {
-    MOST_QUEUES = 4 + 3 * PRIORITY_COUNT
+    MOST_QUEUES = 5 + 3 * PRIORITY_COUNT
 };
 
 /* Each comes after its parent. Empty for offloaded gates. */
