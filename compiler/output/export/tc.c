@@ -20,7 +20,8 @@ enum {
 #define PREF_TAGGED "7457"
 #define PREF_UNTAGGED "7458"
 #define PREF_RAW "7459"
-#define PREF_OTHER "7460"
+#define PREF_RAW_BEHIND "7460"
+#define PREF_OTHER "7461"
 
 static const char introduction[] =
     "#\n"
@@ -86,7 +87,8 @@ static void print_preparation(FILE *file, const Gatewright__Content *content)
     print_for_each_port(file, content, "tc qdisc show dev ", " >/dev/null");
     fputs("\n# Take away what an earlier run set up: a running class map cannot be changed.\n"
           "undo() {\n"
-          "    for pref in " PREF_TAGGED " " PREF_UNTAGGED " " PREF_RAW " " PREF_OTHER "; do\n"
+          "    for pref in " PREF_TAGGED " " PREF_UNTAGGED " " PREF_RAW " " PREF_RAW_BEHIND
+          " " PREF_OTHER "; do\n"
           "        tc filter del dev \"$1\" ingress pref \"$pref\" 2>/dev/null || true\n"
           "        tc filter del dev \"$1\" egress pref \"$pref\" 2>/dev/null || true\n"
           "    done\n"
@@ -179,7 +181,9 @@ static void print_filters(FILE *file, const Gatewright__Content *content,
 }
 
 /* flower misreads the VLAN tag of a frame from a raw socket, and u32 counts from the network
- * header. That lies before the tag or behind it, by the protocol that the socket names. */
+ * header. That lies before the tag or behind it, by the protocol that the socket names. On some
+ * kernels a word that begins before the frame ends the search of all rules of its preference. So
+ * the two cases have one each, and leave out the address's first two bytes. */
 static void print_raw_filters(FILE *file, const Gatewright__Content *content,
                               const Gatewright__Stream *stream)
 {
@@ -189,9 +193,9 @@ static void print_raw_filters(FILE *file, const Gatewright__Content *content,
                   "The same for raw sockets, whose tag flower cannot read: address, then tag.");
     for (int frame = -HEADER_BYTES; frame >= -HEADER_BYTES - TAG_BYTES; frame -= TAG_BYTES) {
         print_on_port(file, "tc filter add", content->ports[stream->egress[0]->port]);
-        fprintf(file, " egress pref " PREF_RAW " protocol all u32 \\\n");
-        fprintf(file, "    match u16 0x%.4s 0xffff at %d match u32 0x%s 0xffffffff at %d \\\n",
-                address, frame, address + 4, frame + 2);
+        fprintf(file, " egress pref %s protocol all u32 \\\n",
+                frame == -HEADER_BYTES ? PREF_RAW : PREF_RAW_BEHIND);
+        fprintf(file, "    match u32 0x%s 0xffffffff at %d \\\n", address + 4, frame + 2);
         fprintf(file, "    match u16 0x8100 0xffff at %d match u16 0x%04x 0xefff at %d \\\n",
                 frame + 2 * MAC_BYTES, stream->pcp << 13 | stream->vlan, frame + HEADER_BYTES);
         fprintf(file, "    action skbedit priority %x\n", stream->egress[0]->traffic_class);
