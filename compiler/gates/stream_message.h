@@ -3,6 +3,6 @@
 
 #include "compiler/gates/port_messages.h"
 
-Gatewright__Stream *stream_message_build(const struct node_source *source,
+Gatewright__Stream *stream_message_build(const struct node_source *node,
                                          const struct node_ports *ports,
                                          const struct visit *visit) NEVER_NULL;

@@ -1,9 +1,12 @@
 #include "compiler/simulate/port.h"
 
+#include <assert.h>
+
 struct policer policer_create(const Gatewright__Stream *stream, const Gatewright__Egress *egress,
                               struct arena *arena)
 {
     uint32_t count = stream->instance_count;
+    assert(count);
     struct policer policer = {
         .accept_after = egress->accept_after_ns,
         .gate = egress->gate_ns,

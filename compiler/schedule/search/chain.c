@@ -241,7 +241,8 @@ static void step(struct chain *chain)
 
     struct placement trial = {0};
     chain->victims.count = 0;
-    choose_position(chain, stream, &trial);
+    if (chain->tried.count)
+        choose_position(chain, stream, &trial);
     if (trial.route && book_by_force(chain, stream, &trial)) {
         record(chain, stream, trial);
     } else {

@@ -1,5 +1,6 @@
 #include "compiler/schedule/search/improve.h"
 
+#include <assert.h>
 #include <stdlib.h>
 
 enum {
@@ -126,7 +127,7 @@ static void sweep(struct rounds *rounds, uint64_t chain_work)
     size_t width = FEWEST_CHAINS + search->streams.count / STREAMS_PER_CHAIN;
     width = width < MOST_CHAINS ? width : MOST_CHAINS;
     size_t total = rejected->count < FEWEST_CHAINS ? FEWEST_CHAINS : rejected->count;
-    for (size_t next = 0; next < total && !is_spent(rounds);) {
+    for (size_t next = 0; rejected->count && next < total && !is_spent(rounds);) {
         uint32_t count = 0;
         for (; count < width && next < total; count++, next++)
             rounds->tasks[count] =
@@ -148,6 +149,7 @@ static bool walk(struct search *search, struct effort effort)
     waypoint_set(search, &best);
     size_t fewest = rounds->rejected.count, lost_at = fewest + fewest / 6 + WALK_LEEWAY;
     while (rounds->rejected.count < lost_at && !is_over(rounds)) {
+        assert(rounds->rejected.count);
         sweep(rounds, WALK_CHAIN_WORK + WALK_SWEEP_WORK / rounds->rejected.count);
         int order = compare_worth(search, &rounds->rejected, &best.rejected);
         if (order <= 0)
