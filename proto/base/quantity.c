@@ -172,8 +172,14 @@ struct formatted format_decimal(int64_t value, int64_t scale)
     struct formatted result;
     uint64_t magnitude = value < 0 ? 0 - (uint64_t)value : (uint64_t)value;
     uint64_t rest = magnitude % (uint64_t)scale;
-    char *end = result.text + snprintf(result.text, sizeof result.text, "%s%" PRIu64,
-                                       value < 0 ? "-" : "", magnitude / (uint64_t)scale);
+    /* By hand, since snprintf would be a tenth of writing a large schedule. */
+    char digits[20], *digit = digits, *end = result.text;
+    for (uint64_t whole = magnitude / (uint64_t)scale; whole || digit == digits; whole /= 10)
+        *digit++ = (char)('0' + whole % 10);
+    if (value < 0)
+        *end++ = '-';
+    while (digit > digits)
+        *end++ = *--digit;
     if (rest)
         *end++ = '.';
     for (uint64_t place = (uint64_t)scale / 10; rest && place; place /= 10) {

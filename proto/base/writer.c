@@ -22,6 +22,12 @@ struct writer {
     bool part_is_empty;
 };
 
+static void put_plain(FILE *file, const char *text)
+{
+    for (; *text; text++)
+        putc_unlocked(*text, file);
+}
+
 static void put_string(FILE *file, const char *text)
 {
     putc_unlocked('"', file);
@@ -53,7 +59,7 @@ static void put_key(struct writer *writer, const char *key)
     writer->part_is_empty = false;
     if (key) {
         put_string(writer->file, key);
-        fputs(": ", writer->file);
+        put_plain(writer->file, ": ");
     }
 }
 
@@ -63,7 +69,7 @@ static void put_value(struct writer *writer, const char *key, const char *json, 
         layout_value(writer->layout, key, text);
     } else {
         put_key(writer, key);
-        fputs(json, writer->file);
+        put_plain(writer->file, json);
     }
 }
 

@@ -12,13 +12,24 @@ enum {
     LONGEST_VARINT = 10,
 };
 
+static void *allocate(void *arena, size_t size)
+{
+    return arena_array(arena, size, 1);
+}
+
+static void leave_to_arena(void *arena, void *pointer)
+{
+    (void)arena, (void)pointer;
+}
+
 static bool unpack(struct bundle *bundle, struct error *error)
 {
     if (!checksum_matches(bundle->file.data, bundle->file.size))
         return fail(error, STATUS_BAD_INPUT,
                     "the checksum does not match: the bundle is damaged, cut short or no bundle");
+    ProtobufCAllocator allocator = {allocate, leave_to_arena, &bundle->arena};
     Gatewright__Envelope *envelope = bundle->envelope =
-        gatewright__envelope__unpack(NULL, bundle->file.size, bundle->file.data);
+        gatewright__envelope__unpack(&allocator, bundle->file.size, bundle->file.data);
     if (!envelope)
         return fail(error, STATUS_BAD_INPUT, "not a bundle");
     if (envelope->format != BUNDLE_FORMAT)
@@ -27,7 +38,8 @@ static bool unpack(struct bundle *bundle, struct error *error)
     if ((envelope->signer.len || envelope->signature.len) &&
         (envelope->signer.len != PUBLIC_KEY_BYTES || envelope->signature.len != SIGNATURE_BYTES))
         return fail(error, STATUS_BAD_INPUT, "the bundle's signature has the wrong size");
-    bundle->header = gatewright__bundle__unpack(NULL, envelope->bundle.len, envelope->bundle.data);
+    bundle->header =
+        gatewright__bundle__unpack(&allocator, envelope->bundle.len, envelope->bundle.data);
     if (!bundle->header)
         return fail(error, STATUS_BAD_INPUT, "the bundle does not follow its schema");
     bundle->content = bundle->header->content;
@@ -65,8 +77,7 @@ void bundle_free(struct bundle *bundle)
 {
     if (!bundle)
         return;
-    gatewright__bundle__free_unpacked(bundle->header, NULL);
-    gatewright__envelope__free_unpacked(bundle->envelope, NULL);
+    arena_free(&bundle->arena);
     free(bundle->file.data);
     free(bundle);
 }

@@ -3,6 +3,7 @@
 
 #include "gatewright.pb-c.h"
 #include "proto/base/file.h"
+#include "proto/base/memory.h"
 #include "proto/base/nanos.h"
 
 enum {
@@ -20,6 +21,7 @@ struct bundle {
     Gatewright__Envelope *envelope;
     Gatewright__Bundle *header; /* decoded from envelope->bundle, the bytes that are signed */
     const Gatewright__Content *content;
+    struct arena arena; /* holds the messages */
 };
 
 MUST_USE struct bundle *bundle_read(const char *path, struct error *error);
