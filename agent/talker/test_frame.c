@@ -16,27 +16,9 @@ static uint8_t *put_number(uint8_t *at, uint32_t number, size_t bytes)
     return at;
 }
 
-static uint32_t get_number(const uint8_t *at, size_t bytes)
-{
-    uint32_t number = 0;
-    while (bytes--)
-        number = number << 8 | *at++;
-    return number;
-}
-
 uint32_t test_stream_hash(const char *name)
 {
     return checksum_of((const uint8_t *)name, strlen(name));
-}
-
-bool test_marker_read(const uint8_t *payload, size_t size, struct test_marker *marker)
-{
-    if (size < TEST_MARKER_BYTES)
-        return false;
-    marker->stream_hash = get_number(payload, 4);
-    marker->instance = get_number(payload + 4, 4);
-    marker->frame = (uint16_t)get_number(payload + 8, 2);
-    return true;
 }
 
 size_t test_frame_write(uint8_t *frame, uint32_t size, const Gatewright__Stream *stream,

@@ -22,9 +22,6 @@ struct test_marker {
 /* The CRC-32 of the stream's name. */
 uint32_t test_stream_hash(const char *name);
 
-/* `payload` follows the EtherType. False if it is too short to hold a marker. */
-bool test_marker_read(const uint8_t *payload, size_t size, struct test_marker *marker);
-
 /*
  * Writes a stream's frame of `size` bytes, destination address to FCS, into a buffer that holds
  * LARGEST_FRAME. Returns the length to send: less the FCS, but never less than the header. A frame

@@ -22,16 +22,11 @@ TEST(a_tagged_frame_has_the_documented_bytes)
     assert_memory_equal(frame, expected, sizeof expected);
 }
 
-TEST(an_untagged_frame_reads_back)
+TEST(an_untagged_frame_has_its_marker_right_after_the_ethertype)
 {
-    struct test_marker marker;
+    static const uint8_t expected[] = {0x88, 0xB5, 0xCB, 0xF4, 0x39, 0x26, 1, 2, 3, 4, 5, 6, 0};
     write_frame(64, 0, 0);
-    assert_int_equal(frame[12] << 8 | frame[13], TEST_FRAME_ETHERTYPE);
-    assert_true(test_marker_read(frame + 14, TEST_MARKER_BYTES, &marker));
-    assert_int_equal(marker.stream_hash, 0xCBF43926);
-    assert_int_equal(marker.instance, 0x01020304);
-    assert_int_equal(marker.frame, 0x0506);
-    assert_false(test_marker_read(frame + 14, TEST_MARKER_BYTES - 1, &marker));
+    assert_memory_equal(frame + 2 * MAC_BYTES, expected, sizeof expected);
 }
 
 TEST(a_tiny_frame_keeps_its_header)
@@ -44,7 +39,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_tagged_frame_has_the_documented_bytes),
-        cmocka_unit_test(an_untagged_frame_reads_back),
+        cmocka_unit_test(an_untagged_frame_has_its_marker_right_after_the_ethertype),
         cmocka_unit_test(a_tiny_frame_keeps_its_header),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
