@@ -7,12 +7,8 @@ void check_compilation(const struct network *network, const struct compilation *
                        struct crew *crew, struct findings *findings)
 {
     check_windows(network, compilation->schedule, findings);
-    if (findings->count || !compilation->has_bundles)
-        return;
-    struct crew *alone = crew ? NULL : crew_create(1);
-    check_bundles(network, compilation, crew ? crew : alone, findings);
-    if (alone)
-        crew_free(alone);
+    if (!findings->count && compilation->has_bundles)
+        check_bundles(network, compilation, crew, findings);
 }
 
 bool check_passes(const struct network *network, const struct compilation *compilation,

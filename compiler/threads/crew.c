@@ -78,6 +78,11 @@ void crew_free(struct crew *crew)
 
 void crew_run(struct crew *crew, crew_job *job, void *context, uint32_t count)
 {
+    if (!crew) {
+        for (uint32_t item = 0; item < count; item++)
+            job(context, 0, item);
+        return;
+    }
     pthread_mutex_lock(&crew->lock);
     crew->job = job;
     crew->context = context;
