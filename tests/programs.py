@@ -2,6 +2,8 @@
 
 import json
 import os
+import pty
+import signal
 import subprocess
 from pathlib import Path
 
@@ -28,6 +30,24 @@ def gatewright(*words, **options):
 
 def agent(*words, **options):
     return run([BIN / "gatewright-agent", *words], **options)
+
+
+def interrupt(stage, *words):
+    """Runs the compiler on a terminal, and presses Ctrl-C once its progress shows a stage.
+
+    Returns the exit status and the standard output.
+    """
+    terminal, stderr = pty.openpty()
+    command = [BIN / "gatewright", *words]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=stderr) as process:
+        os.close(stderr)
+        shown = b""
+        while stage not in shown:
+            shown += os.read(terminal, 1000)
+        process.send_signal(signal.SIGINT)
+        output = process.communicate(timeout=100)[0]
+    os.close(terminal)
+    return process.returncode, output
 
 
 def shared(relative):

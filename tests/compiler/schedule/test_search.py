@@ -1,15 +1,10 @@
 """The search method, as its users see it."""
 
-import os
-import pty
-import signal
-import subprocess
-
 import pytest
 
 from compiler.schedule.ilp.runs import admitted, crowded_ring, solve, summarise
 from compiler.schedule.ilp.tiny_networks import TinyNetwork
-from programs import BIN, gatewright, shared, write_network
+from programs import gatewright, interrupt, shared, write_network
 from small_networks import seeds, stream, wired
 
 
@@ -113,15 +108,6 @@ def test_a_time_limit_gives_the_best_so_far(tmp_path):
 
 def test_an_interrupt_gives_the_best_so_far(tmp_path):
     path = write_network(tmp_path, crowded_ring(1000))
-    terminal, stderr = pty.openpty()
-    command = [BIN / "gatewright", "compile", path, "-o", tmp_path / "out"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=stderr) as process:
-        os.close(stderr)
-        shown = b""
-        while b"search" not in shown:
-            shown += os.read(terminal, 1000)
-        process.send_signal(signal.SIGINT)
-        output = process.communicate(timeout=100)[0]
-    os.close(terminal)
-    assert process.returncode == 3 and b"interrupted" in output
+    status, output = interrupt(b"search", "compile", path, "-o", tmp_path / "out")
+    assert status == 3 and b"interrupted" in output
     gatewright("check", path, tmp_path / "out")

@@ -1,14 +1,9 @@
 """--method exact on networks whose optimum is plain to see, and at its limits."""
 
-import os
-import pty
-import signal
-import subprocess
-
 import pytest
 
 from compiler.schedule.ilp.runs import admitted, crowded_ring, solve, summarise
-from programs import BIN, gatewright, shared, write_network
+from programs import gatewright, interrupt, shared, write_network
 from small_networks import stream, wired, wireless
 
 EXACT = ["--method", "exact"]
@@ -115,18 +110,9 @@ def test_a_time_limit_gives_the_best_so_far(tmp_path, words):
 
 def test_an_interrupt_gives_the_best_so_far(tmp_path):
     path = write_network(tmp_path, crowded_ring(150))
-    terminal, stderr = pty.openpty()
     words = ["compile", path, "-o", tmp_path / "out", *ALONE, "--time-limit", "500s"]
-    command = [BIN / "gatewright", *words]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=stderr) as process:
-        os.close(stderr)
-        shown = b""
-        while b"solving" not in shown:
-            shown += os.read(terminal, 1000)
-        process.send_signal(signal.SIGINT)
-        output = process.communicate(timeout=100)[0]
-    os.close(terminal)
-    assert process.returncode == 3 and b"interrupted" in output
+    status, output = interrupt(b"solving", *words)
+    assert status == 3 and b"interrupted" in output
     gatewright("check", path, tmp_path / "out")
 
 
