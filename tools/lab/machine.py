@@ -33,12 +33,20 @@ KERNEL_ARGUMENTS = """
     hardened_usercopy=off randomize_kstack_offset=off log_buf_len=1M
     rootfstype=ramfs norandmaps
 """.split()
-# One instruction takes one nanosecond, and idle time takes none of the host's.
+# One instruction takes one nanosecond, and idle time takes none of the host's. The saved machine
+# does not record that it was stopped, so it runs once it is loaded.
 MACHINE = """
     -M q35,smbus=off,sata=off -m 1024 -icount shift=0,sleep=off -nodefaults -nic none
     -display none -no-reboot -drive file=job,format=raw,if=virtio,cache=unsafe
-    -drive file=results,format=raw,if=virtio,cache=unsafe
+    -drive file=results,format=raw,if=virtio,cache=unsafe -global migration.store-global-state=off
 """.split()
+# Control-A c turns from the console to QEMU's monitor. The guest must stand still: while QEMU 7.2
+# saves one that it emulates, it misses writes to memory, and the copy then crashes or hangs.
+SAVE = b"""\x01cstop
+migrate_set_parameter max-bandwidth 10G
+migrate exec:cat>../state
+info migrate
+"""
 DISK_BYTES = 1 << 30
 BOOT_SECONDS = 600
 PACKING_SECONDS = 30
@@ -166,9 +174,7 @@ def _boot_and_save(kernel: Kernel, base: Files, folder: Path) -> None:
         watchdog.start()
         try:
             _converse(qemu, b"", b"lab: waiting for a job")
-            # Control-A c turns from the console to QEMU's monitor.
-            save = b"\x01cmigrate_set_parameter max-bandwidth 10G\nmigrate exec:cat>../state\n"
-            _converse(qemu, save + b"info migrate\n", b"Migration status: completed")
+            _converse(qemu, SAVE, b"Migration status: completed")
             qemu.communicate(b"quit\n")
         finally:
             watchdog.cancel()
