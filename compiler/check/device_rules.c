@@ -25,6 +25,16 @@ static bool check_entries(const struct device *device, const Gatewright__Gates *
     return true;
 }
 
+static bool check_byte_counts(const Gatewright__Port *port, struct error *found)
+{
+    const Gatewright__Gates *gates = port->gates;
+    nanos longest = sending_time(SOFTWARE_GATE_BYTES, port->rate_bps);
+    for (size_t i = 0; !gates->offload && i < gates->n_entries; i++)
+        if (gates->entries[i]->gate_states && gates->entries[i]->time_interval_ns > longest)
+            return violation(found, "gate entry %zu has time for more bytes than taprio counts", i);
+    return true;
+}
+
 static bool check_best_effort(const struct best_effort_demand *demand, const Gatewright__Port *port,
                               struct error *found)
 {
@@ -69,7 +79,7 @@ static bool check_port(const struct network *network, const struct node *node,
     if (gates->cycle_time_ns > device->max_cycle)
         return violation(found, "its cycle is too long for the device");
     return check_entries(device, gates, interface_min_entry(network, index), found) &&
-           check_best_effort(&network->best_effort, port, found);
+           check_byte_counts(port, found) && check_best_effort(&network->best_effort, port, found);
 }
 
 static bool switch_together(const Gatewright__Gates *a, const Gatewright__Gates *b)

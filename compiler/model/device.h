@@ -9,6 +9,10 @@
 /* Software taprio opens a gate a few microseconds late, and passes no frame that fits exactly. */
 #define SOFTWARE_GATE_MARGIN (5 * MICROSECOND)
 
+/* It counts in an int the bytes that an open gate has time for, and passes none if that overflows.
+ */
+#define SOFTWARE_GATE_BYTES 2000000000
+
 struct device {
     const char *profile;
     uint32_t queues;            /* per interface; one of them is for best effort */

@@ -4,6 +4,17 @@
 
 #include "proto/bundle/bundle.h"
 
+/* A link may be faster than stated, and a veth reports this much. */
+#define VETH_RATE_BPS UINT64_C(10000000000)
+
+nanos interface_longest_open(const struct network *network, uint32_t interface)
+{
+    if (interface_device(network, interface)->offload)
+        return UNBOUNDED;
+    uint64_t rate = network->interfaces[interface].rate_bps;
+    return sending_time(SOFTWARE_GATE_BYTES, rate > VETH_RATE_BPS ? rate : VETH_RATE_BPS);
+}
+
 static bool repeats(const struct opening *items, size_t count, size_t shift, nanos time)
 {
     for (size_t i = shift; i < count; i++) {
@@ -27,6 +38,17 @@ nanos openings_cycle(struct openings openings, nanos network_cycle)
         }
     }
     return cycle;
+}
+
+/* How often best effort's gate shuts within a gap, each time for the shortest entry. */
+static nanos pauses_in(const struct gate_layout *layout, nanos best_effort)
+{
+    return best_effort > layout->longest_open ? best_effort / layout->longest_open : 0;
+}
+
+static nanos open_time(const struct gate_layout *layout, const struct gap *gap)
+{
+    return gap->best_effort - pauses_in(layout, gap->best_effort) * layout->min_entry;
 }
 
 static void measure_gaps(struct gate_layout *layout)
@@ -56,7 +78,9 @@ static void find_idle_queues(struct gate_layout *layout)
     for (size_t i = count; i-- > 0;)
         next_wait[items[i].traffic_class] = items[i].start - items[i].clearance + layout->cycle;
     for (size_t i = count; i-- > 0;) {
-        layout->gaps[i].may_stay_open = next_wait[items[i].traffic_class] >= layout->gaps[i].end;
+        nanos latest =
+            nanos_min(next_wait[items[i].traffic_class], items[i].start + layout->longest_open);
+        layout->gaps[i].may_stay_open = latest >= layout->gaps[i].end;
         next_wait[items[i].traffic_class] = items[i].start - items[i].clearance;
     }
 }
@@ -77,7 +101,7 @@ static void rank_gaps(struct gate_layout *layout)
     sort(ranked, count, sizeof(struct gap *), compare_gaps);
     for (size_t i = 0; i < count; i++) {
         ranked[i]->rank = i;
-        layout->best_gaps[i] = ranked[i]->best_effort;
+        layout->best_gaps[i] = open_time(layout, ranked[i]);
     }
     free(ranked);
 }
@@ -89,6 +113,7 @@ static struct gate_layout measured_layout(const struct network *network, uint32_
     struct gate_layout layout = {
         .device = interface_device(network, interface),
         .min_entry = interface_min_entry(network, interface),
+        .longest_open = interface_longest_open(network, interface),
         .cycle = cycle,
         .openings = openings,
         .gaps = NEW(struct gap, openings.count),
@@ -103,7 +128,7 @@ nanos openings_gap_total(const struct network *network, uint32_t interface,
     struct gate_layout layout = measured_layout(network, interface, openings, network->cycle);
     nanos total = 0;
     for (size_t i = 0; i < openings.count; i++)
-        total += layout.gaps[i].best_effort >= shortest ? layout.gaps[i].best_effort : 0;
+        total += layout.gaps[i].best_effort >= shortest ? open_time(&layout, &layout.gaps[i]) : 0;
     gate_layout_free(&layout);
     return total;
 }
@@ -133,6 +158,19 @@ static void append(struct gate_list *list, uint32_t gate_states, nanos interval)
         PUSH(list->entries, (struct gate_entry){gate_states, interval});
 }
 
+static void append_best_effort(const struct gate_layout *layout, nanos length,
+                               struct gate_list *list)
+{
+    for (nanos pauses = pauses_in(layout, length); pauses >= 0; pauses--) {
+        nanos piece = nanos_round_down((length - pauses * layout->min_entry) / (pauses + 1),
+                                       layout->device->step);
+        append(list, 1U << BEST_EFFORT_CLASS, piece);
+        append(list, 0, pauses ? layout->min_entry : 0);
+        list->longest_gap = nanos_max(list->longest_gap, piece);
+        length -= piece + layout->min_entry;
+    }
+}
+
 static void append_gap(const struct gate_layout *layout, const struct gap *gap, bool spent,
                        uint32_t gate_before, struct gate_list *list)
 {
@@ -144,8 +182,7 @@ static void append_gap(const struct gate_layout *layout, const struct gap *gap, 
     nanos best_effort = spent || free_of_charge ? gap->best_effort : 0;
     nanos shut = length - best_effort;
     append(list, stays_open || shut < layout->min_entry ? gate_before : 0, shut);
-    append(list, 1U << BEST_EFFORT_CLASS, best_effort);
-    list->longest_gap = nanos_max(list->longest_gap, best_effort);
+    append_best_effort(layout, best_effort, list);
 }
 
 void gate_layout_list(const struct gate_layout *layout, size_t gaps_spent, struct gate_list *list)

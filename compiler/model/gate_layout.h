@@ -17,11 +17,14 @@ struct gap {
 
 struct gate_layout {
     const struct device *device;
-    nanos min_entry, cycle;
+    nanos min_entry, longest_open, cycle;
     struct openings openings; /* of one cycle */
     struct gap *gaps;         /* one after each opening */
-    nanos *best_gaps;         /* their best_effort, by rank */
+    nanos *best_gaps;         /* how long best effort's gate is open in each, by rank */
 };
+
+/* For how long a gate may be open at a stretch. In a longer gap, best effort's gate pauses. */
+nanos interface_longest_open(const struct network *network, uint32_t interface);
 
 /* The shortest time after which openings repeat. */
 nanos openings_cycle(struct openings openings, nanos network_cycle);

@@ -87,6 +87,8 @@ static enum gate_limit judge_list(const struct draft *draft, size_t allowed_entr
         const struct gate_entry *entry = &draft->list->entries.items[i];
         if (entry->interval / pieces_of(device, entry->interval) < draft->layout.min_entry)
             return GATES_OVER_ENTRY_LENGTH;
+        if (entry->gate_states && entry->interval > draft->layout.longest_open)
+            return GATES_OPEN_TOO_LONG;
         if (device->one_opening_per_queue && opened & entry->gate_states)
             return GATES_OVER_OPENINGS;
         opened |= entry->gate_states;
@@ -132,6 +134,7 @@ static bool device_surely_takes(const struct network *network, uint32_t interfac
     nanos entries = 3 * (nanos)opening_count + network->cycle / longest_entry(device);
     return !device_couples_interfaces(device) && !device->one_opening_per_queue &&
            network->cycle <= device->max_cycle && entries <= device->max_entries &&
+           network->cycle <= interface_longest_open(network, interface) &&
            longest_entry(device) >= 2 * interface_min_entry(network, interface);
 }
 
@@ -319,6 +322,10 @@ char *gate_limit_text(const struct network *network, uint32_t interface, enum ga
         return mem_format("gate entries of %s to %s (%s)",
                           format_duration(interface_min_entry(network, interface)).text,
                           format_duration(device->max_entry).text, device->profile);
+    case GATES_OPEN_TOO_LONG:
+        return mem_format("a gate that is open for at most %s (%s)",
+                          format_duration(interface_longest_open(network, interface)).text,
+                          device->profile);
     case GATES_OVER_OPENINGS:
         return mem_format("one window per queue and cycle (%s)", device->profile);
     case GATES_LEAVE_NO_GAP:

@@ -29,6 +29,7 @@ enum gate_limit {
     GATES_OVER_CYCLE,
     GATES_OVER_ENTRIES,
     GATES_OVER_ENTRY_LENGTH,
+    GATES_OPEN_TOO_LONG,
     GATES_OVER_OPENINGS, /* one_opening_per_queue */
     GATES_LEAVE_NO_GAP,
     GATES_LEAVE_NO_SHARE,

@@ -104,6 +104,18 @@ def test_traffic_needs_no_agent(tmp_path):
     assert verdict.passed, verdict
 
 
+@pytest.mark.parametrize("kernel", KERNELS)
+def test_best_effort_passes_a_gap_of_more_bytes_than_taprio_counts(kernel, tmp_path):
+    network = ring_network()
+    network["streams"] = [network["streams"][0] | {"period": "2s"}]
+    path = write_network(tmp_path, network)
+    compile_network(path, tmp_path / "out", status=0)
+    experiment = Experiment(path, tmp_path / "out", kernel, cycles=2, load=0.0001)
+    verdict = judge(run_experiment(experiment, tmp_path / "results"))
+    assert verdict.passed, verdict
+    assert verdict.best_effort and all(each.replies for each in verdict.best_effort), verdict
+
+
 def test_verification_fails_without_gates():
     done = run([ROOT / "tools/lab/run", MINIMAL, "--deploy", ":", "--load", "50%", "--json"], 3)
     ports = json.loads(done.stdout)["ports"]

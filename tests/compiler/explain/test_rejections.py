@@ -187,6 +187,12 @@ def test_a_cycle_too_long_for_the_device(tmp_path):
     assert "even with no other stream" in found["reason"] and "10 ms" in found["reason"]
 
 
+def test_a_gate_open_for_more_bytes_than_software_taprio_counts(tmp_path):
+    far = {"rate": "400Gbps", "propagation": "50ms"}
+    found = rejection(tmp_path, wired("a-b", [stream("s", period="100ms")], link_defaults=far))
+    assert found["cause"] == "device" and "open for at most 40 ms" in found["reason"]
+
+
 def test_the_best_effort_demand(tmp_path):
     streams = [first("x", 300), stream("s", 300, max_latency="2ms")]
     found = rejection(tmp_path, wired("a-b", streams, best_effort={"share": "50%"}))

@@ -114,6 +114,18 @@ static void long_entries_are_cut_on_the_devices_step(void **state)
     assert_list(bench, OPENINGS(opening(0, 20, 1)), "2:20 1:326 1:327 1:327");
 }
 
+static void best_effort_pauses_before_software_taprio_loses_count_of_bytes(void **state)
+{
+    struct bench *bench = *state;
+    bench->network.cycle = 2 * SECOND;
+    const struct openings one = OPENINGS(opening(0, 20, 1));
+    assert_list(bench, one, "2:20 1:999987.6 0:4.8 1:999987.6");
+    bench->network.best_effort.cycle_share = WHOLE_SHARE - WHOLE_SHARE / 100000;
+    assert_int_equal(fit(bench, one), GATES_LEAVE_NO_SHARE);
+    bench->device.offload = true;
+    assert_int_equal(fit(bench, one), GATES_FIT);
+}
+
 static void demands_of_best_effort_are_kept(void **state)
 {
     struct bench *bench = *state;
@@ -151,6 +163,7 @@ int main(void)
         ON_BENCH(best_effort_stays_shut_until_a_radios_window_ends),
         ON_BENCH(scarce_entries_go_to_the_longest_gaps),
         ON_BENCH(long_entries_are_cut_on_the_devices_step),
+        ON_BENCH(best_effort_pauses_before_software_taprio_loses_count_of_bytes),
         ON_BENCH(demands_of_best_effort_are_kept),
         ON_BENCH(limits_across_ports_are_kept),
     };
