@@ -71,10 +71,11 @@ static nanos latest_accepted(const struct stream_source *source, const struct ho
     nanos promised = reach.last + network->guard;
     if (follows_radio(source, hop))
         return promised;
+    nanos window_end = hop->window + network->guard;
     if (port->radio)
-        return nanos_min(promised + RADIO_HANDOVER_SLACK, hop->gate - 1);
+        return nanos_min(promised + RADIO_HANDOVER_SLACK, nanos_min(window_end, hop->gate - 1));
     uint32_t last_size = source->stream->sizes[source->stream->frame_count - 1];
-    return nanos_min(hop->window + network->guard, hop->gate) -
+    return nanos_min(window_end, hop->gate) -
            interface_sending_time(network, port->interface, last_size);
 }
 
