@@ -83,6 +83,15 @@ static const char *say_share(const struct inquiry *inquiry, nanos time)
     return say(inquiry, "%s", format_percent((double)time / (double)inquiry->network->cycle).text);
 }
 
+static const char *say_clash(const struct inquiry *inquiry, const struct hop *hop)
+{
+    const struct network *network = inquiry->network;
+    if (network->interfaces[network->ports[hop->port].interface].port_count == 1 || !hop->gate)
+        return say_port(inquiry, hop->port);
+    return say(inquiry, "%s or at that interface, which it needs to itself for %s",
+               say_port(inquiry, hop->port), format_duration(hop->gate).text);
+}
+
 static void word_lanes(const struct inquiry *inquiry, const struct route *route, uint32_t clash,
                        struct rejection *rejection)
 {
@@ -110,7 +119,7 @@ static void word_lanes(const struct inquiry *inquiry, const struct route *route,
         rejection->reason = say(inquiry,
                                 "no start within its bounds finds all its ports free; the best one "
                                 "meets other streams on %s",
-                                say_port(inquiry, route->hops[clash].port));
+                                say_clash(inquiry, &route->hops[clash]));
 }
 
 static void word_obstacle(const struct inquiry *inquiry, const struct route *route,

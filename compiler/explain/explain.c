@@ -71,7 +71,7 @@ static void look_behind(const struct inquiry *inquiry, struct rejection *rejecti
     behind.routes = (struct routes){.exhaustive = inquiry->routes.exhaustive};
     const char *advice = NULL;
     for (size_t i = 0; i < inquiry->routes.count; i++) {
-        PUSH(behind.routes, route_for(inquiry, &lifted, inquiry->routes.items[i]));
+        PUSH(behind.routes, route_recreate(inquiry->network, &lifted, inquiry->routes.items[i]));
         advice = advice ? advice : say_changes(&behind, inquiry->stream, behind.routes.items[i]);
     }
     if (advice) {

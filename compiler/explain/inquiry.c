@@ -72,22 +72,11 @@ void add_remedy(const struct inquiry *inquiry, struct rejection *rejection, stru
     rejection->remedies = remedies;
 }
 
-struct route *route_for(const struct inquiry *inquiry, const struct stream *altered,
-                        const struct route *route)
-{
-    uint32_t *ports = NEW(uint32_t, route->hop_count);
-    for (uint32_t i = 0; i < route->hop_count; i++)
-        ports[i] = route->hops[i].port;
-    struct route *timed = route_create(inquiry->network, altered, ports, route->hop_count);
-    free(ports);
-    return timed;
-}
-
 nanos trial_latency(const struct inquiry *inquiry, const struct stream *altered,
                     const struct route *route)
 {
-    struct placement placement =
-        placement_create(inquiry->network, altered, route_for(inquiry, altered, route));
+    struct placement placement = placement_create(inquiry->network, altered,
+                                                  route_recreate(inquiry->network, altered, route));
     nanos latency = 0;
     board_alter_stream(inquiry->draft, inquiry->index, altered);
     if (!placement.route->flaw && !board_first_fit(inquiry->draft, inquiry->index, &placement).kind)

@@ -37,10 +37,6 @@ const char *say_path(const struct inquiry *inquiry, const struct route *route) N
 const char *say_names(const struct inquiry *inquiry, const char *const *names,
                       uint32_t count) NEVER_NULL;
 
-/* The same ports, timed for a changed stream. */
-struct route *route_for(const struct inquiry *inquiry, const struct stream *altered,
-                        const struct route *route) NEVER_NULL;
-
 /* Tries a changed stream on a route's ports, and leaves the board as it was. Returns when its last
  * instance would arrive, from the start of the period; or 0 if it does not fit. */
 nanos trial_latency(const struct inquiry *inquiry, const struct stream *altered,

@@ -88,6 +88,7 @@ struct network {
     nanos guard;
     nanos cycle; /* of all requested streams; at most LONGEST_DURATION */
     struct best_effort_demand best_effort;
+    bool ideal_devices; /* see network_with_ideal_devices */
 
     struct node *nodes;
     struct interface *interfaces;
@@ -102,6 +103,15 @@ struct network {
 /* Gives each node its ports and interfaces, once all of them are there. */
 void network_connect(struct network *network);
 void network_free(struct network *network);
+
+/* A view of the network in which only windows count: no hop takes a gate or a queue. A proof of
+ * optimality must hold there, since other ways to queue frames may admit more than ours. */
+static inline struct network network_with_ideal_devices(const struct network *network)
+{
+    struct network ideal = *network;
+    ideal.ideal_devices = true;
+    return ideal;
+}
 
 /* NONE if the two nodes have no link. */
 uint32_t network_port(const struct network *network, uint32_t from, uint32_t to);

@@ -95,6 +95,7 @@ static void time_window(const struct network *network, const struct stream *stre
     for (uint32_t i = 0; i < stream->frame_count; i++)
         burst_add(&burst, stream->sizes[i]);
     hop->window = nanos_round_up(burst.cleared, network->tick);
+    hop->booked = hop_guarded_window(network, hop);
     hop->arrival = burst.arrived;
     if (hop->feeder != NONE) {
         const struct hop *feeder = &route->hops[hop->feeder];
@@ -139,7 +140,7 @@ static void time_gate(const struct network *network, const struct stream *stream
                              : wire_opening(network, stream, hop);
     hop->gate = nanos_round_up(nanos_max(open + network->guard, min_entry),
                                interface_device(network, port->interface)->step);
-    hop->booked = nanos_max(hop->window + 2 * network->guard, hop->gate);
+    hop->booked = nanos_max(hop->booked, hop->gate);
     hop->reserved = nanos_max(hop->window + network->guard, hop->gate);
 }
 
@@ -226,7 +227,8 @@ struct route *route_create(const struct network *network, const struct stream *s
     for (uint32_t i = 0; i < port_count; i++) {
         struct hop *hop = &route->hops[i];
         time_window(network, stream, route, hop);
-        time_gate(network, stream, route, i);
+        if (!network->ideal_devices)
+            time_gate(network, stream, route, i);
         for (uint32_t j = 0; j < stream->listener_count; j++)
             if (stream->listeners[j] == network->ports[hop->port].to)
                 route->transit = nanos_max(route->transit, hop->offset + hop->arrival);
@@ -235,6 +237,29 @@ struct route *route_create(const struct network *network, const struct stream *s
     route->max_offset = nanos_round_down(latest, network->tick);
     route->flaw = reliable ? find_flaw(network, stream, route) : ROUTE_UNRELIABLE;
     return route;
+}
+
+struct route *route_recreate(const struct network *network, const struct stream *stream,
+                             const struct route *route)
+{
+    uint32_t *ports = NEW(uint32_t, route->hop_count);
+    for (uint32_t i = 0; i < route->hop_count; i++)
+        ports[i] = route->hops[i].port;
+    struct route *again = route_create(network, stream, ports, route->hop_count);
+    free(ports);
+    return again;
+}
+
+bool route_is_sound_with_ideal_devices(const struct network *network, const struct stream *stream,
+                                       const struct route *route)
+{
+    if (route->flaw < ROUTE_OVER_PERIOD)
+        return route->flaw == ROUTE_SOUND;
+    struct network ideal = network_with_ideal_devices(network);
+    struct route *again = route_recreate(&ideal, stream, route);
+    bool sound = again->flaw == ROUTE_SOUND;
+    free(again);
+    return sound;
 }
 
 struct route *route_copy(const struct route *route)

@@ -23,12 +23,17 @@ struct hop {
     nanos arrival; /* A(m) */
     nanos booked;  /* the window and two guards, or the gate if that is longer */
     /* How long the gate is open. 0 where an earlier hop hands the same frames to the same radio
-     * interface; the hop then takes only its lane. */
+     * interface, or devices are ideal; the hop then takes only its lane. */
     nanos gate;
     /* How long before the start the gate must be shut, because a frame may be waiting. */
     nanos clearance;
     nanos reserved; /* how long best effort stays shut */
 };
+
+static inline nanos hop_guarded_window(const struct network *network, const struct hop *hop)
+{
+    return hop->window + 2 * network->guard;
+}
 
 /* Why a stream cannot take a route even through an empty network. */
 enum route_flaw {
@@ -54,7 +59,13 @@ struct route {
 /* `ports` is a path or tree that leaves the talker by one port; each comes after its feeder. */
 struct route *route_create(const struct network *network, const struct stream *stream,
                            const uint32_t *ports, uint32_t port_count) NEVER_NULL;
+/* Over the same ports, for another stream or another view of the network. */
+struct route *route_recreate(const struct network *network, const struct stream *stream,
+                             const struct route *route) NEVER_NULL;
 struct route *route_copy(const struct route *route) NEVER_NULL;
+
+bool route_is_sound_with_ideal_devices(const struct network *network, const struct stream *stream,
+                                       const struct route *route);
 
 /* When frames reach a hop's queue, counted from its start, if no clock is off. */
 struct reach {

@@ -1,11 +1,11 @@
 #include "compiler/pipeline/compile.h"
 
-#include "compiler/schedule/board.h"
 #include <stdlib.h>
 
 #include "compiler/check/check.h"
 #include "compiler/explain/explain.h"
 #include "compiler/model/probability.h"
+#include "compiler/schedule/board.h"
 
 static struct schedule *describe(const struct network *network,
                                  const struct compile_request *request, enum stop_cause stopped,

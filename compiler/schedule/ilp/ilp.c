@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "compiler/schedule/ilp/ideal.h"
 #include "compiler/schedule/ilp/lp_file.h"
 #include "compiler/schedule/ilp/optimise.h"
 #include "compiler/schedule/ilp/room.h"
@@ -25,16 +26,23 @@ struct run {
     int64_t work;    /* that the solver has left */
     struct result total;
     enum stop_cause stopped; /* the gravest cause so far */
-    uint32_t possible; /* of the open streams that have been looked at: those with a sound route */
+    uint32_t
+        possible; /* of the open streams that have been looked at: those that could fit alone */
 };
+
+static int64_t work_allowed(const struct scheduler_options *options)
+{
+    return options->time_limit ? UNBOUNDED : DEFAULT_WORK;
+}
 
 static struct run run_begin(const struct network *network, const struct scheduler_options *options,
                             struct solution *solution)
 {
     struct run run = {.workspace = workspace_create(network, options, solution),
                       .total.proven = true};
+    solution->optimal = false;
     run.open = workspace_open_streams(&run.workspace);
-    run.work = options->time_limit ? UNBOUNDED : DEFAULT_WORK;
+    run.work = work_allowed(options);
     return run;
 }
 
@@ -50,20 +58,33 @@ static void run_add(struct run *run, const struct problem *problem, const struct
     run->total.proven &= result->proven;
     for (uint32_t i = 0; i < problem->count; i++) {
         const struct routes *routes = &run->workspace.routes[problem->streams[i]];
+        const struct stream *stream = &problem->network->streams[problem->streams[i]];
         bool sound = false;
         for (size_t j = 0; j < routes->count; j++)
-            sound |= routes->items[j]->flaw == ROUTE_SOUND;
+            sound |= route_is_sound_with_ideal_devices(problem->network, stream, routes->items[j]);
         run->possible += sound;
     }
 }
 
 /* `whole` tells whether what was proven is about the user's objective over all open streams. */
-static void run_end(struct run *run, bool whole, struct scheduler_report *report)
+static bool judge_optimality(struct run *run, bool whole, struct error *error)
+{
+    bool *optimal = &run->workspace.solution->optimal;
+    bool none_fixed = run->open.count == run->workspace.network->stream_count;
+    bool all_admitted = run->total.admitted == run->possible;
+    if (all_admitted || !run->total.proven || !whole || !none_fixed) {
+        *optimal = all_admitted && run->total.proven;
+        return true;
+    }
+    /* Search may have proven it of its start solution. */
+    struct effort effort = {work_allowed(run->workspace.options), run->workspace.deadline};
+    return *optimal ||
+           prove_with_ideal_devices(&run->workspace, &run->open, &effort, optimal, error);
+}
+
+static void run_end(struct run *run, struct scheduler_report *report)
 {
     const struct result *total = &run->total;
-    bool none_fixed = run->open.count == run->workspace.network->stream_count;
-    run->workspace.solution->optimal =
-        total->proven && ((whole && none_fixed) || total->admitted == run->possible);
     *report = (struct scheduler_report){
         .stopped = run->stopped,
         .solver_decided = total->solver_improved || !run->workspace.options->warm_start,
@@ -113,7 +134,8 @@ bool exact_solve(const struct network *network, const struct scheduler_options *
     solved = solved && optimise(&whole, 0, &effort, &result, error);
     run_add(&run, &whole, &result, &effort.deadline);
     problem_free(&whole);
-    run_end(&run, true, report);
+    solved = solved && judge_optimality(&run, true, error);
+    run_end(&run, report);
     return solved;
 }
 
@@ -174,7 +196,8 @@ bool batch_solve(const struct network *network, const struct scheduler_options *
         run.stopped = deadline_cause(&run.workspace.deadline);
     }
     forecast_free(forecast);
-    run_end(&run, run.open.count <= options->batch_size && options->objective == OBJECTIVE_COUNT,
-            report);
+    bool whole = run.open.count <= options->batch_size && options->objective == OBJECTIVE_COUNT;
+    solved = solved && judge_optimality(&run, whole, error);
+    run_end(&run, report);
     return solved;
 }

@@ -20,7 +20,7 @@ static bool has_one_level(const struct problem *problem)
            problem->requests[0].level == problem->requests[problem->count - 1].level;
 }
 
-/* Returns whether search has proven its solution to be optimal. */
+/* Returns whether search has proven that it can do no better. */
 static bool find_start(struct problem *problem, uint64_t work)
 {
     struct workspace *workspace = problem->workspace;
@@ -37,7 +37,7 @@ static bool find_start(struct problem *problem, uint64_t work)
     for (uint32_t i = 0; i < problem->count; i++)
         if (problem->requests[i].prepared)
             problem_reread(problem, i);
-    return workspace->solution->optimal;
+    return report.stopped == STOPPED_COMPLETE;
 }
 
 static bool is_open(struct problem *problem, const struct proofs *proofs, uint32_t request)

@@ -24,20 +24,27 @@ struct lane {
 
 struct proof {
     const struct search *search;
+    bool ideal_devices;
     VECTOR(struct user) users;
     VECTOR(struct lane) lanes;
     bool *grouped; /* for each stream */
     index_list doomed, path;
 };
 
-/* Lowers a user's load and longest booking to those on one more route. */
-static void allow_route(const struct network *network, const struct route *route, struct user *user)
+static nanos booked(const struct proof *proof, const struct hop *hop)
 {
+    return proof->ideal_devices ? hop_guarded_window(proof->search->network, hop) : hop->booked;
+}
+
+/* Lowers a user's load and longest booking to those on one more route. */
+static void allow_route(const struct proof *proof, const struct route *route, struct user *user)
+{
+    const struct network *network = proof->search->network;
     nanos total = 0, longest = 0;
     for (const struct hop *hop = route->hops; hop < route->hops + route->hop_count; hop++) {
         if (network->ports[hop->port].lane == user->lane) {
-            total += hop->booked;
-            longest = nanos_max(longest, hop->booked);
+            total += booked(proof, hop);
+            longest = nanos_max(longest, booked(proof, hop));
         }
     }
     total *= stream_instances(network, &network->streams[user->stream]);
@@ -58,7 +65,7 @@ static void list_user(struct proof *proof, uint32_t stream, int32_t rank)
             if (proof->users.items[j].lane == user.lane)
                 user.load = 0;
         for (size_t j = 0; user.load && j < routes->count; j++)
-            allow_route(network, routes->items[j], &user);
+            allow_route(proof, routes->items[j], &user);
         if (user.load)
             PUSH(proof->users, user);
     }
@@ -80,13 +87,14 @@ static int compare_lanes(const void *left, const void *right)
     return a->excess != b->excess ? COMPARE(b->excess, a->excess) : COMPARE(a->users, b->users);
 }
 
-static nanos room_beside_fixed(const struct search *search, uint32_t lane)
+static nanos room_beside_fixed(const struct proof *proof, uint32_t lane)
 {
+    const struct search *search = proof->search;
     nanos room = search->network->cycle;
     struct bookings bookings = board_lane(search->board, lane);
     for (size_t i = 0; i < bookings.count; i++)
         if (!search->entries[bookings.items[i].stream].movable)
-            room -= bookings.items[i].end - bookings.items[i].start;
+            room -= booked(proof, bookings.items[i].hop);
     return room;
 }
 
@@ -96,7 +104,7 @@ static void list_lanes(struct proof *proof)
     struct user *users = proof->users.items;
     sort(users, proof->users.count, sizeof(*users), compare_users);
     for (size_t first = 0, end = 0; first < proof->users.count; first = end) {
-        nanos room = room_beside_fixed(proof->search, users[first].lane), excess = -room;
+        nanos room = room_beside_fixed(proof, users[first].lane), excess = -room;
         for (; end < proof->users.count && users[end].lane == users[first].lane; end++)
             excess = nanos_min(excess + users[end].load, UNBOUNDED);
         PUSH(proof->lanes, (struct lane){users + first, users + end, room, excess});
@@ -189,13 +197,18 @@ static void doom_clique(struct proof *proof, const struct lane *lane, struct use
     free(clique.items);
 }
 
-index_list bound_doomed(const struct search *search, bool by_rank)
+index_list bound_doomed(const struct search *search, unsigned flags)
 {
-    struct proof proof = {.search = search, .grouped = NEW(bool, search->network->stream_count)};
+    struct proof proof = {.search = search,
+                          .ideal_devices = flags & BOUND_IDEAL_DEVICES,
+                          .grouped = NEW(bool, search->network->stream_count)};
     for (size_t i = 0; i < search->streams.count; i++) {
         uint32_t stream = search->streams.items[i];
-        if (search->entries[stream].routes.count)
-            list_user(&proof, stream, by_rank ? search->entries[stream].rank : 0);
+        const struct entry *entry = &search->entries[stream];
+        if (proof.ideal_devices && entry->lost_route)
+            continue;
+        if (entry->routes.count)
+            list_user(&proof, stream, flags & BOUND_BY_RANK ? entry->rank : 0);
         else
             PUSH(proof.doomed, stream);
     }

@@ -86,12 +86,16 @@ static void order_streams(struct search *search)
     free(turn.keys);
 }
 
-static void keep_if_sound(struct routes *routes, struct route *route)
+static void keep_if_sound(const struct search *search, uint32_t stream, struct route *route)
 {
-    if (route && !route->flaw)
-        PUSH(*routes, route);
-    else
-        free(route);
+    struct entry *entry = &search->entries[stream];
+    if (route && !route->flaw) {
+        PUSH(entry->routes, route);
+        return;
+    }
+    entry->lost_route |= route && route_is_sound_with_ideal_devices(
+                                      search->network, &search->network->streams[stream], route);
+    free(route);
 }
 
 static void route_stream(const struct search *search, uint32_t member, uint32_t stream)
@@ -99,13 +103,14 @@ static void route_stream(const struct search *search, uint32_t member, uint32_t 
     struct entry *entry = &search->entries[stream];
     struct routes all = find_routes(search, member, stream, search->options->paths);
     for (size_t i = 0; i < all.count; i++)
-        keep_if_sound(&entry->routes, all.items[i]);
+        keep_if_sound(search, stream, all.items[i]);
     free(all.items);
     entry->may_roam &= !all.exhaustive;
     /* More hops can be quicker: over faster links, or around a radio. */
     if (!entry->routes.count && entry->may_roam)
-        keep_if_sound(&entry->routes, route_quickest(search->finders[member], search->network,
-                                                     &search->network->streams[stream]));
+        keep_if_sound(search, stream,
+                      route_quickest(search->finders[member], search->network,
+                                     &search->network->streams[stream]));
 }
 
 static void fit_streams(struct turn *turn)

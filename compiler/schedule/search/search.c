@@ -60,9 +60,19 @@ static uint32_t most_admissible(const struct search *search, const index_list *r
 {
     if (search->options->objective == OBJECTIVE_COUNT)
         return (uint32_t)(search->streams.count - search->doomed.count);
-    index_list doomed = rejected->count ? bound_doomed(search, false) : (index_list){0};
+    index_list doomed = rejected->count ? bound_doomed(search, 0) : (index_list){0};
     free(doomed.items);
     return (uint32_t)(search->streams.count - doomed.count);
+}
+
+static bool optimal_with_ideal_devices(const struct search *search, const index_list *rejected)
+{
+    if (!rejected->count)
+        return true;
+    index_list doomed = bound_doomed(search, BOUND_BY_RANK | BOUND_IDEAL_DEVICES);
+    bool optimal = compare_worth(search, rejected, &doomed) == 0;
+    free(doomed.items);
+    return optimal;
 }
 
 void search_solve(const struct network *network, const struct scheduler_options *options,
@@ -80,19 +90,20 @@ void search_solve(const struct network *network, const struct scheduler_options 
     enlist(&search);
     hire_crew(&search);
     index_list rejected = {0};
-    solution->optimal = false;
+    bool complete = false;
     report->bound = (uint32_t)search.streams.count;
     if (search_construct(&search)) {
         search_list_rejected(&search, &rejected);
         if (rejected.count) {
-            search.doomed = bound_doomed(&search, true);
+            search.doomed = bound_doomed(&search, BOUND_BY_RANK);
             search_run_stages(&search);
             search_list_rejected(&search, &rejected);
         }
-        solution->optimal = compare_worth(&search, &rejected, &search.doomed) == 0;
+        complete = compare_worth(&search, &rejected, &search.doomed) == 0;
         report->bound = most_admissible(&search, &rejected);
     }
-    report->stopped = solution->optimal ? STOPPED_COMPLETE : deadline_cause(&search.deadline);
+    solution->optimal = complete && optimal_with_ideal_devices(&search, &rejected);
+    report->stopped = complete ? STOPPED_COMPLETE : deadline_cause(&search.deadline);
     free(rejected.items);
     release(&search);
 }

@@ -10,6 +10,7 @@ struct entry {
     struct routes routes; /* only sound ones */
     bool movable;         /* it is one of the streams to place */
     bool may_roam;        /* it may take routes beyond the list */
+    bool lost_route;      /* a candidate is missing from the list only for a queue or a gate */
     int32_t rank;         /* its priority, or 0 if only the count matters */
     uint64_t burden;      /* what its shortest route books in all, in millionths of a lane */
     uint32_t misses;      /* how often it has found no room; others then give way to it */

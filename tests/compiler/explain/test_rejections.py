@@ -208,6 +208,13 @@ def test_no_queue_left(tmp_path):
     assert found["cause"] == "queues" and "has 2 queues" in found["reason"]
 
 
+def test_stations_take_turns_at_the_interface_that_they_share(tmp_path):
+    streams = [first("x", 64, "b", "ue1"), stream("s", 64, "b", "ue2", max_latency="630us")]
+    streams[0]["max_latency"] = "564us"
+    found = rejection(tmp_path, wireless({"min": "400us", "max": "500us"}, streams))
+    assert "ap/wlan0 (to ue2) or at that interface, which it needs to itself" in found["reason"]
+
+
 def test_its_own_hops_meet_on_a_medium(tmp_path):
     network = wireless({"min": "100us", "max": "200us"}, [stream("s", 64, "b", "ue1 ue2")])
     for link in network["links"][1:]:

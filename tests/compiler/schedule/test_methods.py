@@ -5,8 +5,8 @@ import sys
 import pytest
 
 from mixed_networks import mixed_network
-from programs import SHARED, compile_network, gatewright, run
-from small_networks import compile_streams, seeds, stream, wireless
+from programs import SHARED, compile_network, gatewright, run, write_network
+from small_networks import compile_streams, seeds, stream, wired, wireless
 
 METHODS = {
     "search": [],
@@ -16,6 +16,38 @@ METHODS = {
     "exact-alone": ["--method", "exact", "--no-warm-start"],
 }
 OUTSIDE_CHECKER = SHARED / "tools" / "check_schedule.py"
+
+
+def crowded_queue():
+    """The next instance may come out of the radio while the one before is still being sent."""
+    slow = stream("s", 120, "ue1", max_latency="2ms")
+    return wireless({"min": "50us", "max": "950us"}, [slow])
+
+
+def short_windows():
+    """Four windows of 25 us would fill the port, but no gate entry is shorter than 60 us."""
+    return wired("a-b", [stream(f"s{i}", 25, period="100us") for i in range(4)])
+
+
+def shared_interface():
+    """Both streams must enter their radios at one instant."""
+    streams = [stream(ue, 64, "ap", ue, max_latency="500us") for ue in ["ue1", "ue2"]]
+    return wireless({"min": "400us", "max": "500us"}, streams)
+
+
+@pytest.mark.parametrize("method", ["search", "batch", "exact"])
+@pytest.mark.parametrize("network", [crowded_queue, short_windows, shared_interface])
+def test_what_only_queues_or_gates_keep_out_is_not_called_optimal(tmp_path, network, method):
+    path = write_network(tmp_path, network())
+    words = "--method", method, "--objective", "count"
+    assert not compile_network(path, tmp_path / "out", *words, status=3)["optimal"]
+
+
+@pytest.mark.parametrize("method", ["search", "batch", "exact"])
+def test_a_radio_window_may_be_shorter_than_a_gate_entry(tmp_path, method):
+    network = wireless({"min": "1us", "max": "500us"}, [stream("s", 64, "ue1")], gamma=0)
+    entry = compile_streams(tmp_path, network, "--method", method)["s"]
+    assert entry["admitted"] and entry["hops"][0]["window_ns"] == 1000
 
 
 @pytest.mark.parametrize("method", METHODS)

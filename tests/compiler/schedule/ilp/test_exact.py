@@ -72,7 +72,8 @@ def test_held_frames_need_queues(tmp_path, queues, count):
     network = wireless({"min": "100us", "max": "600us"}, streams)
     network["nodes"][0]["device"] = {"queues": queues}
     summary = solve(tmp_path, network, *ALONE)
-    assert summary["admitted"] == count and summary["optimal"]
+    assert (summary["admitted"], summary["stopped"]) == (count, "complete")
+    assert summary["optimal"] == (count == len(streams))
 
 
 def test_claims_no_optimum_that_a_gate_list_kept_it_from(tmp_path):
