@@ -65,6 +65,31 @@ static nanos step_between(const struct network *network, const struct stream *st
     return step;
 }
 
+static bool may_starve(const struct network *network, const struct stream *stream,
+                       const struct hop *feeder, const struct hop *radio)
+{
+    struct burst before = {.network = network, .hop = feeder};
+    struct burst after = {.network = network, .hop = radio};
+    bool idle = false;
+    for (uint32_t i = 0; i < stream->frame_count; i++) {
+        burst_add(&before, stream->sizes[i]);
+        idle |= feeder->offset + before.arrived > radio->offset + after.least;
+        burst_add(&after, stream->sizes[i]);
+    }
+    /* With the whole deviation as its budget, no frame needs time that another has saved. */
+    return idle && radio->budget < after.deviation;
+}
+
+bool route_may_starve_radio(const struct network *network, const struct stream *stream,
+                            const struct route *route)
+{
+    for (const struct hop *hop = route->hops + 1; hop < route->hops + route->hop_count; hop++)
+        if (network->ports[hop->port].radio &&
+            may_starve(network, stream, &route->hops[hop->feeder], hop))
+            return true;
+    return false;
+}
+
 struct reach route_reach(const struct network *network, const struct stream *stream,
                          const struct route *route, uint32_t hop_index)
 {

@@ -67,6 +67,11 @@ struct route *route_copy(const struct route *route) NEVER_NULL;
 bool route_is_sound_with_ideal_devices(const struct network *network, const struct stream *stream,
                                        const struct route *route);
 
+/* Whether a radio that is quick with some frames may then stand idle until the next one comes. The
+ * time that it saved is then lost, which the success probability does not allow for. */
+bool route_may_starve_radio(const struct network *network, const struct stream *stream,
+                            const struct route *route);
+
 /* When frames reach a hop's queue, counted from its start, if no clock is off. */
 struct reach {
     nanos first; /* the earliest that any frame can: 0 or less */

@@ -1,5 +1,6 @@
 #include "compiler/pipeline/compile.h"
 
+#include <math.h>
 #include <stdlib.h>
 
 #include "compiler/check/check.h"
@@ -20,6 +21,19 @@ static struct schedule *describe(const struct network *network,
     return schedule;
 }
 
+static index_list list_overpromised(const struct network *network, const struct solution *solution,
+                                    const struct schedule *schedule)
+{
+    index_list streams = {0};
+    for (uint32_t i = 0; i < network->stream_count; i++) {
+        const struct route *route = solution->placements[i].route;
+        if (route && !isnan(schedule->streams[i].success_probability) &&
+            route_may_starve_radio(network, &network->streams[i], route))
+            PUSH(streams, i);
+    }
+    return streams;
+}
+
 bool compile_network(const struct network *network, const struct compile_request *request,
                      struct compile_result *result, struct error *error)
 {
@@ -35,6 +49,7 @@ bool compile_network(const struct network *network, const struct compile_request
     if (done) {
         classes_spread(network, solution, request->previous);
         result->compilation.schedule = describe(network, request, result->report.stopped, solution);
+        result->overpromised = list_overpromised(network, solution, result->compilation.schedule);
         done = bundles_build(network, solution, request->key, crew, &result->compilation,
                              &result->gates, error);
     }
@@ -52,4 +67,5 @@ void compile_result_free(struct compile_result *result)
     compilation_free(&result->compilation);
     disturbances_free(&result->disturbances);
     free(result->gates.starved.items);
+    free(result->overpromised.items);
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "compiler/gates/bundles.h"
+#include "compiler/routing/pathfinder.h"
 #include "compiler/schedule/incremental.h"
 
 struct compile_request {
@@ -17,6 +18,7 @@ struct compile_result {
     struct scheduler_report report;
     struct disturbances disturbances; /* of the running streams */
     struct gate_facts gates;
+    index_list overpromised; /* streams whose success probability may be too high */
 };
 
 /* The result borrows the network's names. Free it after a failure too. */

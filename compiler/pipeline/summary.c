@@ -128,8 +128,9 @@ static void write_rejections(struct writer *writer, const struct schedule *sched
 }
 
 static void write_warnings(struct writer *writer, const struct network *network,
-                           const struct gate_facts *gates)
+                           const struct compile_result *result)
 {
+    const struct gate_facts *gates = &result->gates;
     writer_list(writer, "warnings");
     if (gates->ports_without_margin) {
         char *text = mem_format(
@@ -147,6 +148,14 @@ static void write_warnings(struct writer *writer, const struct network *network,
             "management may starve; demand one with 'best_effort: {gap: true}'",
             network->nodes[interface->node].name, interface->name,
             format_duration(port->longest_gap).text, format_duration(port->needed_gap).text);
+        writer_text(writer, NULL, text);
+        free(text);
+    }
+    for (size_t i = 0; i < result->overpromised.count; i++) {
+        char *text = mem_format(
+            "the success probability of %s may be too high, because its frames can reach a radio "
+            "more slowly than that sends them; 'gatewright simulate' measures it",
+            network->streams[result->overpromised.items[i]].name);
         writer_text(writer, NULL, text);
         free(text);
     }
@@ -168,6 +177,6 @@ void summary_print(FILE *file, enum writer_format format, const struct network *
     if (request->previous)
         disturbances_write(writer, "running", network, &result->disturbances);
     write_rejections(writer, schedule, format == WRITER_TEXT ? REJECTIONS_IN_TEXT : UINT32_MAX);
-    write_warnings(writer, network, &result->gates);
+    write_warnings(writer, network, result);
     writer_close(writer);
 }

@@ -7,6 +7,7 @@ import pytest
 
 from mixed_networks import mixed_network
 from programs import compile_network, gatewright, write_network
+from small_networks import histogram, wireless
 
 SEEDS = range(int(os.environ.get("GATEWRIGHT_SEEDS", 40)))
 
@@ -49,6 +50,16 @@ def test_each_stream_is_on_time_as_often_as_promised(seed, tmp_path):
             chance = 5 * math.sqrt(sent * promised * (1 - promised)) + 4
             assert stream["on_time"] >= sent * promised - chance
             assert stream["on_time"] <= sent * promised + chance or not exact
+
+
+@pytest.mark.parametrize("size, warned", [(20, False), (130, True)])
+def test_compile_warns_where_a_slow_wire_makes_a_radio_wait(tmp_path, size, warned):
+    radio = histogram(tmp_path, [(20, 1), (200, 0)])
+    burst = dict(name="s", talker="b", listener="ue1", period="10ms", size=size, frames=4)
+    path = write_network(tmp_path, wireless(radio, [burst], gamma=0.4))
+    summary = json.loads(gatewright("compile", path, "-o", tmp_path / "out", "--json").stdout)
+    assert any("probability of s may be too high" in each for each in summary["warnings"]) == warned
+    simulate(path, tmp_path / "out", "--cycles", 20000, status=3 if warned else 0)
 
 
 @pytest.fixture
