@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "compiler/check/findings.h"
+#include "compiler/model/budget.h"
 
 struct subject {
     const struct network *network;
@@ -133,6 +134,24 @@ static bool check_bounds(const struct subject *subject, struct error *found)
            within_bound(latest + transit, stream->max_latency, "max_latency", found);
 }
 
+static bool check_reliability(const struct subject *subject, struct error *found)
+{
+    const struct network *network = subject->network;
+    const struct stream *stream = subject->stream;
+    if (stream->reliability == UNSET_SHARE)
+        return true;
+    double chance = 1;
+    for (uint32_t i = 0; i < subject->entry->hop_count; i++) {
+        const struct passage *passage = &subject->passages[i];
+        uint32_t port = (uint32_t)(passage->port - network->ports);
+        if (passage->port->radio)
+            chance *= budget_chance(stream_curve(network, stream, port), passage->budget);
+    }
+    return chance_rounded(chance) >= (double)stream->reliability / WHOLE_SHARE ||
+           violation(found, "its budgets do not give it the reliability of %s%%",
+                     format_decimal(stream->reliability, WHOLE_SHARE / 100).text);
+}
+
 bool check_stream(const struct network *network, const struct schedule *schedule,
                   const struct stream *stream, const struct scheduled_stream *entry,
                   uint32_t *reached_by, struct error *found)
@@ -143,7 +162,8 @@ bool check_stream(const struct network *network, const struct schedule *schedule
     for (uint32_t i = 0; right && i < entry->hop_count; i++)
         right = check_hop(&subject, schedule, i, found) ||
                 fail_within(found, "%s -> %s", entry->hops[i].from, entry->hops[i].to);
-    right = right && check_ends(&subject, found) && check_bounds(&subject, found);
+    right = right && check_ends(&subject, found) && check_bounds(&subject, found) &&
+            check_reliability(&subject, found);
     for (uint32_t i = 0; i < entry->hop_count && subject.passages[i].port; i++)
         reached_by[subject.passages[i].port->to] = NONE;
     free(subject.passages);

@@ -5,7 +5,7 @@ from bisect import bisect_right
 from itertools import accumulate
 
 import pytest
-from programs import shared
+from programs import gatewright, shared, write_network
 from small_networks import compile_streams, histogram, stream, wireless
 
 ROWS = [(100, 9000), (200, 900), (300, 90), (400, 10), (500, 0)]
@@ -103,6 +103,15 @@ def test_a_cut_histogram_cannot_support_more_than_it_keeps(tmp_path):
     assert (entry["cause"], entry["proven"]) == ("reliability", True)
     assert "cannot support a reliability of 99.9%, only 99%" in entry["reason"]
     assert "raise 'upper' of radio air" in entry["advice"]
+
+
+@pytest.mark.parametrize("asked, status", [("90%", 0), ("90.001%", 3)])
+def test_check_holds_the_budgets_against_the_reliability(tmp_path, asked, status):
+    network = wireless(histogram(tmp_path, ROWS), [stream("s", talker="ue1", reliability="90%")])
+    assert compile_streams(tmp_path, network)["s"]["admitted"]
+    network["streams"][0]["reliability"] = asked
+    done = gatewright("check", write_network(tmp_path, network), tmp_path / "out", status=status)
+    assert ("the reliability of 90.001%" in done.stdout) == bool(status)
 
 
 def test_too_few_samples_cannot_support_it(tmp_path):
