@@ -14,6 +14,7 @@ struct survey {
     struct route *best; /* a sound one if any is known, else the fastest */
     size_t count;       /* of the routes that were looked at */
     bool exhaustive;
+    bool by_delay; /* the best is a tree that no number of shortest routes was found to include */
     nanos least_transit;
 };
 
@@ -83,6 +84,13 @@ static struct survey survey_routes(const struct inquiry *inquiry)
             routes_shortest(inquiry->finder, inquiry->network, stream, ROUTES_TO_EXHAUST);
         survey_add(&survey, &more);
         routes_clear(&more);
+    }
+    if (survey.best->flaw && stream->listener_count > 1) {
+        struct route *quickest = route_quickest(inquiry->finder, inquiry->network, stream);
+        if (quickest)
+            survey_offer(&survey, quickest);
+        free(quickest);
+        survey.by_delay = !survey.best->flaw;
     }
     return survey;
 }
@@ -167,15 +175,18 @@ static void word_hop_flaw(const struct inquiry *inquiry, const struct route *rou
                             format_duration(least_period(inquiry, route)).text);
 }
 
-static void word_better_route(const struct inquiry *inquiry, const struct route *route,
+static void word_better_route(const struct inquiry *inquiry, const struct survey *survey,
                               struct rejection *rejection)
 {
+    const struct route *route = survey->best;
     rejection->cause = "paths";
     rejection->reason =
         say(inquiry, "none of its %zu shortest routes meets its demands, but one of %u hops does",
             inquiry->routes.count, route->hop_count);
     if (!trial_latency(inquiry, inquiry->stream, route)) {
         rejection->reason = say(inquiry, "%s, and that one has no room", rejection->reason);
+    } else if (survey->by_delay) {
+        advise(inquiry, rejection, "compile with --method search, and without --paths");
     } else if (inquiry->stream->listener_count > 1) {
         advise(inquiry, rejection, say(inquiry, "compile with --paths %d", ROUTES_TO_EXHAUST));
     } else {
@@ -222,7 +233,7 @@ void diagnose_routes(const struct inquiry *inquiry, struct rejection *rejection)
     rejection->proven = proves_impossible(inquiry, &survey);
     switch (survey.best->flaw) {
     case ROUTE_SOUND:
-        word_better_route(inquiry, survey.best, rejection);
+        word_better_route(inquiry, &survey, rejection);
         break;
     case ROUTE_UNRELIABLE:
         word_unreliable(inquiry, survey.best, rejection);

@@ -8,8 +8,6 @@ enum {
     TREE_HOP_PRICE = 100,
     TREE_REUSE_PRICE = 60, /* more for each earlier tree that has the port */
     TREE_ATTEMPTS = 4,     /* in a row without a new tree */
-    SHALLOW_TREE = 99,
-    SMALL_TREE = 50,
 };
 
 struct job {
@@ -131,7 +129,7 @@ static void find_trees(struct job *job, uint32_t k)
     struct pricing pricing = {price_by_reuse, uses};
     index_list ports = {0};
     for (uint32_t repeats = 0; job->routes.count < k && repeats < TREE_ATTEMPTS; repeats++) {
-        if (!tree_find(job->finder, job->network, job->stream, &pricing, SHALLOW_TREE, &ports))
+        if (!tree_find(job->finder, job->network, job->stream, &pricing, TREE_SHALLOW, &ports))
             break;
         for (size_t i = 0; i < ports.count; i++)
             uses[ports.items[i]]++;
@@ -162,7 +160,7 @@ struct routes routes_shortest(struct pathfinder *finder, const struct network *n
 }
 
 static struct route *find_cheapest(const struct job *job, const struct pricing *pricing,
-                                   uint32_t shared_percent)
+                                   enum tree_goal goal)
 {
     const struct stream *stream = job->stream;
     index_list ports = {0};
@@ -172,7 +170,7 @@ static struct route *find_cheapest(const struct job *job, const struct pricing *
         pathfinder_add_source(job->finder, stream->talker, 0);
         found = pathfinder_find(job->finder, stream->listeners[0], pricing, &ports);
     } else {
-        found = tree_find(job->finder, job->network, stream, pricing, shared_percent, &ports);
+        found = tree_find(job->finder, job->network, stream, pricing, goal, &ports);
     }
     struct route *route = found ? route_over(job->network, stream, &ports) : NULL;
     free(ports.items);
@@ -183,7 +181,7 @@ struct route *route_cheapest(struct pathfinder *finder, const struct network *ne
                              const struct stream *stream, const struct pricing *pricing)
 {
     struct job job = {.finder = finder, .network = network, .stream = stream};
-    return find_cheapest(&job, pricing, SMALL_TREE);
+    return find_cheapest(&job, pricing, TREE_SMALL);
 }
 
 static uint32_t price_by_delay(const void *context, uint32_t index)
@@ -201,7 +199,7 @@ struct route *route_quickest(struct pathfinder *finder, const struct network *ne
                              const struct stream *stream)
 {
     struct job job = {.finder = finder, .network = network, .stream = stream};
-    return find_cheapest(&job, &(struct pricing){price_by_delay, &job}, SHALLOW_TREE);
+    return find_cheapest(&job, &(struct pricing){price_by_delay, &job}, TREE_SHALLOWEST);
 }
 
 static bool same_ports(const struct route *a, const struct route *b)

@@ -2,15 +2,19 @@
 
 #include <stdlib.h>
 
+/* How much of their price the ports count that the tree already has. */
+static const uint32_t shared_percents[] = {
+    [TREE_SMALL] = 50, [TREE_SHALLOW] = 99, [TREE_SHALLOWEST] = 100};
+
 struct growth {
     struct pathfinder *finder;
     const struct network *network;
     const struct stream *stream;
     const struct pricing *pricing;
-    uint32_t shared_percent;
+    enum tree_goal goal;
     index_list ports;
     VECTOR(uint64_t) depths; /* for each port, the price from the talker to its far end */
-    uint64_t price;
+    uint64_t price;          /* by the goal */
 };
 
 static bool listens(const struct stream *stream, uint32_t node)
@@ -26,11 +30,13 @@ static void price_new_ports(struct growth *tree)
     const struct port *all = tree->network->ports;
     for (size_t i = tree->depths.count; i < tree->ports.count; i++) {
         uint64_t depth = tree->pricing->price(tree->pricing->context, tree->ports.items[i]);
-        tree->price += depth;
+        uint64_t total = tree->price + depth;
         for (size_t j = 0; j < i; j++)
             if (all[tree->ports.items[j]].to == all[tree->ports.items[i]].from)
                 depth += tree->depths.items[j];
         PUSH(tree->depths, depth);
+        uint64_t deepest = depth > tree->price ? depth : tree->price;
+        tree->price = tree->goal == TREE_SHALLOWEST ? deepest : total;
     }
 }
 
@@ -50,7 +56,7 @@ static bool join(struct growth *tree, uint32_t listener)
                                 tree->network->ports[tree->ports.items[i + 1]].from == port->to);
         if (inner)
             pathfinder_add_source(tree->finder, port->to,
-                                  tree->depths.items[i] * tree->shared_percent / 100);
+                                  tree->depths.items[i] * shared_percents[tree->goal] / 100);
     }
     return pathfinder_find(tree->finder, listener, tree->pricing, &tree->ports);
 }
@@ -70,14 +76,11 @@ static bool grow_from(struct growth *tree, uint32_t first_port)
 }
 
 bool tree_find(struct pathfinder *finder, const struct network *network,
-               const struct stream *stream, const struct pricing *pricing, uint32_t shared_percent,
+               const struct stream *stream, const struct pricing *pricing, enum tree_goal goal,
                index_list *ports)
 {
-    struct growth tree = {.finder = finder,
-                          .network = network,
-                          .stream = stream,
-                          .pricing = pricing,
-                          .shared_percent = shared_percent};
+    struct growth tree = {
+        .finder = finder, .network = network, .stream = stream, .pricing = pricing, .goal = goal};
     const struct node *talker = &network->nodes[stream->talker];
     uint64_t best_price = UINT64_MAX;
     for (uint32_t i = 0; i < talker->port_count; i++) {

@@ -3,11 +3,14 @@
 
 #include "compiler/routing/pathfinder.h"
 
-/*
- * Joins one listener after another by its cheapest path, on which the ports that the tree already
- * has count `shared_percent` of their price: near 100 gives a shallow tree, less a small one.
- * Replaces `ports`, where each comes after its feeder. Returns false if there is no tree.
- */
+enum tree_goal {
+    TREE_SMALL,      /* a low price in all, even if some listener's path is longer for it */
+    TREE_SHALLOW,    /* cheapest paths, which share what they can */
+    TREE_SHALLOWEST, /* the dearest listener is as cheap as can be */
+};
+
+/* Joins one listener after another by its cheapest path. Replaces `ports`, where each comes after
+ * its feeder. Returns false if there is no tree. */
 bool tree_find(struct pathfinder *finder, const struct network *network,
-               const struct stream *stream, const struct pricing *pricing, uint32_t shared_percent,
+               const struct stream *stream, const struct pricing *pricing, enum tree_goal goal,
                index_list *ports);

@@ -137,6 +137,18 @@ def test_a_faster_path_beyond_the_candidates_is_not_called_impossible(tmp_path):
     assert found["proven"] and "its fastest path needs 400 us" in found["reason"]
 
 
+def test_the_quickest_tree_is_found_and_advised_although_it_is_larger(tmp_path):
+    chain = "a-sw2 sw2-sw3 sw3-sw4 sw4-sw5 sw5-b sw2-sw6 sw6-sw7 sw7-sw8 sw8-c"
+    network = wired(f"a-sw1 sw1-b sw1-c {chain}", [stream("s", 64, listener="b c")])
+    network["links"][0]["propagation"] = "250us"
+    network["streams"][0]["max_latency"] = "320us"
+    assert compile_streams(tmp_path, network)["s"]["admitted"]
+    found = rejection(tmp_path, network, "--paths", "1")
+    assert (found["cause"], found["proven"]) == ("paths", False)
+    network["streams"][0]["max_latency"] = "319us"
+    assert "needs 320 us" in rejection(tmp_path, network)["reason"]
+
+
 def test_a_full_port(tmp_path):
     streams = [first(name, 400, "c", max_latency="3ms") for name in "xy"]
     found = rejection(tmp_path, wired("c-sw a-sw sw-b", streams + [stream("s", 300)]))
