@@ -26,7 +26,8 @@ struct relocation {
     struct rhythm rhythm;
     struct forecast *forecast;
     const struct board *board;
-    struct placement best; /* empty while nothing beats the old place */
+    const struct deadline *deadline; /* one stream of many instances can take seconds */
+    struct placement best;           /* empty while nothing beats the old place */
     double loss;
 };
 
@@ -68,7 +69,7 @@ static spot_list list_spots(const struct relocation *relocation, const struct pa
                 PUSH(spots, (struct spot){*base, 0});
         PUSH(spots, (struct spot){span.last, 0});
     }
-    for (size_t i = 0; i < spots.count; i++)
+    for (size_t i = 0; i < spots.count && !deadline_passed(relocation->deadline); i++)
         spots.items[i].loss = departure_loss(relocation, path->route, departure,
                                              spots.items[i].offset * relocation->network->tick);
     return spots;
@@ -90,7 +91,7 @@ static void try_path(struct relocation *relocation, const struct path *path)
     for (uint32_t i = 0; i < path->departures; i++)
         spots[i] = list_spots(relocation, path, i, &bases);
     ticks *offsets = NEW(ticks, path->departures);
-    for (size_t i = 0; i < bases.count; i++) {
+    for (size_t i = 0; i < bases.count && !deadline_passed(relocation->deadline); i++) {
         double loss = 0;
         for (uint32_t j = 0; j < path->departures; j++) {
             struct spot spot =
@@ -113,12 +114,13 @@ static void try_path(struct relocation *relocation, const struct path *path)
 
 /* Returns an empty placement if none is better than `old`. */
 static struct placement find_roomier(const struct workspace *workspace, struct forecast *forecast,
-                                     uint32_t index, const struct placement *old)
+                                     const struct deadline *deadline, uint32_t index,
+                                     const struct placement *old)
 {
     const struct network *network = workspace->network;
     const struct stream *stream = &network->streams[index];
     struct relocation relocation = {
-        network, stream, rhythm_of(network, stream), forecast, workspace->board, {0}, 0};
+        network, stream, rhythm_of(network, stream), forecast, workspace->board, deadline, {0}, 0};
     for (uint32_t i = 0; i < relocation.rhythm.departures; i++)
         relocation.loss += departure_loss(&relocation, old->route, i, old->offsets[i]);
     const struct routes *routes = &workspace->routes[index];
@@ -144,11 +146,12 @@ static bool book_instead(struct board *board, uint32_t stream, struct placement 
     return false;
 }
 
-static bool relocate(struct workspace *workspace, struct forecast *forecast, uint32_t stream)
+static bool relocate(struct workspace *workspace, struct forecast *forecast,
+                     const struct deadline *deadline, uint32_t stream)
 {
     struct placement *old = &workspace->solution->placements[stream];
     board_unbook(workspace->board, stream, old);
-    struct placement roomier = find_roomier(workspace, forecast, stream, old);
+    struct placement roomier = find_roomier(workspace, forecast, deadline, stream, old);
     if (roomier.route && book_instead(workspace->board, stream, &roomier, old)) {
         placement_clear(old);
         *old = roomier;
@@ -179,7 +182,7 @@ void room_make(struct problem *batch, struct forecast *forecast, const struct de
         moved = false;
         for (uint32_t i = 0; i < batch->count && !deadline_passed(deadline); i++) {
             if (problem_admits(batch, i))
-                moved |= relocate(batch->workspace, forecast, batch->streams[i]);
+                moved |= relocate(batch->workspace, forecast, deadline, batch->streams[i]);
             workspace_show_progress(batch->workspace, "making room");
         }
     }
