@@ -7,12 +7,7 @@
 #include "proto/bundle/signature.h"
 
 static const struct command_option options[] = {
-    {.name = "output",
-     .letter = 'o',
-     .kind = OPTION_TEXT,
-     .value = "DIR",
-     .required = true,
-     .help = "the folder for schedule.json and bundles/"},
+    OUTPUT_OPTION("DIR", "the folder for schedule.json and bundles/"),
     {.name = "gamma",
      .kind = OPTION_SHARE,
      .value = "G",

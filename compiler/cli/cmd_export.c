@@ -3,12 +3,7 @@
 #include "proto/base/command.h"
 
 static const struct command_option options[] = {
-    {.name = "output",
-     .letter = 'o',
-     .kind = OPTION_TEXT,
-     .value = "OUTDIR",
-     .required = true,
-     .help = "the folder to write; an earlier export in it is replaced"},
+    OUTPUT_OPTION("OUTDIR", "the folder to write; an earlier export in it is replaced"),
     {.name = "strict", .help = "exit with status 3 if the format cannot carry everything"},
     JSON_OPTION,
     {0},

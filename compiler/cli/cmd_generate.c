@@ -17,12 +17,7 @@ enum {
     }
 
 static const struct command_option options[] = {
-    {.name = "output",
-     .letter = 'o',
-     .kind = OPTION_TEXT,
-     .value = "NETWORK.yaml",
-     .required = true,
-     .help = "the network file; its streams go to NETWORK.streams.csv"},
+    OUTPUT_OPTION("NETWORK.yaml", "the network file; its streams go to NETWORK.streams.csv"),
     {.name = "kind",
      .kind = OPTION_CHOICE,
      .value = KIND_NAMES,

@@ -7,12 +7,7 @@
 #include "proto/base/writer.h"
 
 static const struct command_option options[] = {
-    {.name = "output",
-     .letter = 'o',
-     .kind = OPTION_TEXT,
-     .value = "NETWORK.yaml",
-     .required = true,
-     .help = "the network file to write"},
+    OUTPUT_OPTION("NETWORK.yaml", "the network file to write"),
     {.name = "table", .help = "put the streams in NETWORK.streams.csv, for spreadsheets"},
     JSON_OPTION,
     {0},

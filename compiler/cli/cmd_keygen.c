@@ -6,12 +6,7 @@
 #include "proto/bundle/signature.h"
 
 static const struct command_option options[] = {
-    {.name = "output",
-     .letter = 'o',
-     .kind = OPTION_TEXT,
-     .value = "KEY",
-     .required = true,
-     .help = "the secret key's file; the public key goes to KEY.pub"},
+    OUTPUT_OPTION("KEY", "the secret key's file; the public key goes to KEY.pub"),
     JSON_OPTION,
     {0},
 };

@@ -6,12 +6,7 @@
 #include "proto/base/command.h"
 
 static const struct command_option options[] = {
-    {.name = "output",
-     .letter = 'o',
-     .kind = OPTION_TEXT,
-     .value = "OUTDIR",
-     .required = true,
-     .help = "the folder to lay over the root file system"},
+    OUTPUT_OPTION("OUTDIR", "the folder to lay over the root file system"),
     {.name = "node",
      .kind = OPTION_TEXT,
      .value = "NAME",

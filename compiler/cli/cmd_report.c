@@ -4,12 +4,7 @@
 #include "proto/base/command.h"
 
 static const struct command_option options[] = {
-    {.name = "output",
-     .letter = 'o',
-     .kind = OPTION_TEXT,
-     .value = "FILE.html",
-     .required = true,
-     .help = "the page to write; only an earlier report is replaced"},
+    OUTPUT_OPTION("FILE.html", "the page to write; only an earlier report is replaced"),
     {.name = "sweep",
      .kind = OPTION_TEXT,
      .value = "FILE",

@@ -36,6 +36,12 @@ struct command_option {
         .name = "json", .help = "print the result as JSON" \
     }
 
+#define OUTPUT_OPTION(value_name, text)                                         \
+    {                                                                           \
+        .name = "output", .letter = 'o', .required = true, .kind = OPTION_TEXT, \
+        .value = (value_name), .help = (text)                                   \
+    }
+
 struct arguments;
 
 struct command {
