@@ -1,11 +1,29 @@
 #include "compiler/output/compilation_writer.h"
 
 #include <stdlib.h>
+#include <string.h>
+
+#include "compiler/output/single_file.h"
+
+bool is_own_bundle(const char *path, bool replaced)
+{
+    if (replaced)
+        return true;
+    const char *file = basename(path);
+    char *node = mem_format("%.*s", (int)(strrchr(file, '.') - file), file);
+    Gatewright__Content content = GATEWRIGHT__CONTENT__INIT;
+    content.node = node;
+    struct bytes field = message_encode(&content.base);
+    bool named = single_file_has_mark(path, field.data, field.size);
+    free(field.data);
+    free(node);
+    return named;
+}
 
 static const struct own_files own_files[] = {
-    {"schedule.json", "\"cycle_ns\""},
-    {"bundles/*.pb", bundle_mark},
-    {NULL, NULL},
+    {"schedule.json", .mark = "\"cycle_ns\""},
+    {"bundles/*.pb", .recognise = is_own_bundle},
+    {0},
 };
 
 static void write_hop(struct writer *writer, const struct scheduled_hop *hop)

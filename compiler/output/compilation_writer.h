@@ -11,5 +11,8 @@ MUST_USE bool compilation_check_target(const char *path, struct error *error);
 MUST_USE struct folder *compilation_draft(const struct compilation *compilation, const char *path,
                                           struct error *error);
 
+/* For own_files: NODE.pb is ours if it names that node, or, however damaged, if it is replaced. */
+bool is_own_bundle(const char *path, bool replaced);
+
 /* The members of schedule.json. */
 void schedule_write(struct writer *writer, const struct schedule *schedule);

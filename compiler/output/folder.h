@@ -14,10 +14,9 @@
 struct own_files {
     const char *pattern; /* of the path within the folder, for fnmatch; '*' stops at '/' */
     const char *mark;    /* text that stands in the first 4 KiB of each, or NULL */
+    /* In place of a mark, or NULL. `replaced`: this run has written a file of the same name. */
+    bool (*recognise)(const char *path, bool replaced);
 };
-
-/* In place of a text: the file is the bundle of the node that it is named after. */
-extern const char bundle_mark[];
 
 struct folder;
 

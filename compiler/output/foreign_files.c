@@ -11,7 +11,6 @@
 
 #include "compiler/output/single_file.h"
 #include "proto/base/memory.h"
-#include "proto/bundle/bundle.h"
 
 enum {
     MOST_FOREIGN_FILES = 100000,
@@ -25,40 +24,27 @@ struct survey {
     size_t own_count, foreign_count;
 };
 
-const char bundle_mark[] = "the node's name";
-
-/* A bundle that is too damaged to be recognised is ours too, if its successor is in the draft. */
-static bool is_bundle(const struct survey *survey, const char *name, const char *path)
+static bool is_in_draft(const struct survey *survey, const char *name)
 {
     char *successor = survey->draft ? mem_format("%s/%s", survey->draft, name) : NULL;
-    bool replaced = successor && access(successor, F_OK) == 0;
+    bool found = successor && access(successor, F_OK) == 0;
     free(successor);
-    if (replaced)
-        return true;
-    const char *file = basename(name);
-    char *node = mem_format("%.*s", (int)(strrchr(file, '.') - file), file);
-    Gatewright__Content content = GATEWRIGHT__CONTENT__INIT;
-    content.node = node;
-    struct bytes field = message_encode(&content.base);
-    bool named = single_file_has_mark(path, field.data, field.size);
-    free(field.data);
-    free(node);
-    return named;
+    return found;
 }
 
-static bool carries_mark(const struct survey *survey, const char *name, const char *path,
-                         const char *mark)
+static bool is_recognised(const struct survey *survey, const struct own_files *own,
+                          const char *name, const char *path)
 {
-    if (mark == bundle_mark)
-        return is_bundle(survey, name, path);
-    return !mark || single_file_has_mark(path, mark, strlen(mark));
+    if (own->recognise)
+        return own->recognise(path, is_in_draft(survey, name));
+    return !own->mark || single_file_has_mark(path, own->mark, strlen(own->mark));
 }
 
 static bool is_ours(const struct survey *survey, const char *name, const char *path)
 {
     for (const struct own_files *own = survey->own; own->pattern; own++)
         if (fnmatch(own->pattern, name, FNM_PATHNAME) == 0 &&
-            carries_mark(survey, name, path, own->mark))
+            is_recognised(survey, own, name, path))
             return true;
     return false;
 }

@@ -6,10 +6,10 @@
 #include "compiler/output/folder.h"
 
 static const struct own_files own_files[] = {
-    {"etc/gatewright/bundle.pb", NULL},
-    {"etc/gatewright/bundles/*.pb", NULL},
-    {"etc/gatewright/trusted/overlay-*.pub", NULL},
-    {NULL, NULL},
+    {.pattern = "etc/gatewright/bundle.pb"},
+    {.pattern = "etc/gatewright/bundles/*.pb"},
+    {.pattern = "etc/gatewright/trusted/overlay-*.pub"},
+    {0},
 };
 
 static bool add_bundle(const struct compilation *compilation, const struct overlay *overlay,

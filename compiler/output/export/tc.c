@@ -255,6 +255,6 @@ static bool write_node(struct export_job *job, const struct bundle *bundle, stru
     return folder_close(job->folder, file, error);
 }
 
-static const struct own_files own_files[] = {{"*.sh", EXPORT_MARK}, {0}};
+static const struct own_files own_files[] = {{"*.sh", .mark = EXPORT_MARK}, {0}};
 
 const struct export_format tc_format = {"tc", own_files, .write_node = write_node};

@@ -186,9 +186,15 @@ static bool write_network(struct export_job *job, struct error *error)
 
 /* tsnkit's files have no room for a mark, so their exact names stand for it. */
 static const struct own_files own_files[] = {
-    {"gatewright-GCL.csv", NULL},   {"gatewright-OFFSET.csv", NULL}, {"gatewright-QUEUE.csv", NULL},
-    {"gatewright-ROUTE.csv", NULL}, {"gatewright-DELAY.csv", NULL},  {"gatewright_task.csv", NULL},
-    {"gatewright_topo.csv", NULL},  {"gatewright_names.csv", NULL},  {0},
+    {.pattern = "gatewright-GCL.csv"},
+    {.pattern = "gatewright-OFFSET.csv"},
+    {.pattern = "gatewright-QUEUE.csv"},
+    {.pattern = "gatewright-ROUTE.csv"},
+    {.pattern = "gatewright-DELAY.csv"},
+    {.pattern = "gatewright_task.csv"},
+    {.pattern = "gatewright_topo.csv"},
+    {.pattern = "gatewright_names.csv"},
+    {0},
 };
 
 const struct export_format tsnkit_format = {"tsnkit", own_files, .write_network = write_network};

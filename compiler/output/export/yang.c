@@ -98,7 +98,9 @@ static bool write_node(struct export_job *job, const struct bundle *bundle, stru
     return done;
 }
 
-static const struct own_files own_files[] = {
-    {"*.json", EXPORT_MARK}, {"*.xml", EXPORT_MARK}, {"*.txt", EXPORT_MARK}, {0}};
+static const struct own_files own_files[] = {{"*.json", .mark = EXPORT_MARK},
+                                             {"*.xml", .mark = EXPORT_MARK},
+                                             {"*.txt", .mark = EXPORT_MARK},
+                                             {0}};
 
 const struct export_format yang_format = {"yang", own_files, .write_node = write_node};
