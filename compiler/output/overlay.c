@@ -3,11 +3,11 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "compiler/output/folder.h"
+#include "compiler/output/compilation_writer.h"
 
 static const struct own_files own_files[] = {
     {.pattern = "etc/gatewright/bundle.pb"},
-    {.pattern = "etc/gatewright/bundles/*.pb"},
+    {"etc/gatewright/bundles/*.pb", .recognise = is_own_bundle},
     {.pattern = "etc/gatewright/trusted/overlay-*.pub"},
     {0},
 };

@@ -42,6 +42,14 @@ def test_an_overlay_for_all_nodes_is_reproducible(tmp_path):
     assert set(os.listdir(tmp_path / "one/etc/gatewright/bundles")) == set(os.listdir(BUNDLES))
 
 
+def test_a_renamed_bundle_is_kept(tmp_path):
+    overlay(tmp_path / "root")
+    bundles = tmp_path / "root/etc/gatewright/bundles"
+    (bundles / "sw.pb").rename(bundles / "sw-backup.pb")
+    overlay(tmp_path / "root", "--node", "sw")
+    assert os.listdir(bundles) == ["sw-backup.pb"]
+
+
 def test_an_image_that_could_not_start_is_refused(tmp_path):
     gatewright("keygen", "-o", tmp_path / "other")
     done = overlay(tmp_path / "root", "--trust", tmp_path / "other.pub", status=2)
