@@ -1,13 +1,9 @@
 import json
-import os
-import pty
-import signal
-import subprocess
 
 import pytest
 
 from mixed_networks import mixed_network
-from programs import BIN, ROOT, compile_network, gatewright, run, shared, write_network
+from programs import ROOT, compile_network, gatewright, interrupt, run, shared, write_network
 
 CELL = ROOT / "examples/robot-cell/network.yaml"
 
@@ -136,15 +132,9 @@ def test_lists_of_63_entries_fit(tmp_path):
 def test_a_terminal_shows_progress_and_ctrl_c_keeps_the_best_so_far(tmp_path):
     # Progress shows only after a moment, so the run must be long on the quickest machine too.
     path = shared("data/planted/large-6500.yaml")
-    screen, terminal = pty.openpty()
-    command = [BIN / "gatewright", "compile", path, "-o", tmp_path / "out", "--json",
-               "--method", "batch", "--no-warm-start", "--batch-size", "400"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=terminal) as process:
-        os.close(terminal)
-        assert b"admitted after" in os.read(screen, 4096)
-        process.send_signal(signal.SIGINT)
-        assert json.loads(process.stdout.read())["stopped"] == "interrupted"
-    os.close(screen)
+    words = "--json", "--method", "batch", "--no-warm-start", "--batch-size", "400"
+    _, output = interrupt(b"admitted after", "compile", path, "-o", tmp_path / "out", *words)
+    assert json.loads(output)["stopped"] == "interrupted"
     gatewright("check", path, tmp_path / "out")
 
 
