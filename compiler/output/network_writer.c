@@ -187,6 +187,11 @@ static bool save_with_table(const struct value *root, const struct value *stream
 bool network_write(const struct value *root, const struct network_output *output,
                    struct error *error)
 {
+    const char *suffix = strrchr(output->path, '.');
+    if (suffix && strcasecmp(suffix, ".json") == 0)
+        return fail(error, STATUS_BAD_INPUT,
+                    "%s: the network is written as YAML, not JSON; end its name in .yaml",
+                    output->path);
     if (!single_file_check(output->path, mark, "an imported or generated network", error))
         return false;
     const struct value *streams = value_find(root, "streams");

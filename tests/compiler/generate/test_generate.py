@@ -107,3 +107,8 @@ def test_a_file_of_the_users_own_is_never_replaced(tmp_path, name):
 def test_an_earlier_network_is_replaced_and_folders_are_made(tmp_path):
     for count in [3, 4]:
         assert len(generate(tmp_path / "new/folder", "--streams", count)[1]) == count
+
+
+def test_yaml_is_not_written_under_a_json_name(tmp_path):
+    done = gatewright("generate", "--streams", 3, "-o", tmp_path / "net.json", status=2)
+    assert "written as YAML" in done.stderr and not list(tmp_path.iterdir())

@@ -117,6 +117,7 @@ def test_mistakes_are_reported_in_the_original(tmp_path, form, old, new, message
 
 def test_usage(tmp_path):
     assert "overwrite" in convert(tmp_path, "tsnkit", "-o", "topo.csv", status=2).stderr
+    assert "written as YAML" in convert(tmp_path, "tsnkit", "-o", "net.JSON", status=2).stderr
     for words, message in [
         (["tsnkit", "topo.csv", "task.csv"], "the task table comes first"),
         (["tsnkit", "task.csv"], "TASK.csv TOPO.csv"),
