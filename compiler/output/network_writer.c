@@ -5,11 +5,11 @@
 #include <string.h>
 #include <strings.h>
 #include <sys/stat.h>
-#include <unistd.h>
 #include <yaml.h>
 
 #include "compiler/input/network_file.h"
 #include "compiler/input/record.h"
+#include "compiler/input/yaml_file.h"
 #include "compiler/output/single_file.h"
 
 /* The comment at the top of each imported or generated network begins so. */
@@ -165,6 +165,20 @@ static bool save(const char *path, const struct value *value, const char *commen
     return done;
 }
 
+/* A table has no room for a mark, so it is ours if our earlier network file names it. */
+static bool names_table(const char *path, const char *table_name)
+{
+    struct input input = {.source = &disk_files};
+    struct document earlier = {0};
+    struct error unreadable;
+    const struct value *root = yaml_file_read(&input, path, &earlier);
+    const struct value *streams = root ? value_find(root, "streams") : NULL;
+    bool named = problems_finish(&input.problems, &unreadable) && streams &&
+                 streams->kind == VALUE_TEXT && strcmp(streams->text, table_name) == 0;
+    document_free(&earlier);
+    return named;
+}
+
 static bool save_with_table(const struct value *root, const struct value *streams,
                             const struct network_output *output, struct error *error)
 {
@@ -174,8 +188,7 @@ static bool save_with_table(const struct value *root, const struct value *stream
     struct value *items = mem_copy(root->items, root->count, sizeof *items);
     items[streams - root->items] = (struct value){.text = basename(table_path)};
     const struct value shortened = {.kind = VALUE_MAPPING, .count = root->count, .items = items};
-    /* A table has no room for a mark, so it is ours if our earlier network file lies beside it. */
-    bool done = (access(output->path, F_OK) == 0 ||
+    bool done = (names_table(output->path, basename(table_path)) ||
                  single_file_check(table_path, mark, "the table of an earlier network", error)) &&
                 save(table_path, streams, "", error) &&
                 save(output->path, &shortened, output->comment, error);

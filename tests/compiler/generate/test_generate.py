@@ -104,6 +104,14 @@ def test_a_file_of_the_users_own_is_never_replaced(tmp_path, name):
     assert {path.name: path.read_text() for path in tmp_path.iterdir()} == {name: "mine"}
 
 
+def test_a_table_that_the_earlier_network_does_not_name_is_never_replaced(tmp_path):
+    words = "generate", "--streams", 3, "-o", tmp_path / "net.yaml"
+    gatewright(*words, "--inline")
+    (tmp_path / "net.streams.csv").write_text("mine")
+    assert "net.streams.csv exists and is not" in gatewright(*words, status=2).stderr
+    assert (tmp_path / "net.streams.csv").read_text() == "mine"
+
+
 def test_an_earlier_network_is_replaced_and_folders_are_made(tmp_path):
     for count in [3, 4]:
         assert len(generate(tmp_path / "new/folder", "--streams", count)[1]) == count
