@@ -148,22 +148,22 @@ static void write_streams(const struct recipe *recipe, struct random *random,
     free(order);
 }
 
-static struct network *read_root(const struct value *root, struct error *error)
+/* The document is read twice. Its warnings are shown once, and its files count once. */
+static struct network *read_root(struct input *input, const struct value *root)
 {
-    struct input input = {.source = &disk_files};
-    struct network *network = network_from_document(&input, root, root->place.file);
-    return problems_finish(&input.problems, error) ? network : NULL;
+    input->bytes_read = 0;
+    return network_from_document(input, root, root->place.file);
 }
 
 /* The network that the root's keys so far describe. */
-static struct network *read_without_streams(struct document *document, struct error *error)
+static struct network *read_without_streams(struct input *input, struct document *document)
 {
     document_begin(document, "streams", VALUE_LIST);
     document_end(document);
     struct value root = document->pending.items[0];
     root.items = document->pending.items + 1;
     root.count = (uint32_t)document->pending.count - 1;
-    struct network *network = read_root(&root, error);
+    struct network *network = read_root(input, &root);
     document->pending.count -= 2;
     return network;
 }
@@ -187,13 +187,13 @@ struct network *generate_network(const struct recipe *recipe, const char *path,
     if (recipe->wireless_stations && !write_radio(recipe, document, error))
         return NULL;
     topology_draw(recipe, &random, document);
-    struct network *planted = read_without_streams(document, error);
-    bool drawn = planted && traffic_draw(recipe, &random, planted, error);
-    if (drawn)
+    struct input input = {.source = &disk_files};
+    struct network *planted = read_without_streams(&input, document), *network = NULL;
+    if (planted && traffic_draw(recipe, &random, planted, error)) {
         write_streams(recipe, &random, planted, document);
+        document_end(document);
+        network = read_root(&input, document_last(document));
+    }
     network_free(planted);
-    if (!drawn)
-        return NULL;
-    document_end(document);
-    return read_root(document_last(document), error);
+    return problems_finish(&input.problems, error) ? network : NULL;
 }

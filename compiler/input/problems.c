@@ -71,14 +71,18 @@ void problem_from(struct problems *problems, struct place place, const struct er
 
 void problem_warning(struct problems *problems, struct place place, const char *format, ...)
 {
-    if (problems->warning_count++ >= MOST_PROBLEMS)
+    if (problems->warnings.count >= MOST_PROBLEMS)
         return;
     va_list values;
     va_start(values, format);
     char *text = describe(place, format, values);
     va_end(values);
-    warning("%s", text);
-    free(text);
+    size_t same = 0;
+    while (same < problems->warnings.count && strcmp(problems->warnings.items[same], text) != 0)
+        same++;
+    if (same == problems->warnings.count)
+        warning("%s", text);
+    PUSH(problems->warnings, text);
 }
 
 static int compare_problems(const void *a, const void *b)
@@ -110,6 +114,9 @@ bool problems_finish(struct problems *problems, struct error *error)
         free(problems->list.items[i].text);
     }
     free(problems->list.items);
+    for (size_t i = 0; i < problems->warnings.count; i++)
+        free(problems->warnings.items[i]);
+    free(problems->warnings.items);
     *problems = (struct problems){0};
     return count == 0;
 }

@@ -15,15 +15,16 @@ struct place {
 /* Start it zeroed, and end it with problems_finish. */
 struct problems {
     VECTOR(struct problem) list;
+    VECTOR(char *) warnings; /* one for each that was raised, printed or not */
     bool io_failed;
-    size_t warning_count, repeats;
+    size_t repeats;
     uint64_t spelling_work; /* spent on finding nearest names */
 };
 
 void problem(struct problems *problems, struct place place, const char *format, ...) PRINTF_LIKE(3);
 /* Takes over an error, and its status. */
 void problem_from(struct problems *problems, struct place place, const struct error *error);
-/* Printed at once, and no reason to refuse the input. */
+/* Printed at once unless it has been before, and no reason to refuse the input. */
 void problem_warning(struct problems *problems, struct place place, const char *format, ...)
     PRINTF_LIKE(3);
 

@@ -79,6 +79,13 @@ def test_histograms_are_named_relative_to_the_network(tmp_path):
     assert {round(entry["success_probability"], 6) for entry in schedule["streams"]} <= {0.9, 0.81}
 
 
+def test_a_histogram_warns_once(tmp_path):
+    (tmp_path / "delays.txt").write_text("0.5\t99\n0.7\t1\n")
+    words = "--uplink", "delays.txt", "--downlink", "delays.txt", "--upper", "90%", "--streams", 3
+    done = gatewright("generate", *words, "-o", "net.yaml", cwd=tmp_path)
+    assert done.stderr.count("the last bin has no upper edge") == 1
+
+
 @pytest.mark.parametrize(
     "words, message",
     [

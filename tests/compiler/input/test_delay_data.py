@@ -60,6 +60,13 @@ def test_xml_with_open_bins_at_both_ends(tmp_path):
     assert bounds(tmp_path, text, "99.9") == (4_180_000, 5_000_000)
 
 
+def test_a_file_that_is_named_twice_warns_once(tmp_path):
+    again = "  other: {uplink: &same {histogram: delays.csv, unit: ms, upper: 50}, downlink: *same}"
+    network = NETWORK.replace("radios:", "radios:\n" + again)
+    _, messages = compiled(tmp_path, network=network, delays="0.5\t999\n0.6\t1\n")
+    assert messages.count("the last bin has no upper edge") == 1
+
+
 @pytest.mark.parametrize(
     "delays, message",
     [
