@@ -79,7 +79,7 @@ static const struct radio *find_radio(struct reading *reading, const struct reco
     struct nearest nearest = {.typed = name};
     uint32_t i = 0;
     while (i < reading->radio_count &&
-           problems_offer(reading->problems, &nearest, reading->radios[i].uplink.name))
+           problems_offer(reading->problems, &nearest, reading->radios[i].uplink.profile.name))
         i++;
     record_problem(record, "radio", "there is no radio '%.200s' under 'radios'%s", name,
                    nearest_hint(&nearest).text);
@@ -202,7 +202,7 @@ static bool read_link(struct link_reader *reader, const struct record *record)
         };
         bool up = network->nodes[port.from].type == NODE_WIRELESS_STATION;
         if (radio)
-            port.radio = up ? &radio->uplink : &radio->downlink;
+            port.radio = up ? &radio->uplink.profile : &radio->downlink.profile;
         if (medium)
             join_medium(reader, medium, &port);
         network->ports[network->port_count++] = port;

@@ -5,7 +5,7 @@
 #include "compiler/input/limits.h"
 #include "compiler/input/reading.h"
 
-static const struct shape radio_shape = {"a radio", WORDS("uplink", "downlink"), 2};
+static const struct shape radio_shape = {"a radio", WORDS("uplink", "downlink"), 0};
 
 static const struct shape point_shape = {
     "a radio's delay", WORDS("min", "max", "histogram", "unit", "upper", "size"), 0};
@@ -99,12 +99,25 @@ static bool read_point(struct reading *reading, const struct value *value, bool 
     return sound && (sized || !needs_size);
 }
 
+/* No stream may take it, but a schedule from elsewhere could, and must then fail its check. */
+static void leave_out(struct reading *reading, struct radio_direction *direction)
+{
+    direction->left_out = true;
+    direction->profile.point_count = 1;
+    direction->profile.points = ARENA_NEW(&reading->network->arena, struct radio_point, 1);
+    direction->profile.points->bounds = (struct delay_bounds){LONGEST_DURATION, LONGEST_DURATION};
+}
+
 static void read_direction(struct reading *reading, const struct record *radio, const char *key,
-                           struct radio_profile *profile)
+                           struct radio_direction *direction)
 {
     const struct value *value = record_value(radio, key);
-    bool listed = value && value->kind == VALUE_LIST;
-    if (!value || (listed && !record_list(radio, key, MOST_RADIO_POINTS)))
+    if (!value) {
+        leave_out(reading, direction);
+        return;
+    }
+    bool listed = value->kind == VALUE_LIST;
+    if (listed && !record_list(radio, key, MOST_RADIO_POINTS))
         return;
     size_t count = listed ? value->count : 1;
     if (!count)
@@ -114,8 +127,8 @@ static void read_direction(struct reading *reading, const struct record *radio, 
     for (size_t i = 0; i < count; i++)
         sound &= read_point(reading, listed ? &value->items[i] : value, count > 1, points, i);
     sort(points, count, sizeof *points, compare_points);
-    profile->points = points;
-    profile->point_count = sound ? count : 0;
+    direction->profile.points = points;
+    direction->profile.point_count = sound ? count : 0;
 }
 
 static void read_radio(struct reading *reading, const struct value *key)
@@ -131,7 +144,8 @@ static void read_radio(struct reading *reading, const struct value *key)
         return;
     }
     struct radio *radio = &reading->radios[reading->radio_count++];
-    radio->uplink.name = radio->downlink.name = name;
+    radio->place = key->place;
+    radio->uplink.profile.name = radio->downlink.profile.name = name;
     struct record record;
     if (record_open(&record, reading->problems, key + 1, &radio_shape)) {
         read_direction(reading, &record, "uplink", &radio->uplink);
@@ -151,4 +165,61 @@ void read_radios(struct reading *reading, const struct record *top)
     reading->radios = ARENA_NEW(&reading->network->arena, struct radio, radios->count / 2);
     for (uint32_t i = 0; i < radios->count && !problems_overflow(reading->problems); i += 2)
         read_radio(reading, &radios->items[i]);
+}
+
+static bool sizes_suit(const struct record *record, const struct stream *stream,
+                       const struct radio_profile *radio)
+{
+    for (uint32_t i = 0; radio->point_count > 1 && i < stream->frame_count; i++) {
+        struct delay_bounds bounds = radio_bounds(radio, stream->sizes[i]);
+        if (bounds.least >= 0 && bounds.upper >= nanos_max(bounds.least, 1) &&
+            bounds.upper <= LONGEST_DURATION)
+            continue;
+        record_problem(record, "size",
+                       "extrapolated to %u bytes, the radio '%s' has the impossible delay of %s to "
+                       "%s; give its delay for a size like this",
+                       stream->sizes[i], radio->name, format_duration(bounds.least).text,
+                       format_duration(bounds.upper).text);
+        return false;
+    }
+    return true;
+}
+
+/* One message for each direction says it all, however many streams need it. */
+static void require_direction(struct reading *reading, const struct stream *stream,
+                              const struct radio_profile *profile)
+{
+    struct radio *radio = &reading->radios[names_find(&reading->radio_names, profile->name)];
+    bool up = profile == &radio->uplink.profile;
+    struct radio_direction *direction = up ? &radio->uplink : &radio->downlink;
+    if (direction->left_out)
+        problem(
+            reading->problems, radio->place,
+            "the radio '%s' needs a value for '%s', since the stream '%s' could cross it that way",
+            profile->name, up ? "uplink" : "downlink", stream->name);
+    direction->left_out = false;
+}
+
+/* Stations do not forward, so a stream can meet a radio only at its own ends. */
+void check_radios(struct reading *reading, const struct record *record, const struct stream *stream)
+{
+    const struct network *network = reading->network;
+    for (uint32_t end = 0; end <= stream->listener_count; end++) {
+        uint32_t node = end ? stream->listeners[end - 1] : stream->talker;
+        if (node == NONE || network->nodes[node].type != NODE_WIRELESS_STATION)
+            continue;
+        for (uint32_t i = 0; i < network->nodes[node].port_count; i++) {
+            uint32_t port = network->nodes[node].ports[i];
+            if (stream->path_length > 1 &&
+                network->ports[port].to != stream->path[end ? stream->path_length - 2 : 1])
+                continue;
+            const struct radio_profile *radio =
+                network->ports[end ? port_reverse(port) : port].radio;
+            if (!radio)
+                continue;
+            require_direction(reading, stream, radio);
+            if (!sizes_suit(record, stream, radio))
+                return;
+        }
+    }
 }

@@ -3,8 +3,14 @@
 
 #include "compiler/input/network_file.h"
 
+struct radio_direction {
+    struct radio_profile profile; /* without points if they have a problem */
+    bool left_out;                /* by the file, and no stream has been refused for that yet */
+};
+
 struct radio {
-    struct radio_profile uplink, downlink; /* without points if they have a problem */
+    struct place place;
+    struct radio_direction uplink, downlink;
 };
 
 struct reading {
@@ -39,6 +45,10 @@ void read_streams(struct reading *reading, const struct record *top);
 void settle_identities(struct reading *reading);
 /* Finds the cycle, and refuses periods that make it too long or too full. */
 void settle_cycle(struct reading *reading);
+
+/* Refuses a stream that could meet a radio for which it has no delay, or an impossible one. */
+void check_radios(struct reading *reading, const struct record *record,
+                  const struct stream *stream);
 
 bool is_byte_unit(const char *unit);
 /* False once it is no use to read more. */

@@ -141,43 +141,6 @@ static void read_frames(struct reading *reading, const struct record *record, st
         memcpy(stream->sizes + i * count, sizes, count * sizeof *sizes);
 }
 
-static bool radio_suits(const struct record *record, const struct stream *stream,
-                        const struct radio_profile *radio)
-{
-    for (uint32_t i = 0; radio && radio->point_count > 1 && i < stream->frame_count; i++) {
-        struct delay_bounds bounds = radio_bounds(radio, stream->sizes[i]);
-        if (bounds.least >= 0 && bounds.upper >= nanos_max(bounds.least, 1) &&
-            bounds.upper <= LONGEST_DURATION)
-            continue;
-        record_problem(record, "size",
-                       "extrapolated to %u bytes, the radio '%s' has the impossible delay of %s to "
-                       "%s; give its delay for a size like this",
-                       stream->sizes[i], radio->name, format_duration(bounds.least).text,
-                       format_duration(bounds.upper).text);
-        return false;
-    }
-    return true;
-}
-
-/* Stations do not forward, so a stream can meet a radio only at its own ends. */
-static void check_radios(const struct network *network, const struct record *record,
-                         const struct stream *stream)
-{
-    for (uint32_t end = 0; end <= stream->listener_count; end++) {
-        uint32_t node = end ? stream->listeners[end - 1] : stream->talker;
-        if (node == NONE || network->nodes[node].type != NODE_WIRELESS_STATION)
-            continue;
-        for (uint32_t i = 0; i < network->nodes[node].port_count; i++) {
-            uint32_t port = network->nodes[node].ports[i];
-            if (stream->path_length > 1 &&
-                network->ports[port].to != stream->path[end ? stream->path_length - 2 : 1])
-                continue;
-            if (!radio_suits(record, stream, network->ports[end ? port_reverse(port) : port].radio))
-                return;
-        }
-    }
-}
-
 static void read_times(const struct network *network, const struct record *record,
                        struct stream *stream)
 {
@@ -259,7 +222,7 @@ bool read_stream(struct reading *reading, const struct record *record)
     read_ends(reading, record, &stream);
     read_times(network, record, &stream);
     read_frames(reading, record, &stream);
-    check_radios(network, record, &stream);
+    check_radios(reading, record, &stream);
     read_demands(record, &stream);
     struct stream_origin origin = {record->value->place, read_identity(record, &stream)};
     PUSH(reading->streams, stream);

@@ -136,6 +136,33 @@ def test_a_radio_is_extrapolated_only_for_streams_that_can_meet_it(tmp_path):
     compiled(tmp_path, network=network.replace("size: 1420, min: 840us", "size: 99, min: 40us"))
 
 
+def without(direction, network):
+    return re.sub(f"    {direction}: .*\n", "", network)
+
+
+@pytest.mark.parametrize(
+    "needed, other, ends",
+    [("downlink", "uplink", {}), ("uplink", "downlink", {"talker": "agv1", "listener": "plc"})],
+)
+def test_a_radio_needs_only_the_directions_of_its_streams(tmp_path, needed, other, ends):
+    network = with_streams(ends, ends)
+    (message,) = refusal(tmp_path, network=without(needed, network)).splitlines()
+    assert f":5: the radio 'cell' needs a value for '{needed}', since the stream 's0'" in message
+    whole = compiled(tmp_path, network=network)
+    assert compiled(tmp_path, network=without(other, network)) == whole
+
+
+def test_a_fixed_path_can_avoid_a_direction_that_is_left_out(tmp_path):
+    def wired_too(keys):
+        return with_streams(keys).replace("links:", "links:\n  - {a: agv1, b: sw1}")
+
+    assert "'downlink'" in refusal(tmp_path, network=without("downlink", wired_too({})))
+    compiled(tmp_path, network=wired_too({"path": "plc sw1 ap1 agv1"}))
+    network = without("downlink", wired_too({"path": "plc sw1 agv1"}))
+    gatewright("check", write_cell(tmp_path, network), tmp_path / "out", status=3)
+    compiled(tmp_path, network=network)
+
+
 def test_a_network_without_streams_compiles_with_a_warning(tmp_path):
     path = write_cell(tmp_path, streams="name,talker,listener,period,size\n")
     assert "has no streams" in gatewright("compile", path, "-o", tmp_path / "out").stderr
