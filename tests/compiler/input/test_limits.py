@@ -5,7 +5,7 @@ import resource
 
 import pytest
 from programs import BIN, ROOT, gatewright
-from small_cell import NETWORK, write_cell
+from small_cell import DELAYS, NETWORK, write_cell
 
 HEAD = "name,talker,listener,period,size,frames\n"
 
@@ -31,9 +31,16 @@ CASES = {
     "nodes": ("network", lambda: "nodes: [" + "a," * 250_001 + "]", "limit of 250000"),
     "links": ("network", lambda: "links: [" + "a," * 500_001 + "]", "limit of 500000"),
     "endless-file": ("network", lambda: NETWORK.replace("streams.csv", "/dev/zero"), "larger than"),
+    "radio-sizes": (
+        "network",
+        lambda: "radios: {r: {uplink: [" + "a," * 257 + "]}}",
+        "257 are more than the limit of 256",
+    ),
     "streams": ("streams", lambda: HEAD + "s\n" * 1_000_001, "limit of 1000000 streams"),
     "rows": ("streams", lambda: HEAD + "s\n" * 4_000_001, "limit of 4000000 rows"),
     "columns": ("streams", lambda: HEAD + "s," * 10**6, "limit of 1000 columns"),
+    "cells": ("streams", lambda: HEAD + ("," * 999 + "s\n") * 16_001, "16000000 cells"),
+    "long-cell": ("streams", lambda: HEAD + "s" * 2**21, "limit of 1048576 bytes"),
     "errors": ("streams", lambda: HEAD + rows(5000, "1"), "stopped after 1000 errors"),
     "frames": ("streams", lambda: HEAD + rows(50_000, frames=1024), "50000000 frames"),
     "instances": ("streams", lambda: HEAD + rows(1, "1us") + rows(1, "1s", 1, "t"), "one stream"),
@@ -68,6 +75,22 @@ def test_refusal(tmp_path, capped, case):
     path = write_cell(tmp_path, **{file: content()})
     done = gatewright("compile", path, "-o", tmp_path / "out", status=2, preexec_fn=capped)
     assert message in done.stderr
+
+
+def test_files_that_are_too_large_together(tmp_path, capped):
+    network = NETWORK.replace("streams.csv", "delays.csv")
+    network = re.sub("downlink: .*", "downlink: {histogram: delays.csv, unit: ms}", network)
+    path = write_cell(tmp_path, network, delays=DELAYS + "#" * 43 * 2**20)
+    done = gatewright("compile", path, "-o", tmp_path / "out", status=2, preexec_fn=capped)
+    assert "together are larger than the limit of 134217728 bytes" in done.stderr
+
+
+def test_unknown_fields_in_an_import(tmp_path, capped):
+    fields = "".join(f"s.field{i} = 1\n" for i in range(5000))
+    (tmp_path / "streams.txt").write_text("TSN_Stream s\n" + fields)
+    words = "import", "thales", "streams.txt", "-o", "net.yaml"
+    done = gatewright(*words, status=2, cwd=tmp_path, preexec_fn=capped)
+    assert "'field100' passes the limit of 100 unknown fields" in done.stderr
 
 
 def test_the_manual_states_each_limit():
