@@ -53,26 +53,42 @@ static char *relative_path(const char *folder, const char *file)
     return path;
 }
 
+/* As the network file must name another. Its folder has to exist for such a path to be read. */
+static char *path_from(const char *network, const char *file, struct error *error)
+{
+    char *target = realpath(file, NULL), *path = NULL;
+    if (!target) {
+        error_set_errno(error, STATUS_BAD_INPUT, "%s", file);
+        return NULL;
+    }
+    char *copy = mem_text(network);
+    const char *folder = dirname(copy);
+    if (file_make_folders(folder, error)) {
+        char *real_folder = realpath(folder, NULL);
+        if (real_folder)
+            path = relative_path(real_folder, target);
+        else
+            error_set_errno(error, STATUS_FAILED, "%s", folder);
+        free(real_folder);
+    }
+    free(copy);
+    free(target);
+    return path;
+}
+
 static bool write_histogram(struct document *document, const char *key, const char *file,
                             share upper, struct error *error)
 {
-    char *copy = mem_text(document->place.file), *folder = realpath(dirname(copy), NULL);
-    char *target = folder ? realpath(file, NULL) : NULL;
-    bool found = target || fail_errno(error, folder ? STATUS_BAD_INPUT : STATUS_FAILED, "%s",
-                                      folder ? file : document->place.file);
-    if (found) {
-        char *path = relative_path(folder, target);
-        document_begin(document, key, VALUE_MAPPING);
-        document_text(document, "histogram", path);
-        document_text(document, "unit", "ms");
-        document_text(document, "upper", format_decimal(upper, WHOLE_SHARE / 100).text);
-        document_end(document);
-        free(path);
-    }
-    free(target);
-    free(folder);
-    free(copy);
-    return found;
+    char *path = path_from(document->place.file, file, error);
+    if (!path)
+        return false;
+    document_begin(document, key, VALUE_MAPPING);
+    document_text(document, "histogram", path);
+    document_text(document, "unit", "ms");
+    document_text(document, "upper", format_decimal(upper, WHOLE_SHARE / 100).text);
+    document_end(document);
+    free(path);
+    return true;
 }
 
 static void write_bounds(struct document *document, const char *key,

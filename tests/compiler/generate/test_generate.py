@@ -70,7 +70,6 @@ def test_locality_and_radio_share(tmp_path):
 def test_histograms_are_named_relative_to_the_network(tmp_path):
     delays, folder = tmp_path / "delays.txt", tmp_path / "sets"
     delays.write_text("0.5\t90\n0.7\t10\n1.5\t0\n")
-    folder.mkdir()
     words = "--uplink", delays, "--downlink", delays, "--upper", "90%", "--radio-share", 1
     network, _ = generate(folder, *words, "--streams", 10)
     uplink = network["radios"]["urllc"]["uplink"]
