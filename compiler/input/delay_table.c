@@ -1,7 +1,6 @@
 /* Delay data in columns: edges with weights, or single delays. A title and a header may precede. */
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 
 #include "compiler/input/delay_rows.h"
 #include "compiler/input/number_style.h"
@@ -202,11 +201,7 @@ static bool read_row(struct delay_rows *rows, const struct table *table,
 /* What programs write in place of a number that they lack. */
 static bool is_missing_value(const char *cell)
 {
-    static const char *const words[] = {"nan", "inf", "-inf", "n/a", "null", NULL};
-    const char *const *word = words;
-    while (*word && strcasecmp(cell, *word) != 0)
-        word++;
-    return *word || *cell == '#';
+    return word_is_among(WORDS("nan", "inf", "-inf", "n/a", "null"), cell) || *cell == '#';
 }
 
 /* A title may hold a number too, but then it has more words, or a header follows it. Any other row

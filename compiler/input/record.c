@@ -16,6 +16,13 @@ size_t word_index(const char *const *words, const char *word)
     return index;
 }
 
+bool word_is_among(const char *const *words, const char *word)
+{
+    while (*words && strcasecmp(*words, word) != 0)
+        words++;
+    return *words;
+}
+
 struct advice {
     char text[400];
 };

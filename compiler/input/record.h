@@ -19,6 +19,8 @@ struct shape {
 
 /* Where a word stands among some that end with NULL; that of the NULL if it is not there. */
 size_t word_index(const char *const *words, const char *word);
+/* Whether it is one of them, in any case of letters. */
+bool word_is_among(const char *const *words, const char *word);
 
 struct record {
     struct problems *problems;

@@ -2,7 +2,6 @@
 #include <ctype.h>
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 
 #include "compiler/input/limits.h"
 #include "compiler/input/reading.h"
@@ -85,11 +84,7 @@ static void read_ends(struct reading *reading, const struct record *record, stru
 
 bool is_byte_unit(const char *unit)
 {
-    static const char *const units[] = {"", "B", "byte", "bytes", "octet", "octets"};
-    for (size_t i = 0; i < COUNT_OF(units); i++)
-        if (strcasecmp(unit, units[i]) == 0)
-            return true;
-    return false;
+    return word_is_among(WORDS("", "B", "byte", "bytes", "octet", "octets"), unit);
 }
 
 static bool parse_size(const char *word, struct number_style style, uint32_t *size,

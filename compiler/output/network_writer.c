@@ -15,25 +15,19 @@
 /* The comment at the top of each imported or generated network begins so. */
 static const char mark[] = "# Written by gatewright ";
 
-static bool is_among(const char *word, const char *const *words)
-{
-    while (*words && strcasecmp(word, *words) != 0)
-        words++;
-    return *words;
-}
-
 /* Under other keys stand only numbers and our own words. */
 static bool holds_users_text(const char *key)
 {
-    return is_among(key, WORDS("name", "a", "b", "talker", "listener", "path", "radio", "medium",
-                               "histogram", "streams", "dst_mac"));
+    return word_is_among(WORDS("name", "a", "b", "talker", "listener", "path", "radio", "medium",
+                               "histogram", "streams", "dst_mac"),
+                         key);
 }
 
 /* No YAML reader or spreadsheet takes it for a formula, number, date or truth value. */
 static bool is_plainly_text(const char *text)
 {
     if (!isalpha((unsigned char)*text) || text[strlen(text) - 1] == ' ' ||
-        is_among(text, WORDS("y", "n", "yes", "no", "on", "off", "true", "false", "null")))
+        word_is_among(WORDS("y", "n", "yes", "no", "on", "off", "true", "false", "null"), text))
         return false;
     while (isalnum((unsigned char)*text) || (*text && strchr("_-./ ", *text)))
         text++;
