@@ -7,7 +7,8 @@
 #include "proto/base/error.h"
 
 enum {
-    NETWORK_FORMAT = 1
+    NETWORK_FORMAT = 1,
+    STREAM_KEYS = 16,
 };
 
 /* The keys of a stream, which are also the columns of a table. */

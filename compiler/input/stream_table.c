@@ -7,8 +7,7 @@
 #include "compiler/input/reading.h"
 
 enum {
-    STREAM_KEYS = 16,
-    MOST_TITLE_ROWS = 50,
+    MOST_TITLE_ROWS = 50
 };
 
 /* What a column's cells may hold, and so which units its heading may state. */

@@ -13,11 +13,13 @@ enum {
     HIGHEST_PCP = 7,
 };
 
-const struct shape stream_shape = {"a stream",
-                                   WORDS("name", "talker", "listener", "period", "size", "frames",
-                                         "max_latency", "max_transit", "max_jitter", "priority",
-                                         "gamma", "reliability", "path", "dst_mac", "vlan", "pcp"),
-                                   5};
+static const char *const stream_keys[] = {
+    "name",        "talker",      "listener",   "period",   "size",  "frames",
+    "max_latency", "max_transit", "max_jitter", "priority", "gamma", "reliability",
+    "path",        "dst_mac",     "vlan",       "pcp",      NULL};
+_Static_assert(COUNT_OF(stream_keys) == STREAM_KEYS + 1, "a table has room for STREAM_KEYS");
+
+const struct shape stream_shape = {"a stream", stream_keys, 5};
 
 /* Nodes that all exist and differ; NULL if the key is absent or has a problem. */
 static uint32_t *read_node_list(struct reading *reading, const struct record *record,
