@@ -7,14 +7,6 @@ static const char *const offset_source_names[] = {"given", "assumed", "kernel", 
 static const char *const fault_names[] = {"early",      "late",      "gate shut",
                                           "duplicated", "oversized", "foreign"};
 
-static void write_duration_if(struct writer *writer, const char *key, bool known, nanos duration)
-{
-    if (known)
-        writer_duration(writer, key, duration);
-    else
-        writer_null(writer, key);
-}
-
 static void write_sentences(struct writer *writer, const char *key, const sentences *list)
 {
     writer_list(writer, key);
@@ -44,7 +36,7 @@ static void write_causes(struct writer *writer, const struct causes *causes, boo
         /* The finding says these in words. */
         if (for_machines) {
             writer_text(writer, "stream", cause->stream);
-            write_duration_if(writer, "offset_ns", cause->offset, cause->offset);
+            writer_duration_if(writer, "offset_ns", cause->offset, cause->offset);
             if (cause->drift_ppb)
                 writer_decimal(writer, "drift_ppm", cause->drift_ppb, 1000);
             else
@@ -65,8 +57,8 @@ static void write_streams(struct writer *writer, const struct judge *judge)
         writer_text(writer, "name", flow->name);
         writer_integer(writer, "frames", judge->tallies[i].counts.frames);
         write_counts(writer, &judge->tallies[i].counts);
-        write_duration_if(writer, "jitter_ns", flow->stream && leading->count,
-                          leading->most - leading->least);
+        writer_duration_if(writer, "jitter_ns", flow->stream && leading->count,
+                           leading->most - leading->least);
         writer_end(writer);
     }
     writer_end(writer);
@@ -139,7 +131,7 @@ static void write_findings(struct writer *writer, const struct judge *judge)
         writer_text(writer, "stream",
                     foreign ? NULL : judge->expectation->flows.items[finding->flow].name);
         writer_text(writer, "fault", fault_names[finding->fault]);
-        write_duration_if(writer, "by_ns", finding->miss, finding->miss);
+        writer_duration_if(writer, "by_ns", finding->miss, finding->miss);
         writer_decimal(writer, "tai", finding->time, SECOND);
         writer_end(writer);
     }

@@ -169,6 +169,14 @@ void writer_duration(struct writer *writer, const char *key, nanos duration)
         writer_integer(writer, key, duration);
 }
 
+void writer_duration_if(struct writer *writer, const char *key, bool known, nanos duration)
+{
+    if (known)
+        writer_duration(writer, key, duration);
+    else
+        writer_null(writer, key);
+}
+
 void writer_decimal(struct writer *writer, const char *key, int64_t value, int64_t scale)
 {
     const struct formatted number = format_decimal(value, scale);

@@ -37,6 +37,8 @@ void writer_bool(struct writer *writer, const char *key, bool value);
 void writer_null(struct writer *writer, const char *key);
 /* Nanoseconds in JSON, so the key ends in "_ns"; with a unit in text. */
 void writer_duration(struct writer *writer, const char *key, nanos duration);
+/* Null unless it is known. */
+void writer_duration_if(struct writer *writer, const char *key, bool known, nanos duration);
 /* Exactly value / scale, where scale is a power of ten. */
 void writer_decimal(struct writer *writer, const char *key, int64_t value, int64_t scale);
 /* From 0 to 1 in JSON, a percentage in text. NAN is null. */

@@ -96,14 +96,6 @@ static void write_flows(struct writer *writer, const struct measurement *run)
     writer_end(writer);
 }
 
-static void write_bound(struct writer *writer, const char *key, nanos bound)
-{
-    if (bound)
-        writer_duration(writer, key, bound);
-    else
-        writer_null(writer, key);
-}
-
 /* Returns whether the stream kept its bounds. */
 static bool write_latency(struct writer *writer, const struct measurement *run,
                           const struct measured_flow *flow)
@@ -114,9 +106,11 @@ static bool write_latency(struct writer *writer, const struct measurement *run,
     writer_object(writer, NULL);
     writer_text(writer, "stream", flow->name);
     writer_duration(writer, "latency_ns", check.latency);
-    write_bound(writer, "max_latency_ns", flow->stream->max_latency_ns);
+    writer_duration_if(writer, "max_latency_ns", flow->stream->max_latency_ns,
+                       flow->stream->max_latency_ns);
     writer_duration(writer, "transit_ns", check.transit);
-    write_bound(writer, "max_transit_ns", flow->stream->max_transit_ns);
+    writer_duration_if(writer, "max_transit_ns", flow->stream->max_transit_ns,
+                       flow->stream->max_transit_ns);
     writer_integer(writer, "over", check.over);
     writer_end(writer);
     return !check.over;

@@ -135,14 +135,6 @@ static void write_hop(struct page *page, const struct stream *stream,
     writer_end(writer);
 }
 
-static void write_bound(struct writer *writer, const char *key, nanos bound)
-{
-    if (bound == UNBOUNDED)
-        writer_null(writer, key);
-    else
-        writer_duration(writer, key, bound);
-}
-
 static void write_numbers(struct writer *writer, const char *key, const uint32_t *numbers,
                           uint32_t count)
 {
@@ -160,9 +152,12 @@ static void write_request(struct writer *writer, const struct stream *stream)
     write_numbers(writer, "sizes", stream->sizes, stream->frame_count);
     writer_duration(writer, "period_ns", stream->period);
     writer_integer(writer, "priority", stream->priority);
-    write_bound(writer, "max_latency_ns", stream->max_latency);
-    write_bound(writer, "max_transit_ns", stream->max_transit);
-    write_bound(writer, "max_jitter_ns", stream->max_jitter);
+    writer_duration_if(writer, "max_latency_ns", stream->max_latency != UNBOUNDED,
+                       stream->max_latency);
+    writer_duration_if(writer, "max_transit_ns", stream->max_transit != UNBOUNDED,
+                       stream->max_transit);
+    writer_duration_if(writer, "max_jitter_ns", stream->max_jitter != UNBOUNDED,
+                       stream->max_jitter);
     writer_text(writer, "dst_mac", format_mac(stream->dst_mac).text);
     writer_integer(writer, "vlan", stream->vlan);
     writer_integer(writer, "pcp", stream->pcp);
