@@ -30,7 +30,7 @@ static const struct measure durations = {time_units, COUNT_OF(time_units) - 2, "
 static const struct measure timeouts = {time_units, COUNT_OF(time_units), "ns, us, ms, s, min or h",
                                         SECOND * 3600 * 24 * 365};
 static const struct measure rates = {rate_units, COUNT_OF(rate_units), "kbps, Mbps or Gbps",
-                                     INT64_C(10000000000000)};
+                                     FASTEST_RATE};
 
 static bool too_fine(const char *text, int64_t scale, struct error *error)
 {
@@ -144,7 +144,7 @@ bool parse_rate(const char *text, uint64_t *rate_bps, struct error *error)
     int64_t rate;
     if (!parse_measure(text, &rates, &rate, error))
         return false;
-    if (rate < rate_units[0].scale)
+    if (rate < SLOWEST_RATE)
         return fail(error, STATUS_BAD_INPUT, "'%s' is below the least rate, 1 kbps", text);
     *rate_bps = (uint64_t)rate;
     return true;

@@ -8,6 +8,9 @@
 typedef int64_t share;
 #define WHOLE_SHARE ((share)1000000000)
 
+#define SLOWEST_RATE INT64_C(1000)
+#define FASTEST_RATE INT64_C(10000000000000)
+
 /* Rounded up. In two parts, because the whole product could overflow. */
 static inline nanos time_share(nanos time, share part)
 {
@@ -22,7 +25,7 @@ MUST_USE bool parse_decimal(const char *text, int64_t scale, int64_t *value, str
 MUST_USE bool parse_duration(const char *text, nanos *duration, struct error *error);
 /* The same up to a year, also in min and h, for time limits and timeouts. */
 MUST_USE bool parse_timeout(const char *text, nanos *duration, struct error *error);
-/* "100Mbps"; from 1 kbps to 10,000 Gbps. */
+/* "100Mbps"; in bits a second, from SLOWEST_RATE to FASTEST_RATE. */
 MUST_USE bool parse_rate(const char *text, uint64_t *rate_bps, struct error *error);
 /* From 0 to 1, as "0.999" or "99.9%". */
 MUST_USE bool parse_share(const char *text, share *value, struct error *error);

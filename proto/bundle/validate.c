@@ -6,9 +6,10 @@
 
 #include "proto/base/memory.h"
 
+#include "proto/base/quantity.h"
+
 /* Starts are not wrapped, so they may lie beyond the longest cycle. */
 #define LATEST_START (4 * LONGEST_DURATION)
-#define FASTEST_RATE UINT64_C(10000000000000)
 
 static bool require(bool holds, const char *otherwise, struct error *error)
 {
@@ -64,7 +65,7 @@ static bool validate_port(const Gatewright__Port *port, nanos network_cycle, str
 {
     return require(interface_name_is_valid(port->interface), "no interface can have this name",
                    error) &&
-           require(port->rate_bps >= 1000 && port->rate_bps <= FASTEST_RATE &&
+           require(port->rate_bps >= SLOWEST_RATE && port->rate_bps <= FASTEST_RATE &&
                        port->min_frame_bytes <= LARGEST_FRAME &&
                        port->overhead_bytes <= LARGEST_FRAME,
                    "its rate or framing is out of range", error) &&
