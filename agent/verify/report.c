@@ -1,7 +1,5 @@
 #include "agent/verify/report.h"
 
-#include "proto/base/text.h"
-
 static const char *const outcome_names[] = {"pass", "fail", "inconclusive"};
 static const char *const offset_source_names[] = {"given", "assumed", "kernel", "card"};
 static const char *const fault_names[] = {"early",      "late",      "gate shut",
@@ -141,11 +139,9 @@ static void write_findings(struct writer *writer, const struct judge *judge)
 static void write_basis(struct writer *writer, const struct observation *observation)
 {
     const struct expectation *expectation = observation->judge->expectation;
-    char compilation[2 * COMPILATION_ID_BYTES + 1];
-    if (expectation->bundle)
-        text_hex(compilation, expectation->bundle->header->compilation.data, COMPILATION_ID_BYTES);
     writer_object(writer, "basis");
-    writer_text(writer, "compilation", expectation->bundle ? compilation : NULL);
+    writer_text(writer, "compilation",
+                expectation->bundle ? bundle_compilation(expectation->bundle).text : NULL);
     writer_text(writer, "capture", observation->capture->name);
     writer_decimal(writer, "from_tai", observation->span.from, SECOND);
     writer_duration(writer, "duration_ns", observation->span.until - observation->span.from);

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "proto/base/memory.h"
+#include "proto/base/text.h"
 #include "proto/bundle/checksum.h"
 #include "proto/bundle/signature.h"
 #include "proto/bundle/validate.h"
@@ -144,6 +145,13 @@ struct bytes bundle_encode_around(const Gatewright__Bundle *header, const struct
     struct bytes file = bundle_encode(&whole, key);
     free(field);
     return file;
+}
+
+struct formatted bundle_compilation(const struct bundle *bundle)
+{
+    struct formatted digits;
+    text_hex(digits.text, bundle->header->compilation.data, COMPILATION_ID_BYTES);
+    return digits;
 }
 
 const Gatewright__Port *bundle_port(const Gatewright__Content *content, const char *interface)

@@ -4,7 +4,7 @@
 #include "gatewright.pb-c.h"
 #include "proto/base/file.h"
 #include "proto/base/memory.h"
-#include "proto/base/nanos.h"
+#include "proto/base/quantity.h"
 
 enum {
     BUNDLE_FORMAT = 1,
@@ -40,6 +40,9 @@ struct bytes bundle_encode_around(const Gatewright__Bundle *header, const struct
 /* Any message of the schema, encoded. Equal messages give equal bytes. */
 struct bytes message_encode(const ProtobufCMessage *message);
 bool message_equal(const ProtobufCMessage *a, const ProtobufCMessage *b);
+
+/* Its compilation's identity in hexadecimal, as schedule.json has it. */
+struct formatted bundle_compilation(const struct bundle *bundle);
 
 /* NULL if the bundle has no such interface. */
 const Gatewright__Port *bundle_port(const Gatewright__Content *content, const char *interface);

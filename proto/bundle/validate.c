@@ -6,8 +6,6 @@
 
 #include "proto/base/memory.h"
 
-#include "proto/base/quantity.h"
-
 /* Starts are not wrapped, so they may lie beyond the longest cycle. */
 #define LATEST_START (4 * LONGEST_DURATION)
 

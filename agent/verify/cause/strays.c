@@ -4,7 +4,6 @@
 
 #include "agent/verify/cause/suspects.h"
 #include "proto/base/quantity.h"
-#include "proto/base/text.h"
 
 enum conduct {
     UNKNOWN, /* too few frames */
@@ -51,14 +50,11 @@ bool find_rival(const struct inquiry *inquiry, const struct trial *trial, struct
     double explained =
         share_inside(&other, (struct skew){0}) * (double)other.count / (double)trial->count;
     bool fits = explained >= EXPLAINED && explained > share_inside(trial, (struct skew){0});
-    if (fits) {
-        char compilation[2 * COMPILATION_ID_BYTES + 1];
-        text_hex(compilation, rival->bundle->header->compilation.data, COMPILATION_ID_BYTES);
-        causes_add(causes, CAUSE_OTHER_SCHEDULE,
-                   mem_format("The frames follow the other bundle: revision %" PRIu64
-                              ", compilation %s.",
-                              rival->bundle->header->revision, compilation));
-    }
+    if (fits)
+        causes_add(
+            causes, CAUSE_OTHER_SCHEDULE,
+            mem_format("The frames follow the other bundle: revision %" PRIu64 ", compilation %s.",
+                       rival->bundle->header->revision, bundle_compilation(rival->bundle).text));
     free(samples);
     directory_free(&directory);
     return fits;
