@@ -145,6 +145,7 @@ static bool has_foreign_stamp(const struct capture *capture, const struct frame 
     return capture->hardware_stamps && llabs(frame->stamp - capture_now(capture)) > FOREIGN_CLOCK;
 }
 
+/* Not inlined, so that the routine path in take_frame stays short. */
 __attribute__((noinline)) static bool take_any_frame(struct watch *watch, struct frame *frame,
                                                      nanos time, struct error *error)
 {

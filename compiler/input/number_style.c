@@ -36,8 +36,7 @@ struct number_style evidence_style(const struct number_evidence *evidence, char 
                                    bool point_is_usual)
 {
     const struct mark_evidence *point = &evidence->point, *comma = &evidence->comma;
-    /* A comma-separated file is the clean form, where only a decimal comma casts doubt on a point.
-     */
+    /* Comma-separated is the clean form, where only a decimal comma casts doubt on a point. */
     bool clean = separator == ',';
     bool by_point = point->decimal || comma->grouping, by_comma = comma->decimal || point->grouping;
     if (!by_point && !by_comma) {

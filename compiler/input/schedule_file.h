@@ -1,5 +1,4 @@
-/* Parses schedule.json. Members that it does not know are passed over, as later releases add some.
- */
+/* Parses schedule.json. Unknown members are passed over, as later releases add some. */
 #pragma once
 
 #include "compiler/model/schedule.h"

@@ -11,7 +11,6 @@ struct overlay {
     nanos modified; /* the time of every file, since the epoch */
 };
 
-/* Refuses bundles that the trusted keys would make the device refuse. Returns their count, or -1.
- */
+/* Returns the count of bundles, or -1. One that the trusted keys would refuse is an error. */
 MUST_USE int64_t overlay_write(const struct compilation *compilation, const struct overlay *overlay,
                                const char *path, struct error *error);

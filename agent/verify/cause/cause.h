@@ -1,5 +1,4 @@
-/* Names the usual faults from what a judge has seen. It explains a verdict, and never changes it.
- */
+/* Names the usual faults in what a judge has seen. Only mixed clocks change the verdict. */
 #pragma once
 
 #include "agent/verify/judge/judge.h"

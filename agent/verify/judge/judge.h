@@ -1,5 +1,4 @@
-/* Judges frames one by one against an expectation, in memory that does not grow with their number.
- */
+/* Judges frames one by one against an expectation, in memory that does not grow with them. */
 #pragma once
 
 #include "agent/verify/judge/evidence.h"

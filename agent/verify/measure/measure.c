@@ -20,8 +20,7 @@ struct measurement {
     nanos resolution;
     struct pairing pairing;
     measured_flows flows;
-    /* The result: of the bundle's streams, of all that the filter passes, or of the largest flow.
-     */
+    /* The result: of the bundle's streams, all that the filter passes, or the largest flow. */
     struct delays delays;
     int64_t lost;
     bool both_ways;

@@ -109,8 +109,7 @@ static struct run take_run(const struct sightings *sightings, size_t *at, uint64
     return (struct run){*at > first ? items + first : NULL, *at - first};
 }
 
-/* Whether nearly all the frames that cannot be mistaken are stamped earlier in the second capture.
- */
+/* Whether nearly all unmistakable frames are stamped earlier in the second capture. */
 static bool second_is_earlier(const struct sightings *first, const struct sightings *second)
 {
     size_t forward = 0, backward = 0;
@@ -136,8 +135,7 @@ static void add_pair(struct pairing *pairing, const struct sighting *sent,
     PUSH(pairing->pairs, (struct pair){kind, sent->size, sent->stamp, received->stamp});
 }
 
-/* Frames that look alike are taken to arrive in order, and before the next burst of them is sent.
- */
+/* Frames that look alike are taken to arrive in order, and before their next burst is sent. */
 static void pair_run(struct run sent, struct run received, struct pairing *pairing,
                      struct sightings *unpaired)
 {
@@ -162,6 +160,7 @@ static void pair_run(struct run sent, struct run received, struct pairing *pairi
         PUSH(unpaired->list, sent.items[next++]);
 }
 
+/* A frame is lost only if the second capture ran from its sending until it was overdue. */
 static void pair_all(const struct sightings *sent, const struct sightings *received,
                      struct pairing *pairing)
 {
