@@ -1,10 +1,15 @@
-"""The files of `export tsnkit`."""
+"""`export tsnkit`. GATEWRIGHT_TSNKIT names a checkout of tsnkit, whose simulator plays it."""
 
 import csv
+import importlib
+import os
 from ast import literal_eval
+
+import pytest
 
 from compiler.output import compiled as networks
 from compiler.output.compiled import compiled, line, stream
+from programs import compile_network, gatewright, shared
 
 
 def rows(folder, suffix):
@@ -86,3 +91,32 @@ def test_no_name_becomes_a_formula(tmp_path):
         "b",
         *streams,
     ]
+
+
+@pytest.fixture
+def simulator(monkeypatch):
+    if "GATEWRIGHT_TSNKIT" not in os.environ:
+        pytest.skip("needs tsnkit in GATEWRIGHT_TSNKIT")
+    monkeypatch.syspath_prepend(os.environ["GATEWRIGHT_TSNKIT"])
+    return importlib.import_module("tsnkit.simulation.tas").simulation
+
+
+@pytest.mark.parametrize(
+    "number", [1, 12, 35, 48, 59, 71, 84, 95, 107, 120, 131, 156, 175, 200, 219]
+)
+def test_each_frame_arrives_on_time_in_the_simulator(tmp_path, simulator, number):
+    network, folder, output = tmp_path / "net.yaml", tmp_path / "out", tmp_path / "csv"
+    files = [shared(f"data/tsnkit/{number}_{table}.csv") for table in ("task", "topo")]
+    gatewright("import", "tsnkit", *files, "-o", network)
+    schedule = compile_network(network, folder)
+    gatewright("export", "tsnkit", network, folder, "-o", output)
+    paths = str(output / "gatewright_task.csv"), str(output / "gatewright-")
+    log, _ = simulator(*paths, it=2, draw_results=False, disable_pbar=True)
+
+    cycle, admitted = schedule["cycle_ns"], [s for s in schedule["streams"] if s["admitted"]]
+    assert admitted
+    for each, (_, arrivals) in zip(admitted, log, strict=True):
+        last = each["hops"][-1]
+        ends = [turn + at + last["window_ns"] for turn in (0, cycle) for at in last["starts_ns"]]
+        # The simulator notes a frame only after the hop's 2 us of processing.
+        assert arrivals == [end for end in ends if end + 2000 < 2 * cycle]
