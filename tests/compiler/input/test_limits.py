@@ -1,11 +1,12 @@
 """Past a limit comes a refusal with status 2, within 1 GiB and 5 s of processor time."""
 
+import os
 import re
 import resource
 
 import pytest
 from programs import BIN, ROOT, gatewright
-from small_cell import DELAYS, NETWORK, write_cell
+from small_cell import NETWORK, write_cell
 
 HEAD = "name,talker,listener,period,size,frames\n"
 
@@ -80,7 +81,9 @@ def test_refusal(tmp_path, capped, case):
 def test_files_that_are_too_large_together(tmp_path, capped):
     network = NETWORK.replace("streams.csv", "delays.csv")
     network = re.sub("downlink: .*", "downlink: {histogram: delays.csv, unit: ms}", network)
-    path = write_cell(tmp_path, network, delays=DELAYS + "#" * 43 * 2**20)
+    # A file counts each time that it is named, whatever it holds.
+    path = write_cell(tmp_path, network, delays="")
+    os.truncate(tmp_path / "delays.csv", 43 * 2**20)
     done = gatewright("compile", path, "-o", tmp_path / "out", status=2, preexec_fn=capped)
     assert "together are larger than the limit of 134217728 bytes" in done.stderr
 
