@@ -99,14 +99,18 @@ static void check_wire(struct link_reader *reader, const struct record *record, 
         record_problem(record, "medium", "only a link with a 'radio' can share a medium");
 }
 
+static bool are_wireless_pair(const struct node *a, const struct node *b)
+{
+    return (a->type == NODE_WIRELESS_STATION && b->type == NODE_WIRELESS_BRIDGE) ||
+           (b->type == NODE_WIRELESS_STATION && a->type == NODE_WIRELESS_BRIDGE);
+}
+
 static void check_radio_link(struct reading *reading, const struct record *record,
                              const struct link_end ends[2])
 {
     const struct node *a = &reading->network->nodes[ends[0].node];
     const struct node *b = &reading->network->nodes[ends[1].node];
-    bool suitable = (a->type == NODE_WIRELESS_STATION && b->type == NODE_WIRELESS_BRIDGE) ||
-                    (b->type == NODE_WIRELESS_STATION && a->type == NODE_WIRELESS_BRIDGE);
-    if (!suitable && reading->types_complete)
+    if (!are_wireless_pair(a, b) && reading->types_complete)
         record_problem(record, "radio",
                        "a radio link joins a wireless-station and a wireless-bridge, which '%s' "
                        "and '%s' are not",
@@ -189,6 +193,9 @@ static bool read_link(struct link_reader *reader, const struct record *record)
         return false;
     if (wireless)
         check_radio_link(reader->reading, record, ends);
+    else if (are_wireless_pair(&network->nodes[ends[0].node], &network->nodes[ends[1].node]))
+        problem_warning(record->problems, record->value->place,
+                        "this link has no 'radio', so it is scheduled as a wire");
     const struct interface interface = {.radio = wireless, .rate_bps = wire.rate_bps};
     for (size_t side = 0; side < 2; side++) {
         struct port port = {

@@ -167,3 +167,9 @@ def test_a_network_without_streams_compiles_with_a_warning(tmp_path):
     path = write_cell(tmp_path, streams="name,talker,listener,period,size\n")
     assert "has no streams" in gatewright("compile", path, "-o", tmp_path / "out").stderr
     gatewright("check", path, tmp_path / "out")
+
+
+def test_a_wireless_link_that_lacks_its_radio_is_pointed_out(tmp_path):
+    path = write_cell(tmp_path, NETWORK.replace(", radio: cell", ""))
+    messages = gatewright("compile", path, "-o", tmp_path / "out").stderr
+    assert "network.yaml:18: this link has no 'radio'" in messages
