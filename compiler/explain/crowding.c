@@ -197,11 +197,6 @@ static struct obstacle obstacle_to(const struct inquiry *inquiry, struct placeme
     return obstacle;
 }
 
-static int compare_indexes(const void *a, const void *b)
-{
-    return COMPARE(*(const uint32_t *)a, *(const uint32_t *)b);
-}
-
 static void name_blockers(const struct inquiry *inquiry, const index_list *blockers,
                           struct rejection *rejection)
 {

@@ -19,11 +19,6 @@ void *message_create(struct arena *arena, const ProtobufCMessageDescriptor *desc
     return message;
 }
 
-static int compare_indexes(const void *a, const void *b)
-{
-    return COMPARE(*(const uint32_t *)a, *(const uint32_t *)b);
-}
-
 static size_t place_of(const struct node *node, uint32_t interface)
 {
     const uint32_t *found = bsearch(&interface, node->interfaces, node->interface_count,

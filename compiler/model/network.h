@@ -18,6 +18,13 @@ enum {
     ETHERNET_FULL_FRAME = 1522, /* with a VLAN tag */
 };
 
+typedef VECTOR(uint32_t) index_list;
+
+static inline int compare_indexes(const void *a, const void *b)
+{
+    return COMPARE(*(const uint32_t *)a, *(const uint32_t *)b);
+}
+
 enum node_type {
     NODE_STATION,
     NODE_BRIDGE,

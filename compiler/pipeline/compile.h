@@ -2,7 +2,6 @@
 #pragma once
 
 #include "compiler/gates/bundles.h"
-#include "compiler/routing/pathfinder.h"
 #include "compiler/schedule/incremental.h"
 
 struct compile_request {

@@ -3,8 +3,6 @@
 
 #include "compiler/model/network.h"
 
-typedef VECTOR(uint32_t) index_list;
-
 /* What it costs to cross a port: at least 1, and the same each time during one search. */
 struct pricing {
     uint32_t (*price)(const void *context, uint32_t port);
