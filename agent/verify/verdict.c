@@ -52,12 +52,18 @@ static void note_clock(const struct observation *observation, sentences *notes)
 static void note_capture(const struct observation *observation, sentences *notes)
 {
     const struct judge *judge = observation->judge;
-    int64_t guessed = 0, gated = 0;
+    int64_t guessed = 0, gated = 0, unseen = 0;
     for (size_t i = 0; i < judge->expectation->flows.count; i++) {
+        const struct counts *counts = &judge->tallies[i].counts;
         guessed += judge->tallies[i].guessed;
+        unseen += judge->expectation->bundle && !counts->frames && !counts->missing;
         if (judge->expectation->flows.items[i].gating != ALWAYS_OPEN)
-            gated += judge->tallies[i].counts.frames;
+            gated += counts->frames;
     }
+    if (unseen && judge->totals.flows.frames)
+        PUSH(*notes, mem_format("The time that was judged holds no whole window of %" PRId64
+                                " of the port's streams, so the verdict says nothing of them.",
+                                unseen));
     if (observation->capture->cut_off)
         PUSH(*notes, mem_text("The file is cut off within a frame; all before that was judged."));
     if (observation->falls_short)

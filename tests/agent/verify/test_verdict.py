@@ -37,6 +37,12 @@ def test_a_capture_may_begin_and_end_anywhere(cell):
         assert cell.verify(frames[cut:len(frames) - 7 + cut])["missing"] == 0
 
 
+def test_a_capture_too_short_for_some_streams_says_so(cell):
+    frames = cell.frames(cycles=2)
+    assert "no whole window of 3 of" in " ".join(cell.verify(frames[:1])["notes"])
+    assert "no whole window" not in " ".join(cell.verify(frames)["notes"])
+
+
 def test_the_guard_widens_the_window_to_the_nanosecond(cell):
     frames, window = cell.frames(cycles=9), cell.hops("sw", "robot")["sensor"]["window_ns"]
     place = nth(frames, "sensor", 4)
