@@ -1,5 +1,6 @@
 #include "agent/kernel/ptp.h"
 
+#include <endian.h>
 #include <errno.h>
 #include <poll.h>
 #include <string.h>
@@ -27,6 +28,7 @@ enum {
     AT_PORT_STATE = AT_DATA + PORT_IDENTITY_BYTES,
     AT_UTC_OFFSET = AT_DATA,
     AT_TIME_FLAGS = AT_DATA + 2,
+    AT_INGRESS_TIME = AT_DATA + 8,
 };
 
 enum {
@@ -36,6 +38,7 @@ enum {
     TLV_MANAGEMENT = 1,
     TIME_PROPERTIES_DATA_SET = 0x2003,
     PORT_DATA_SET = 0x2004,
+    TIME_STATUS_NP = 0xc000, /* linuxptp's own */
     UTC_OFFSET_VALID = 1 << 2,
     PTP_TIMESCALE = 1 << 3,
 };
@@ -43,6 +46,13 @@ enum {
 static unsigned read16(const uint8_t *bytes)
 {
     return (unsigned)bytes[0] << 8 | bytes[1];
+}
+
+static uint64_t read64(const uint8_t *bytes)
+{
+    uint64_t value;
+    memcpy(&value, bytes, sizeof value);
+    return be64toh(value);
 }
 
 static void write16(uint8_t *bytes, unsigned value)
@@ -60,11 +70,13 @@ void ptp_read_reply(struct ptp_report *report, const uint8_t *reply, size_t size
     unsigned id = read16(reply + AT_ID);
     if (id == PORT_DATA_SET && size > AT_PORT_STATE && reply[AT_PORT_STATE] <= PTP_SLAVE)
         report->port_states |= 1U << reply[AT_PORT_STATE];
+    if (id == TIME_STATUS_NP && size >= AT_INGRESS_TIME + sizeof(nanos))
+        report->last_sync = (nanos)read64(reply + AT_INGRESS_TIME);
     if (id == TIME_PROPERTIES_DATA_SET) {
         report->answered = true;
         report->utc_offset = (int16_t)read16(reply + AT_UTC_OFFSET);
-        report->knows_utc_offset =
-            reply[AT_TIME_FLAGS] & UTC_OFFSET_VALID && reply[AT_TIME_FLAGS] & PTP_TIMESCALE;
+        report->runs_on_tai = reply[AT_TIME_FLAGS] & PTP_TIMESCALE;
+        report->utc_offset_valid = reply[AT_TIME_FLAGS] & UTC_OFFSET_VALID;
     }
 }
 
@@ -88,6 +100,7 @@ static void converse(int descriptor, uint8_t domain, struct ptp_report *report)
     /* ptp4l heeds only its own profile, 0 or gPTP's 1. It answers in order, once for each port. */
     for (unsigned profile = 0; profile <= 1; profile++) {
         send_get(descriptor, domain, profile, PORT_DATA_SET);
+        send_get(descriptor, domain, profile, TIME_STATUS_NP);
         send_get(descriptor, domain, profile, TIME_PROPERTIES_DATA_SET);
     }
     nanos deadline = clock_now(CLOCK_MONOTONIC) + PATIENCE, left;
@@ -114,7 +127,7 @@ struct ptp_report ptp_ask(const struct ptp_address *address)
         report.running = true;
         converse(descriptor, address->domain, &report);
     } else {
-        report.running = errno == EACCES;
+        report.forbidden = errno == EACCES;
     }
     close(descriptor);
     return report;

@@ -12,9 +12,11 @@ enum ptp_port_state {
 };
 
 struct ptp_report {
+    bool forbidden; /* we may not use its socket */
     bool running, answered;
     uint32_t port_states; /* bit n is set if a port is in state n */
-    bool knows_utc_offset;
+    nanos last_sync;      /* when the master's latest message came, on ptp4l's clock; or 0 */
+    bool runs_on_tai, utc_offset_valid;
     int utc_offset;
 };
 

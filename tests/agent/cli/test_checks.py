@@ -13,6 +13,7 @@ from programs import ROOT, agent
 
 ABSENT = ["--interface", "p0=gw-absent0", "--interface", "p1=gw-absent1"]
 LISTENING, MASTER, UNCALIBRATED, SLAVE = 4, 6, 8, 9
+VALID, TIMESCALE = 4, 8
 KERNEL_OFFSET = round(time.clock_gettime(time.CLOCK_TAI) - time.time())
 
 
@@ -71,7 +72,7 @@ def test_bad_usage_is_refused(dry_run, words, cause):
 
 
 @contextmanager
-def ptp4l(path, states, utc_offset, profile=0):
+def ptp4l(path, states, utc_offset, profile=0, flags=TIMESCALE | VALID, ahead=0):
     """Answers as linuxptp does: only in its own profile and domain, and once for each port."""
     def answer(server):
         while (received := server.recvfrom(256))[0]:
@@ -79,8 +80,13 @@ def ptp4l(path, states, utc_offset, profile=0):
             if request[0] >> 4 != profile or request[4] != 0:
                 continue
             header = request[:46] + b"\x02" + request[47:]
-            ports = [bytes(10) + bytes([state]) + bytes(15) for state in states]
-            for data in ports if request[53] == 4 else [struct.pack(">hBB", utc_offset, 0xC, 0)]:
+            last_sync = time.clock_gettime_ns(time.CLOCK_TAI) + ahead * 10**9
+            replies = {
+                "2003": [struct.pack(">hBB", utc_offset, flags, 0)],
+                "2004": [bytes(10) + bytes([state]) + bytes(15) for state in states],
+                "c000": [struct.pack(">qq34x", 0, last_sync)],
+            }
+            for data in replies[request[52:54].hex()]:
                 server.sendto(header + data, client)
 
     with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as server:
@@ -106,6 +112,22 @@ def test_the_clock_is_judged_by_ptp4l(dry_run, tmp_path, states, offset, profile
         message = dry_run().stderr
         assert (cause or "no such interface") in message and "warning" not in message
         assert "no such interface" in dry_run("--ignore-clock").stderr
+
+
+@pytest.mark.parametrize("ahead, refused", [(37, False), (86400, True), (-86400, False)])
+def test_a_system_clock_that_has_yet_to_be_stepped_forward_is_refused(
+    dry_run, tmp_path, ahead, refused
+):
+    with ptp4l(tmp_path / "ptp4l", [SLAVE], KERNEL_OFFSET, ahead=ahead):
+        assert ("far behind ptp4l's" in dry_run().stderr) == refused
+
+
+@pytest.mark.parametrize("flags, warned", [(TIMESCALE, True), (0, False)])
+def test_an_offset_that_phc2sys_would_not_copy_is_a_warning(dry_run, tmp_path, flags, warned):
+    with ptp4l(tmp_path / "ptp4l", [SLAVE], KERNEL_OFFSET + 1, flags=flags):
+        message = dry_run().stderr
+    assert ("warning: the kernel's TAI offset is not" in message) == warned
+    assert "not fit for gates" not in message
 
 
 def test_a_ptp4l_of_another_domain_is_only_a_warning(dry_run, tmp_path):
