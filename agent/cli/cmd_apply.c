@@ -16,7 +16,7 @@ static enum status apply(const struct settings *settings, const struct arguments
     else if (!(done = update_apply(&update, bundle, timing, error)))
         error_prefix(error, "%s", path);
     bool unwatched =
-        done && timing.confirm_within && !update.dry_run && !store_has_daemon(&update.store);
+        done && timing.confirm_within && !update.policy.dry_run && !store_has_daemon(&update.store);
     store_unlock(&update.store);
     if (unwatched)
         done = watchman_start(settings, error);
@@ -47,7 +47,8 @@ const struct command apply_command = {
     .operands = "BUNDLE",
     .summary = "Set up this node's gates, forwarding and policing from a bundle.",
     .details = "It checks first, and if a port then fails, all ports go back to what they had.\n"
-               "With --at it returns at once, and the kernel changes over by itself.",
+               "With --at it returns at once, and the kernel changes over by itself.\n"
+               "A dry run works on any machine; its status is 3 if a real apply would fail.",
     .options = options,
     .shared_options = admission_options,
     .run = run,

@@ -90,8 +90,7 @@ enum status finish_update(struct update *update, bool done, const struct argumen
                           const struct error *error)
 {
     store_unlock(&update->store);
-    /* A dry run shows what it found also where that is why it would fail. */
-    if (done || (update->dry_run && update->outcome.ports.count))
+    if (done || (update->policy.dry_run && error->status == STATUS_NO))
         report_update(stdout, argument_format(arguments), update);
     update_end(update);
     return done ? STATUS_YES : error->status;

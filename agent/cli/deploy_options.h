@@ -46,6 +46,6 @@ MUST_USE bool settings_add_keys(struct settings *settings, const struct argument
 MUST_USE bool settings_add_admission(struct settings *settings, const struct arguments *arguments,
                                      struct error *error);
 
-/* Ends the update, reports it unless it failed, and gives the exit status. */
+/* Ends the update, reports it if it was done or is a dry run's "no", and gives the exit status. */
 enum status finish_update(struct update *update, bool done, const struct arguments *arguments,
                           const struct error *error);

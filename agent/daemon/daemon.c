@@ -56,16 +56,16 @@ static void log_outcome(struct daemon *daemon, const struct outcome *outcome)
     uint64_t obstacles = EMPTY_DIGEST;
     for (size_t i = 0; i < outcome->ports.count; i++) {
         const struct port_outcome *port = &outcome->ports.items[i];
-        if (port->waiting || port->problem)
+        if (is_held_up(port))
             obstacles = digest_number(
                 digest_bytes(obstacles, port->interface, strlen(port->interface)), port->waiting);
     }
     for (size_t i = 0; i < outcome->ports.count; i++) {
         const struct port_outcome *port = &outcome->ports.items[i];
-        if (port->action != ACTION_NONE)
+        if (port->action != ACTION_NONE && !is_held_up(port))
             say("%s: %s, because %s", port->interface, action_name(port->action),
                 finding_text(port->finding));
-        else if (obstacles != daemon->obstacles && (port->waiting || port->problem))
+        else if (obstacles != daemon->obstacles && is_held_up(port))
             say("%s: waiting, because %s", port->interface,
                 port->problem ? port->problem : finding_text(port->finding));
     }

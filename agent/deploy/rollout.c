@@ -14,15 +14,39 @@ void outcome_free(struct outcome *outcome)
         free(outcome->ports.items[i].problem);
     }
     free(outcome->ports.items);
+    for (size_t i = 0; i < OBSTACLE_COUNT; i++)
+        free(outcome->obstacles[i]);
     *outcome = (struct outcome){0};
 }
 
 bool outcome_has_actions(const struct outcome *outcome)
 {
     for (size_t i = 0; i < outcome->ports.count; i++)
-        if (outcome->ports.items[i].action != ACTION_NONE)
+        if (outcome->ports.items[i].action != ACTION_NONE && !outcome->ports.items[i].waiting)
             return true;
     return false;
+}
+
+/* Adds a line to the error, which it begins if there was `none`. */
+static bool fail_also(struct error *error, bool none, const char *interface, const char *cause)
+{
+    const struct error earlier = none ? (struct error){0} : *error;
+    return fail(error, STATUS_FAILED, "%s%s%s%s%s", earlier.message, none ? "" : "\n  ", interface,
+                *interface ? ": " : "", cause);
+}
+
+bool outcome_check(const struct outcome *outcome, struct error *error)
+{
+    bool none = true;
+    for (size_t i = 0; i < OBSTACLE_COUNT; i++)
+        if (outcome->obstacles[i])
+            none = fail_also(error, none, "", outcome->obstacles[i]);
+    for (size_t i = 0; i < outcome->ports.count; i++) {
+        const struct port_outcome *port = &outcome->ports.items[i];
+        if (port->problem)
+            none = fail_also(error, none, port->interface, port->problem);
+    }
+    return none;
 }
 
 /* When the ports that need work have finished a changeover that cannot be called off; else 0. */
@@ -108,20 +132,34 @@ static bool check_port(const struct rollout *rollout, const struct surveyed_port
 static struct port_outcome judge_port(const struct rollout *rollout, struct surveyed_port *port)
 {
     struct decision *decision = &port->decision;
-    struct port_outcome outcome = {mem_text(port->link->name), decision->finding, ACTION_NONE,
-                                   false, NULL};
+    struct port_outcome outcome = {.interface = mem_text(port->link->name),
+                                   .finding = decision->finding,
+                                   .action = decision->action,
+                                   .gated = has_gates(decision->to)};
     struct error problem;
     if (decision->action != ACTION_NONE && decision->action != ACTION_CLEAR) {
-        outcome.waiting =
-            rollout->policy.await_links && !port->link->connected && has_gates(decision->to);
+        outcome.waiting = rollout->policy.await_links && !port->link->connected && outcome.gated;
         if (outcome.waiting)
             outcome.finding = FOUND_NO_LINK;
         else if (!check_port(rollout, port, &problem))
             outcome.problem = mem_text(problem.message);
     }
-    if (outcome.waiting || outcome.problem)
+    if (is_held_up(&outcome))
         decision->action = ACTION_NONE;
-    outcome.action = decision->action;
+    return outcome;
+}
+
+static struct port_outcome judge_missing(const struct rollout *rollout, const char *interface)
+{
+    struct port_outcome outcome = {
+        .interface = mem_text(interface),
+        .finding = FOUND_NO_INTERFACE,
+        .action = ACTION_SET_UP,
+        .gated = deployment_port(rollout->intent.after, interface)->gates,
+        .waiting = rollout->policy.await_interfaces,
+    };
+    if (!outcome.waiting)
+        outcome.problem = mem_text("there is no such interface; --interface gives it another name");
     return outcome;
 }
 
@@ -130,41 +168,29 @@ static void judge_ports(struct rollout *rollout)
     struct survey *survey = &rollout->survey;
     for (size_t i = 0; i < survey->ports.count; i++)
         PUSH(rollout->outcome.ports, judge_port(rollout, &survey->ports.items[i]));
-    bool waiting = rollout->policy.await_interfaces;
     for (size_t i = 0; i < survey->missing.count; i++)
-        PUSH(rollout->outcome.ports,
-             (struct port_outcome){
-                 mem_text(survey->missing.items[i]), FOUND_NO_INTERFACE, ACTION_NONE, waiting,
-                 waiting ? NULL
-                         : mem_text("there is no such interface; --interface gives it "
-                                    "another name")});
+        PUSH(rollout->outcome.ports, judge_missing(rollout, survey->missing.items[i]));
 }
 
-static bool check_no_problem(const struct outcome *outcome, struct error *error)
+static bool needs_taprio(const struct rollout *rollout)
 {
-    bool none = true;
-    for (size_t i = 0; i < outcome->ports.count; i++) {
-        const struct port_outcome *port = &outcome->ports.items[i];
-        if (!port->problem)
-            continue;
-        struct error earlier = none ? (struct error){0} : *error;
-        none = fail(error, STATUS_FAILED, "%s%s%s: %s", earlier.message, none ? "" : "\n  ",
-                    port->interface, port->problem);
+    for (size_t i = 0; i < rollout->outcome.ports.count; i++) {
+        const struct port_outcome *port = &rollout->outcome.ports.items[i];
+        if (port->action == ACTION_SET_UP && port->gated &&
+            (rollout->policy.dry_run || !is_held_up(port)))
+            return true;
     }
-    return none;
+    return false;
 }
 
 static bool prepare_jobs(struct rollout *rollout, struct error *error)
 {
     const struct survey *survey = &rollout->survey;
-    bool needs_taprio = false;
     rollout->jobs = NEW(struct job, survey->ports.count);
-    for (size_t i = 0; i < survey->ports.count; i++) {
-        const struct surveyed_port *port = &survey->ports.items[i];
-        rollout->jobs[i] = job_for(rollout->netlink, port, rollout->intent.at, survey->moment);
-        needs_taprio |= port->decision.action == ACTION_SET_UP && has_gates(port->decision.to);
-    }
-    if (needs_taprio && !qdiscs_probe(rollout->netlink, error))
+    for (size_t i = 0; i < survey->ports.count; i++)
+        rollout->jobs[i] =
+            job_for(rollout->netlink, &survey->ports.items[i], rollout->intent.at, survey->moment);
+    if (needs_taprio(rollout) && !qdiscs_probe(rollout->netlink, error))
         return false;
     for (size_t i = 0; i < survey->ports.count; i++)
         if (!job_load_filters(&rollout->jobs[i], error))
@@ -181,8 +207,12 @@ bool rollout_prepare(struct rollout *rollout, struct netlink *netlink, const str
     if (policy->history)
         apply_history(rollout);
     judge_ports(rollout);
-    return (policy->repair || check_no_problem(&rollout->outcome, error)) &&
-           prepare_jobs(rollout, error);
+    if (!policy->dry_run)
+        return (policy->await_fitness || outcome_check(&rollout->outcome, error)) &&
+               prepare_jobs(rollout, error);
+    if (!prepare_jobs(rollout, error))
+        rollout->outcome.obstacles[OBSTACLE_KERNEL] = mem_text(error->message);
+    return true;
 }
 
 static bool start_job(struct job *job, struct error *error)
@@ -280,7 +310,8 @@ static const struct job *job_that_touched(const struct rollout *failed, const st
 bool rollout_undo(const struct rollout *failed, const struct intent *before, struct error *error)
 {
     struct rollout undo;
-    const struct rollout_policy policy = {.repair = true, .await_interfaces = true};
+    const struct rollout_policy policy = {
+        .repair = true, .await_interfaces = true, .await_fitness = true};
     bool done = rollout_prepare(&undo, failed->netlink, before, &policy, error);
     for (size_t i = 0; done && i < undo.survey.ports.count; i++) {
         const struct job *earlier = job_that_touched(failed, undo.jobs[i].link);

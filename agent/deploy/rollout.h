@@ -14,6 +14,8 @@ struct rollout_policy {
     bool force;              /* remove other people's qdiscs that are in the way */
     bool await_links;        /* a daemon will see to ports whose link is down */
     bool await_interfaces;   /* and to interfaces that are not there */
+    bool await_fitness;      /* and to ports that cannot carry out their plan as they are */
+    bool dry_run;            /* note what is in the way, and go on looking */
     bool repair;             /* do what can be done, and do not wait for the gates to begin */
     struct history *history; /* or NULL */
 };
@@ -21,17 +23,34 @@ struct rollout_policy {
 struct port_outcome {
     char *interface;
     enum finding finding;
-    enum action action;
+    enum action action; /* what it needs, even if it is held up */
+    bool gated;
     bool waiting;  /* for its interface or link */
     char *problem; /* why it cannot be done, or NULL */
 };
 
+static inline bool is_held_up(const struct port_outcome *port)
+{
+    return port->waiting || port->problem;
+}
+
+/* What a dry run finds in the way, besides the ports' problems. */
+enum obstacle {
+    OBSTACLE_CLOCK,
+    OBSTACLE_KERNEL,
+    OBSTACLE_STATE,
+    OBSTACLE_COUNT,
+};
+
 struct outcome {
     VECTOR(struct port_outcome) ports;
+    char *obstacles[OBSTACLE_COUNT]; /* NULL where there is none */
 };
 
 void outcome_free(struct outcome *outcome);
 bool outcome_has_actions(const struct outcome *outcome);
+/* Fails with a line for each obstacle and each port's problem. */
+MUST_USE bool outcome_check(const struct outcome *outcome, struct error *error);
 
 struct rollout {
     struct netlink *netlink;

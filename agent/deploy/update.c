@@ -29,8 +29,8 @@ bool check_clock(const struct settings *settings, bool warn, struct error *error
 bool update_begin(struct update *update, const struct settings *settings, bool dry_run,
                   struct error *error)
 {
-    *update = (struct update){.settings = settings, .dry_run = dry_run};
-    if (!store_open(&update->store, settings->state_folder, dry_run ? STORE_READ : STORE_WRITE,
+    *update = (struct update){.settings = settings, .policy.dry_run = dry_run};
+    if (!store_open(&update->store, settings->state_folder, dry_run ? STORE_DRY_RUN : STORE_WRITE,
                     error))
         return false;
     update->policy.force = settings->force;
@@ -98,6 +98,19 @@ static bool activate(struct update *update, struct rollout *rollout, struct erro
     return true;
 }
 
+/* Makes the checks that a dry run has put off, and gives its answer. */
+static bool conclude_dry_run(const struct update *update, struct outcome *outcome,
+                             struct error *error)
+{
+    if (update->offered && !check_clock(update->settings, true, error))
+        outcome->obstacles[OBSTACLE_CLOCK] = mem_text(error->message);
+    if (!store_check_writable(update->settings->state_folder, error))
+        outcome->obstacles[OBSTACLE_STATE] = mem_text(error->message);
+    struct error causes;
+    return outcome_check(outcome, &causes) ||
+           fail(error, STATUS_NO, "without --dry-run this would fail:\n  %s", causes.message);
+}
+
 static bool roll_out(struct update *update, struct error *error)
 {
     struct netlink *netlink = netlink_open(error);
@@ -108,7 +121,8 @@ static bool roll_out(struct update *update, struct error *error)
     bool done = rollout_prepare(&rollout, netlink, &intent, &update->policy, error);
     update->changed =
         outcome_has_actions(&rollout.outcome) || !record_equal(&update->before, &update->after);
-    done = done && (update->dry_run || activate(update, &rollout, error));
+    done = done && (update->policy.dry_run ? conclude_dry_run(update, &rollout.outcome, error)
+                                           : activate(update, &rollout, error));
     update->outcome = rollout.outcome;
     rollout.outcome = (struct outcome){0};
     rollout_free(&rollout);
@@ -143,7 +157,7 @@ bool update_apply(struct update *update, struct bundle *bundle, struct timing ti
 {
     if (!(update->offered = name_interfaces(update, bundle, error)) ||
         !check_admission(&update->settings->admission, &update->before, bundle, error) ||
-        !check_clock(update->settings, true, error))
+        (!update->policy.dry_run && !check_clock(update->settings, true, error)))
         return false;
     nanos at = changeover_time(timing.at, update->offered);
     nanos confirm_by =
@@ -185,6 +199,7 @@ bool update_remove(struct update *update, struct error *error)
 
 bool update_repair(struct update *update, struct error *error)
 {
-    update->policy.repair = update->policy.await_links = update->policy.await_interfaces = true;
+    struct rollout_policy *policy = &update->policy;
+    policy->repair = policy->await_links = policy->await_interfaces = policy->await_fitness = true;
     return roll_out(update, error);
 }

@@ -26,7 +26,6 @@ MUST_USE bool check_clock(const struct settings *settings, bool warn, struct err
 struct update {
     const struct settings *settings;
     struct rollout_policy policy;
-    bool dry_run;
     struct store store;
     struct deployment *offered;
     struct record before, after;
@@ -34,7 +33,7 @@ struct update {
     bool changed;
 };
 
-/* End it after a failure too. */
+/* End it after a failure too. A dry run that finds anything in the way fails with STATUS_NO. */
 MUST_USE bool update_begin(struct update *update, const struct settings *settings, bool dry_run,
                            struct error *error);
 void update_end(struct update *update);

@@ -18,15 +18,32 @@ static void write_port(struct writer *writer, const struct port_outcome *outcome
     writer_end(writer);
 }
 
+static void write_obstacles(struct writer *writer, const struct outcome *outcome)
+{
+    static const char *const names[] = {
+        [OBSTACLE_CLOCK] = "clock", [OBSTACLE_KERNEL] = "kernel", [OBSTACLE_STATE] = "state"};
+    writer_table(writer, "obstacles");
+    for (size_t i = 0; i < OBSTACLE_COUNT; i++) {
+        if (!outcome->obstacles[i])
+            continue;
+        writer_object(writer, NULL);
+        writer_text(writer, "part", names[i]);
+        writer_text(writer, "problem", outcome->obstacles[i]);
+        writer_end(writer);
+    }
+    writer_end(writer);
+}
+
 void report_update(FILE *file, enum writer_format format, const struct update *update)
 {
     struct writer *writer = writer_open(file, format);
     writer_bool(writer, "changed", update->changed);
-    writer_bool(writer, "dry_run", update->dry_run);
+    writer_bool(writer, "dry_run", update->policy.dry_run);
     write_record(writer, &update->after);
     writer_table(writer, "ports");
     for (size_t i = 0; i < update->outcome.ports.count; i++)
         write_port(writer, &update->outcome.ports.items[i], record_latest(&update->after));
     writer_end(writer);
+    write_obstacles(writer, &update->outcome);
     writer_close(writer);
 }

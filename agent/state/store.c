@@ -4,6 +4,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <inttypes.h>
+#include <libgen.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/socket.h>
@@ -13,6 +14,7 @@
 
 #define LASTING_FOLDER "/var/lib/gatewright"
 #define VOLATILE_FOLDER "/run/gatewright"
+#define NEEDS_FOLDER "the agent needs a folder for its state (--state-dir)"
 
 /* The bytes of the lock file that are locked. */
 enum lock_part {
@@ -70,7 +72,7 @@ static bool create_lock(const char *folder, int *descriptor, struct error *error
     return (file_make_folders(folder, error) &&
             ((*descriptor = open_lock(folder, O_RDWR | O_CREAT)) >= 0 ||
              fail_errno(error, STATUS_FAILED, "cannot write to %s", folder))) ||
-           fail_within(error, "the agent needs a folder for its state (--state-dir)");
+           fail_within(error, NEEDS_FOLDER);
 }
 
 static bool wait_for_turn(const struct store *store, short type, struct error *error)
@@ -142,6 +144,20 @@ void store_close(struct store *store)
 {
     store_unlock(store);
     stored_record_free(&store->stored);
+}
+
+bool store_check_writable(const char *folder, struct error *error)
+{
+    char *copy = mem_text(folder), *nearest = copy;
+    while (access(nearest, F_OK) < 0 && errno == ENOENT && strcmp(nearest, ".") != 0)
+        nearest = dirname(nearest);
+    /* Only a folder has the entry ".". */
+    char *inside = mem_format("%s/.", nearest);
+    bool writable = faccessat(AT_FDCWD, inside, W_OK, AT_EACCESS) == 0 ||
+                    fail_errno(error, STATUS_FAILED, NEEDS_FOLDER ": cannot write to %s", folder);
+    free(inside);
+    free(copy);
+    return writable;
 }
 
 bool store_save(const struct store *store, const struct record *record, struct error *error)

@@ -15,8 +15,9 @@
 char *store_default_folder(void) NEVER_NULL;
 
 enum store_mode {
-    STORE_READ,  /* creates nothing, and does without the lock if it may not take it */
-    STORE_WRITE, /* a damaged state counts as none, so that the node can be set up again */
+    STORE_READ,    /* creates nothing, and does without the lock if it may not take it */
+    STORE_WRITE,   /* a damaged state counts as none, so that the node can be set up again */
+    STORE_DRY_RUN, /* opens as STORE_READ does, and finds what STORE_WRITE would */
 };
 
 struct store {
@@ -32,6 +33,9 @@ MUST_USE bool store_open(struct store *store, const char *folder, enum store_mod
 /* Ends the turn early. What was read stays. */
 void store_unlock(struct store *store);
 void store_close(struct store *store);
+
+/* Whether STORE_WRITE could open the folder. It creates nothing. */
+MUST_USE bool store_check_writable(const char *folder, struct error *error);
 
 /* After a kill or a power cut the folder holds the old record or the new. */
 MUST_USE bool store_save(const struct store *store, const struct record *record,

@@ -25,6 +25,7 @@ step in-order agent status --json
 step metrics agent status --prometheus
 
 step missing agent apply b.pb --interface p2=absent
+step dry-narrow agent apply b.pb --interface p2=narrow --dry-run --json
 step narrow agent apply b.pb --interface p2=narrow
 step slow agent apply b.pb --interface p2=slow
 step damaged agent apply damaged.pb
@@ -161,6 +162,8 @@ def runs(snapshot, bundle):
 
 def test_a_dry_run_says_what_it_would_do_and_changes_nothing(done):
     assert done["dry"].by_port("action") == {"p0": "set-up", "p1": "set-up"}
+    assert (done["dry"].status, done["dry"].json["obstacles"]) == (0, [])
+    assert done["dry-narrow"].by_port("action")["narrow"] == "set-up"
     assert done.snapshot("after-dry") == done.snapshot("bare")
     assert (done.folder / "dry-state").read_text() == ""
 
@@ -176,6 +179,7 @@ def test_apply_is_idempotent_and_says_so(done, bundles):
 @pytest.mark.parametrize("name, status, cause", [
     ("missing", 1, "absent: there is no such interface"),
     ("narrow", 1, "narrow: the bundle needs 2 transmit queues, and it has 1"),
+    ("dry-narrow", 3, "would fail:\n  narrow: the bundle needs 2 transmit queues"),
     ("slow", 1, "slow: the bundle needs a link of 100 Mbps, and it runs at 10 Mbps"),
     ("damaged", 2, "damaged.pb: the checksum does not match"),
     ("other-node", 2, "for node sw2, and this one runs as sw"),

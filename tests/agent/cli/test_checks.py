@@ -1,6 +1,7 @@
 """show, and the checks of apply that come before the kernel. Dry runs change nothing anywhere."""
 
 import json
+import os
 import socket
 import struct
 import threading
@@ -9,7 +10,7 @@ from contextlib import contextmanager
 
 import pytest
 from agent_lab import bridge_bundle, shown, stream
-from programs import ROOT, agent
+from programs import BIN, ROOT, agent, run
 
 ABSENT = ["--interface", "p0=gw-absent0", "--interface", "p1=gw-absent1"]
 LISTENING, MASTER, UNCALIBRATED, SLAVE = 4, 6, 8, 9
@@ -25,11 +26,11 @@ def bundle(tmp_path_factory):
 
 @pytest.fixture
 def dry_run(bundle, tmp_path):
-    def run(*words, path=bundle, status=1):
+    def ask(*words, path=bundle, status=3):
         return agent("apply", path, "--dry-run", "--state-dir", tmp_path / "state", "--ptp-socket",
                      tmp_path / "ptp4l", *ABSENT, *words, status=status)
 
-    return run
+    return ask
 
 
 def test_show_gives_the_windows_of_the_schedule(bundle):
@@ -56,7 +57,23 @@ def test_a_dry_run_without_the_interfaces_names_them_all_and_shows_the_plan(dry_
     assert "gw-absent0: there is no such" in done.stderr and "gw-absent1: there" in done.stderr
     ports = {port["interface"]: port for port in json.loads(done.stdout)["ports"]}
     assert (ports["gw-absent1"]["found"], ports["gw-absent1"]["entries"]) == ("no-interface", 2)
+    assert {port["action"] for port in ports.values()} == {"set-up"}
     assert not (tmp_path / "state").exists()
+
+
+@pytest.mark.skipif(os.geteuid() != 0, reason="giving up rights needs root")
+def test_a_dry_run_names_all_that_is_in_the_way_at_once(bundle, tmp_path):
+    (tmp_path / "closed").mkdir(0o500)
+    words = ["apply", bundle, "--dry-run", "--json", "--state-dir", tmp_path / "closed/a/b",
+             "--ptp-socket", tmp_path / "ptp4l", *ABSENT]
+    with ptp4l(tmp_path / "ptp4l", [LISTENING], 0):
+        done = run(["setpriv", "--bounding-set", "-all", BIN / "gatewright-agent", *words], 3)
+    report = json.loads(done.stdout)
+    found = {each["part"]: each["problem"] for each in report["obstacles"]}
+    assert "not synchronised" in found["clock"] and "needs root" in found["kernel"]
+    assert "closed/a/b: Permission denied" in found["state"]
+    for problem in [*found.values(), *(port["problem"] for port in report["ports"])]:
+        assert problem in done.stderr
 
 
 @pytest.mark.parametrize("words, cause", [
@@ -145,6 +162,9 @@ def test_status_reads_a_format_1_state():
     assert 'gatewright_port_in_order{interface="lan0"} 0\n' in metrics
 
 
-def test_a_damaged_state_is_named(tmp_path):
-    (tmp_path / "state").write_text("rubbish")
-    assert "state: the file is damaged" in agent("status", "--state-dir", tmp_path, status=2).stderr
+def test_a_damaged_state_is_named_and_stops_no_dry_run(dry_run, tmp_path):
+    folder = tmp_path / "state"
+    folder.mkdir()
+    (folder / "state").write_text("rubbish")
+    assert "state: the file is damaged" in agent("status", "--state-dir", folder, status=2).stderr
+    assert "damaged; going on as if nothing was applied" in dry_run().stderr
