@@ -124,11 +124,13 @@ static bool read_signals(const struct events *events, struct happenings *happeni
     return happenings->reload || happenings->stop;
 }
 
+/* Judged by what is read, which may have come since the poll. A step reads as ECANCELED. */
 static bool drain(struct events *events, enum source source)
 {
+    bool news = false;
     while (read(events->sources[source].fd, events->buffer, sizeof events->buffer) > 0)
-        continue;
-    return events->sources[source].revents;
+        news = true;
+    return news || errno == ECANCELED;
 }
 
 struct happenings events_wait(struct events *events, nanos timeout, struct indexes *seen_down)
