@@ -1,10 +1,12 @@
 #include "agent/daemon/watchman.h"
 
 #include <fcntl.h>
+#include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <unistd.h>
 
+#include "agent/kernel/clock.h"
 #include "agent/kernel/events.h"
 
 enum {
@@ -37,9 +39,13 @@ static void watch(const struct settings *settings)
     struct error error;
     struct events *events = events_open(settings->state_folder, &error);
     struct indexes seen_down = {0};
-    for (nanos left; events && (left = look(settings)) >= 0;)
-        if (events_wait(events, left, &seen_down).stop)
+    for (nanos left; (left = look(settings)) >= 0;) {
+        /* The rollback was promised, so it must not depend on a free inotify instance. */
+        if (!events)
+            sleep_until(clock_now(CLOCK_TAI) + nanos_min(left, SECOND));
+        else if (events_wait(events, left, &seen_down).stop)
             break;
+    }
     free(seen_down.items);
     events_close(events);
 }
@@ -51,6 +57,7 @@ bool watchman_start(const struct settings *settings, struct error *error)
     if (child)
         return child > 0 || fail_errno(error, STATUS_FAILED,
                                        "the bundle is applied, but nothing can roll it back");
+    signal(SIGHUP, SIG_IGN);
     setsid();
     /* Whoever reads our output waits until all copies are closed. */
     int null = open("/dev/null", O_RDWR);

@@ -31,14 +31,20 @@ struct events {
     uint32_t buffer[MESSAGE_BYTES / sizeof(uint32_t)];
 };
 
-static int open_signals(void)
+static sigset_t mask_signals(int how)
 {
     sigset_t signals;
     sigemptyset(&signals);
     sigaddset(&signals, SIGTERM);
     sigaddset(&signals, SIGINT);
     sigaddset(&signals, SIGHUP);
-    sigprocmask(SIG_BLOCK, &signals, NULL);
+    sigprocmask(how, &signals, NULL);
+    return signals;
+}
+
+static int open_signals(void)
+{
+    const sigset_t signals = mask_signals(SIG_BLOCK);
     return signalfd(-1, &signals, SFD_CLOEXEC | SFD_NONBLOCK);
 }
 
@@ -84,6 +90,7 @@ struct events *events_open(const char *state_folder, struct error *error)
         return events;
     error_set_errno(error, STATUS_FAILED, "cannot watch the links, the clock and %s", state_folder);
     events_close(events);
+    mask_signals(SIG_UNBLOCK);
     return NULL;
 }
 

@@ -63,6 +63,10 @@ agent apply a.pb --confirm-within 50ms >/dev/null
 sleep 0.15
 snapshot unconfirmed
 step late-confirm agent confirm
+echo 0 >/proc/sys/fs/inotify/max_user_instances
+agent apply a.pb --confirm-within 50ms >/dev/null
+sleep 0.15
+snapshot unconfirmed-without-events
 ps >/results/processes
 
 for round in 1 2; do
@@ -236,6 +240,7 @@ def test_an_update_rolls_itself_back_unless_it_is_confirmed(done):
     assert done["confirm"].json["changed"]
     assert done.snapshot("confirmed") == done.snapshot("b")
     assert done.snapshot("unconfirmed") == done.snapshot("b")
+    assert done.snapshot("unconfirmed-without-events") == done.snapshot("b")
     assert "gatewright-agent" not in (done.folder / "processes").read_text()
 
 
