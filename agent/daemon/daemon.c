@@ -19,6 +19,7 @@
 struct daemon {
     const struct settings *settings;
     const char *bundle_path;
+    int claim; /* on the state folder */
     struct events *events;
     struct history history;
     uint64_t obstacles; /* a digest of those last logged */
@@ -208,9 +209,23 @@ static void pause_before_retry(struct daemon *daemon)
         await_event(daemon, left);
 }
 
-static void serve(struct daemon *daemon)
+/* Again whenever the folder has been deleted, which ends both the claim and the watch. */
+static bool occupy_folder(struct daemon *daemon, struct error *error)
+{
+    const char *folder = daemon->settings->state_folder;
+    events_close(daemon->events);
+    daemon->events = NULL;
+    if (daemon->claim >= 0)
+        close(daemon->claim);
+    return store_claim_for_daemon(folder, &daemon->claim, error) &&
+           (daemon->events = events_open(folder, error));
+}
+
+static bool serve(struct daemon *daemon, struct error *error)
 {
     while (!daemon->stop) {
+        if (store_claim_is_lost(daemon->claim) && !occupy_folder(daemon, error))
+            return false;
         if (daemon->reload)
             reload(daemon);
         daemon->reload = false;
@@ -221,6 +236,7 @@ static void serve(struct daemon *daemon)
         else
             await_event(daemon, nanos_min(nanos_max(until_due, 0), AUDIT_INTERVAL));
     }
+    return true;
 }
 
 static bool start_and_serve(struct daemon *daemon, struct error *error)
@@ -233,23 +249,18 @@ static bool start_and_serve(struct daemon *daemon, struct error *error)
     struct update update;
     bool started = begin(daemon, &update, error) && start(daemon, &update, error);
     update_end(&update);
-    if (started)
-        serve(daemon);
-    return started;
+    return started && serve(daemon, error);
 }
 
 bool daemon_run(const struct settings *settings, const char *bundle_path, struct error *error)
 {
-    struct daemon daemon = {.settings = settings, .bundle_path = bundle_path};
+    struct daemon daemon = {.settings = settings, .bundle_path = bundle_path, .claim = -1};
     setvbuf(stderr, NULL, _IOLBF, 0);
-    int claim;
-    bool done = store_claim_for_daemon(settings->state_folder, &claim, error) &&
-                (daemon.events = events_open(settings->state_folder, error)) &&
-                start_and_serve(&daemon, error);
+    bool done = occupy_folder(&daemon, error) && start_and_serve(&daemon, error);
     events_close(daemon.events);
     free(daemon.history.owned.items);
     free(daemon.history.seen_down.items);
-    if (claim >= 0)
-        close(claim);
+    if (daemon.claim >= 0)
+        close(daemon.claim);
     return done;
 }

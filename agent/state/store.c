@@ -7,6 +7,7 @@
 #include <libgen.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/file.h>
 #include <sys/socket.h>
 #include <sys/stat.h>
 #include <sys/statvfs.h>
@@ -41,16 +42,13 @@ static uint64_t namespace_number(uint64_t otherwise)
     return cookie;
 }
 
-char *store_default_folder(void)
+static bool is_lasting_folder_read_only(void)
 {
-    struct stat own;
-    if (is_in_own_namespace(&own))
-        return mem_format(VOLATILE_FOLDER "/netns-%" PRIu64, namespace_number(own.st_ino));
     const char *nearest[] = {LASTING_FOLDER, "/var/lib", "/var", "/"};
     struct statvfs facts = {0};
     for (size_t i = 0; i < COUNT_OF(nearest) && statvfs(nearest[i], &facts) < 0; i++)
         continue;
-    return mem_text(facts.f_flag & ST_RDONLY ? VOLATILE_FOLDER : LASTING_FOLDER);
+    return facts.f_flag & ST_RDONLY;
 }
 
 static struct flock lock_of(enum lock_part part, short type)
@@ -65,6 +63,25 @@ static int open_lock(const char *folder, int flags)
     int descriptor = open(path, flags | O_CLOEXEC | O_NOFOLLOW, 0600);
     free(path);
     return descriptor;
+}
+
+static bool has_daemon(const char *folder)
+{
+    struct store store = {.lock = open_lock(folder, O_RDONLY)};
+    bool found = store_has_daemon(&store);
+    store_unlock(&store);
+    return found;
+}
+
+char *store_default_folder(void)
+{
+    struct stat own;
+    if (is_in_own_namespace(&own))
+        return mem_format(VOLATILE_FOLDER "/netns-%" PRIu64, namespace_number(own.st_ino));
+    /* A remount must not part us from the daemon, which would undo all that we do. */
+    bool lasting = has_daemon(LASTING_FOLDER) ||
+                   (access(VOLATILE_FOLDER "/lock", F_OK) < 0 && !is_lasting_folder_read_only());
+    return mem_text(lasting ? LASTING_FOLDER : VOLATILE_FOLDER);
 }
 
 static bool create_lock(const char *folder, int *descriptor, struct error *error)
@@ -82,6 +99,16 @@ static bool wait_for_turn(const struct store *store, short type, struct error *e
         if (errno != EINTR)
             return fail_errno(error, STATUS_FAILED, "cannot lock %s", store->folder);
     return true;
+}
+
+/* A file system that has turned read-only must not stop repairs. There only a shared lock can be
+ * had, so those who are in the same plight take turns by flock. */
+static bool take_turn_to_write(struct store *store, struct error *error)
+{
+    if (create_lock(store->folder, &store->lock, error))
+        return wait_for_turn(store, F_WRLCK, error);
+    return errno == EROFS && (store->lock = open_lock(store->folder, O_RDONLY)) >= 0 &&
+           flock(store->lock, LOCK_EX) == 0 && wait_for_turn(store, F_RDLCK, error);
 }
 
 /* What a kill during store_save left behind. */
@@ -120,7 +147,7 @@ bool store_open(struct store *store, const char *folder, enum store_mode mode, s
 {
     *store = (struct store){.folder = folder, .lock = -1};
     if (mode == STORE_WRITE) {
-        if (!create_lock(folder, &store->lock, error) || !wait_for_turn(store, F_WRLCK, error))
+        if (!take_turn_to_write(store, error))
             return false;
         remove_drafts(folder);
     } else if ((store->lock = open_lock(folder, O_RDONLY)) >= 0 &&
@@ -177,6 +204,12 @@ bool store_claim_for_daemon(const char *folder, int *descriptor, struct error *e
     return create_lock(folder, descriptor, error) &&
            (fcntl(*descriptor, F_OFD_SETLK, &claim) == 0 ||
             fail(error, STATUS_FAILED, "another daemon runs with the state in %s", folder));
+}
+
+bool store_claim_is_lost(int descriptor)
+{
+    struct stat facts;
+    return fstat(descriptor, &facts) == 0 && !facts.st_nlink;
 }
 
 bool store_has_daemon(const struct store *store)

@@ -9,8 +9,8 @@
 #define STATE_FILE "state"
 
 /*
- * /var/lib/gatewright, or /run/gatewright if that is read-only. A network namespace other than
- * init's ends with the boot, and gets /run/gatewright/netns-NUMBER. The caller frees it.
+ * /var/lib/gatewright, or /run/gatewright if that is or was read-only. A network namespace other
+ * than init's ends with the boot, and gets /run/gatewright/netns-NUMBER. The caller frees it.
  */
 char *store_default_folder(void) NEVER_NULL;
 
@@ -43,4 +43,6 @@ MUST_USE bool store_save(const struct store *store, const struct record *record,
 
 /* Fails if another daemon uses the folder. The claim lasts until the descriptor is closed. */
 MUST_USE bool store_claim_for_daemon(const char *folder, int *descriptor, struct error *error);
+/* True once the lock file has been deleted. */
+bool store_claim_is_lost(int descriptor);
 bool store_has_daemon(const struct store *store);

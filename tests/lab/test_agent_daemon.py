@@ -95,7 +95,15 @@ event restarted true
 step resumed agent status --json
 (cd /var/lib/gatewright; echo rubbish >new; mv new state); sleep 0.3
 step state-lost agent status --json
-kill $daemon $talker
+kill $talker
+flap() { ip link set p1 down; ip link set p1 up; sleep 0.1; }
+rm -r /var/lib/gatewright; flap; sleep 0.2
+step folder-deleted agent status --json
+mount --bind /var/lib /var/lib; mount -o remount,bind,ro /var/lib; flap
+step turned-read-only agent status --json
+step apply-read-only agent apply short.pb
+umount /var/lib
+kill $daemon
 step stopped wait $daemon
 stop_capture
 """
@@ -198,6 +206,18 @@ def test_a_restart_keeps_what_was_applied_since_the_file_was_read(done):
 
 def test_if_its_state_is_lost_it_goes_back_to_the_file(done):
     assert (done["state-lost"].status, done["state-lost"].json["bundle"]["revision"]) == (0, 2)
+
+
+@pytest.mark.parametrize("name", ["folder-deleted", "turned-read-only"])
+def test_it_goes_on_repairing_whatever_becomes_of_its_folder(done, name):
+    status = done[name]
+    assert (status.status, status.json["daemon"]) == (0, True), status
+    assert status.json["state_dir"] == "/var/lib/gatewright"
+
+
+def test_an_update_that_the_daemon_could_not_learn_of_is_refused(done):
+    refused = done["apply-read-only"]
+    assert refused.status == 1 and "Read-only file system" in refused.stderr
 
 
 def test_it_sleeps_and_its_only_socket_is_netlink(done):

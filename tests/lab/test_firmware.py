@@ -26,6 +26,9 @@ settle() { sleep 0.3; step "$1" agent status --json; }
 step start /etc/init.d/gatewright-agent start
 step start-again /etc/init.d/gatewright-agent start
 settle started
+mount -o remount,bind,rw /var
+settle remounted
+mount -o remount,bind,ro /var
 step reload /etc/init.d/gatewright-agent reload
 step stop /etc/init.d/gatewright-agent stop
 step asked /etc/init.d/gatewright-agent status
@@ -75,6 +78,7 @@ def test_an_image_starts_with_its_own_bundle(kernel, tmp_path):
     started = steps["started"].json
     assert started["in_order"] and started["daemon"] and started["bundle"]["node"] == "sw"
     assert started["state_dir"] == "/run/gatewright"
+    assert steps["remounted"].json["daemon"] and steps["remounted"].json["in_order"]
     assert steps["asked"].status == 3
     assert steps["stopped"].json["in_order"] and not steps["stopped"].json["daemon"]
 
