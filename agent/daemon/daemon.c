@@ -23,6 +23,7 @@ struct daemon {
     struct events *events;
     struct history history;
     uint64_t obstacles; /* a digest of those last logged */
+    uint64_t failure;   /* and of the last repair, if it failed */
     nanos retry;        /* how long to pause after a failure; 0 after a success */
     nanos due;          /* record_due */
     bool stop, reload;
@@ -97,6 +98,9 @@ static bool take_up(struct daemon *daemon, struct update *update, struct bundle 
                     struct error *error)
 {
     update->after.started_with = file_digest(bundle);
+    /* With no bundle to keep, some gates are better than none, and a speed or an MTU may yet
+     * come right. */
+    update->policy.await_fitness = !record_latest(&update->before);
     if (!update_apply(update, bundle, (struct timing){0}, error))
         return fail_within(error, "%s", daemon->bundle_path);
     log_outcome(daemon, &update->outcome);
@@ -113,6 +117,14 @@ static bool mend(struct daemon *daemon, struct update *update, struct error *err
     return bundle && take_up(daemon, update, bundle, error);
 }
 
+static uint64_t failure_digest(const struct outcome *outcome, const struct error *error)
+{
+    uint64_t digest = digest_bytes(EMPTY_DIGEST, error->message, strlen(error->message));
+    for (size_t i = 0; i < outcome->ports.count; i++)
+        digest = digest_number(digest, outcome->ports.items[i].action);
+    return digest;
+}
+
 static void tend(struct daemon *daemon)
 {
     struct update update;
@@ -120,9 +132,13 @@ static void tend(struct daemon *daemon)
     bool done = begin(daemon, &update, &error) && mend(daemon, &update, &error);
     if (update.after.active.reverted && !update.store.stored.record.active.reverted)
         say("the update was not confirmed in time, and is rolled back");
-    if (update.store.found)
+    /* Retries go on for ever, and the log may lie in memory. */
+    uint64_t failure = done ? 0 : failure_digest(&update.outcome, &error);
+    bool repeated = failure && failure == daemon->failure;
+    daemon->failure = failure;
+    if (update.store.found && !repeated)
         log_outcome(daemon, &update.outcome);
-    if (!done)
+    if (!done && !repeated)
         say("%s", error.message);
     daemon->retry = done ? 0 : nanos_min(nanos_max(2 * daemon->retry, FIRST_RETRY), LONGEST_RETRY);
     daemon->due = record_due(&update.after);

@@ -106,6 +106,22 @@ umount /var/lib
 kill $daemon
 step stopped wait $daemon
 stop_capture
+
+agent remove >/dev/null
+ip link set p1 mtu 68
+gatewright-agent run short.pb 2>/results/second-log &
+daemon=$!
+sleep 0.1
+step unfit agent status --json
+ip link set p1 mtu 1500; sleep 0.1
+step fit agent status --json
+kill -STOP $daemon
+tc filter del dev p1 egress
+tc filter add dev p1 egress pref 103 matchall action continue
+kill -CONT $daemon; sleep 0.4
+tc filter del dev p1 egress pref 103; sleep 0.7
+step unblocked agent status --json
+kill $daemon
 """
 
 REPAIRS = """
@@ -218,6 +234,17 @@ def test_it_goes_on_repairing_whatever_becomes_of_its_folder(done, name):
 def test_an_update_that_the_daemon_could_not_learn_of_is_refused(done):
     refused = done["apply-read-only"]
     assert refused.status == 1 and "Read-only file system" in refused.stderr
+
+
+def test_a_first_start_waits_for_a_port_that_is_not_yet_fit(done):
+    assert done["unfit"].by_port("state") == {"p0": "ok", "p1": "not-set-up"}
+    assert "p1: waiting, because its MTU is 68" in (done.folder / "second-log").read_text()
+    assert (done["fit"].status, done["fit"].json["daemon"]) == (0, True)
+
+
+def test_a_repair_that_keeps_failing_is_logged_once_and_tried_until_it_works(done):
+    assert (done.folder / "second-log").read_text().count("cannot attach a bpf filter") == 1
+    assert done["unblocked"].status == 0
 
 
 def test_it_sleeps_and_its_only_socket_is_netlink(done):
