@@ -16,6 +16,7 @@ const struct command_option admission_options[] = {
     {"allow-older", .help = "with a trusted key, take an older revision or another network"},
     {"force", .help = "replace other people's qdiscs that are in the way"},
     {"ignore-clock", .help = "go on though the clock is known to be wrong"},
+    {"require-ptp", .help = "take the clock for wrong until ptp4l answers"},
     {"ptp-socket", .kind = OPTION_TEXT, .value = "PATH", .fallback = "/var/run/ptp4l",
      .help = "ptp4l's uds_address"},
     {"ptp-domain", .kind = OPTION_INTEGER, .value = "N", .fallback = "0", .most = UINT8_MAX,
@@ -81,6 +82,7 @@ bool settings_add_admission(struct settings *settings, const struct arguments *a
     settings->admission.allow_older = argument_given(arguments, "allow-older");
     settings->force = argument_given(arguments, "force");
     settings->ignore_clock = argument_given(arguments, "ignore-clock");
+    settings->require_ptp = argument_given(arguments, "require-ptp");
     settings->ptp = (struct ptp_address){argument_text(arguments, "ptp-socket"),
                                          (uint8_t)argument_number(arguments, "ptp-domain")};
     return settings_add_keys(settings, arguments, error);

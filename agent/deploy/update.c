@@ -17,7 +17,7 @@ bool check_clock(const struct settings *settings, bool warn, struct error *error
     if (settings->ignore_clock)
         return true;
     const struct clock_facts facts = {clock_now(CLOCK_TAI), kernel_tai_offset(),
-                                      ptp_ask(&settings->ptp)};
+                                      ptp_ask(&settings->ptp), settings->require_ptp};
     const char *doubt;
     if (!clock_check(&facts, &doubt, error))
         return fail_within(error, "the clock is not fit for gates (--ignore-clock goes on anyway)");

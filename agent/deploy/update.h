@@ -14,7 +14,7 @@ struct settings {
     struct admission admission;
     VECTOR(const char *) renames; /* if there are none, those of the running bundle are kept */
     struct ptp_address ptp;
-    bool ignore_clock, force;
+    bool ignore_clock, require_ptp, force;
 };
 
 void settings_free(struct settings *settings);

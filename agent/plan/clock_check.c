@@ -37,6 +37,8 @@ bool clock_check(const struct clock_facts *facts, const char **doubt, struct err
     *doubt = NULL;
     if (facts->ptp.answered)
         return check_ptp(facts, doubt, error);
+    if (facts->require_ptp)
+        return fail(error, STATUS_FAILED, "no ptp4l answers, and --require-ptp asks for one");
     if (facts->now < EARLIEST_SET_CLOCK)
         return fail(error, STATUS_FAILED,
                     "the clock has not been set, and once it is, taprio would replay every gate "

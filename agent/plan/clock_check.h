@@ -24,6 +24,7 @@ struct clock_facts {
     nanos now; /* CLOCK_TAI */
     int tai_offset;
     struct ptp_report ptp;
+    bool require_ptp;
 };
 
 /* Fails only if the clock is known to be wrong. `doubt` becomes a warning, or NULL. */

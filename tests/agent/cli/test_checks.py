@@ -153,6 +153,12 @@ def test_a_ptp4l_of_another_domain_is_only_a_warning(dry_run, tmp_path):
     assert "warning: ptp4l does not answer" in message and "no such interface" in message
 
 
+def test_ptp4l_can_be_required(dry_run, tmp_path):
+    assert "no ptp4l answers" in dry_run("--require-ptp").stderr
+    with ptp4l(tmp_path / "ptp4l", [SLAVE], KERNEL_OFFSET):
+        assert "not fit for gates" not in dry_run("--require-ptp").stderr
+
+
 def test_status_reads_a_format_1_state():
     words = "status", "--state-dir", ROOT / "tests" / "samples" / "format-1" / "agent"
     status = json.loads(agent(*words, "--json", status=3).stdout)
