@@ -74,8 +74,7 @@ static bool undo(const struct update *update, const struct rollout *failed, stru
     const struct error cause = *error;
     const struct intent intent = intent_of(&update->before, failed->intent.after);
     struct error second;
-    bool recorded =
-        !needs_saving(update) || store_save(&update->store, &update->store.stored.record, &second);
+    bool recorded = !needs_saving(update) || store_restore(&update->store, &second);
     if (!rollout_undo(failed, &intent, &second) || !recorded)
         return fail(error, STATUS_FAILED, "%s\n  and going back failed too: %s", cause.message,
                     second.message);

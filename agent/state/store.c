@@ -197,6 +197,17 @@ bool store_save(const struct store *store, const struct record *record, struct e
     return done;
 }
 
+bool store_restore(const struct store *store, struct error *error)
+{
+    if (store->found)
+        return store_save(store, &store->stored.record, error);
+    char *path = mem_format("%s/" STATE_FILE, store->folder);
+    bool done = unlink(path) == 0 ? file_sync_parent(path, error)
+                                  : fail_errno(error, STATUS_FAILED, "cannot delete %s", path);
+    free(path);
+    return done;
+}
+
 bool store_claim_for_daemon(const char *folder, int *descriptor, struct error *error)
 {
     *descriptor = -1;

@@ -41,6 +41,9 @@ MUST_USE bool store_check_writable(const char *folder, struct error *error);
 MUST_USE bool store_save(const struct store *store, const struct record *record,
                          struct error *error);
 
+/* Brings back what the folder held when it was opened. No state is not the same as an empty one. */
+MUST_USE bool store_restore(const struct store *store, struct error *error);
+
 /* Fails if another daemon uses the folder. The claim lasts until the descriptor is closed. */
 MUST_USE bool store_claim_for_daemon(const char *folder, int *descriptor, struct error *error);
 /* True once the lock file has been deleted. */

@@ -115,12 +115,20 @@ sleep 0.1
 step unfit agent status --json
 ip link set p1 mtu 1500; sleep 0.1
 step fit agent status --json
-kill -STOP $daemon
-tc filter del dev p1 egress
-tc filter add dev p1 egress pref 103 matchall action continue
-kill -CONT $daemon; sleep 0.4
-tc filter del dev p1 egress pref 103; sleep 0.7
-step unblocked agent status --json
+# blocked NAME COMMAND...: for a while someone else's filter has the place of ours.
+blocked() {
+    name=$1; shift
+    kill -STOP $daemon
+    tc filter del dev p1 egress
+    tc filter add dev p1 egress pref 103 matchall action continue
+    "$@"
+    kill -CONT $daemon; sleep 0.2
+    tc filter del dev p1 egress pref 103; sleep 0.5
+    step "$name" agent status --json
+}
+blocked unblocked true
+cp /results/second-log /results/blocked-log
+blocked unblocked-without-state rm /var/lib/gatewright/state
 kill $daemon
 """
 
@@ -243,8 +251,12 @@ def test_a_first_start_waits_for_a_port_that_is_not_yet_fit(done):
 
 
 def test_a_repair_that_keeps_failing_is_logged_once_and_tried_until_it_works(done):
-    assert (done.folder / "second-log").read_text().count("cannot attach a bpf filter") == 1
+    assert (done.folder / "blocked-log").read_text().count("cannot attach a bpf filter") == 1
     assert done["unblocked"].status == 0
+
+
+def test_a_failure_while_the_state_is_lost_is_not_taken_for_a_removal(done):
+    assert done["unblocked-without-state"].by_port("state") == {"p0": "ok", "p1": "ok"}
 
 
 def test_it_sleeps_and_its_only_socket_is_netlink(done):
