@@ -3,6 +3,7 @@
 import json
 import os
 import platform
+import re
 import shutil
 
 import pytest
@@ -56,6 +57,8 @@ def test_the_packages_install_into_a_clean_root(tmp_path):
     unit = (root / "usr/lib/systemd/system/gatewright-agent.service").read_text()
     assert "ExecStart=/usr/libexec/gatewright/start\n" in unit
     assert os.access(root / "usr/libexec/gatewright/start", os.X_OK)
+    for program in re.findall(r"^Exec\w+=[-+]*(\w+)", unit, re.M):
+        assert (root / "bin" / program).exists()
     shutil.rmtree(root)
 
 
