@@ -67,7 +67,8 @@ def test_a_dry_run_names_all_that_is_in_the_way_at_once(bundle, tmp_path):
     words = ["apply", bundle, "--dry-run", "--json", "--state-dir", tmp_path / "closed/a/b",
              "--ptp-socket", tmp_path / "ptp4l", *ABSENT]
     with ptp4l(tmp_path / "ptp4l", [LISTENING], 0):
-        done = run(["setpriv", "--bounding-set", "-all", BIN / "gatewright-agent", *words], 3)
+        done = run(["setpriv", "--bounding-set", "-all,+dac_read_search",
+                    BIN / "gatewright-agent", *words], 3)
     report = json.loads(done.stdout)
     found = {each["part"]: each["problem"] for each in report["obstacles"]}
     assert "not synchronised" in found["clock"] and "needs root" in found["kernel"]
