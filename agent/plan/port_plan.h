@@ -5,9 +5,6 @@
 #include "agent/plan/timetable.h"
 
 enum {
-    ETHERNET_HEADER_BYTES = 14,
-    VLAN_TAG_BYTES = 4,
-    FCS_BYTES = 4,
     MOST_ENTRIES = 3250, /* one netlink attribute holds 64 KiB */
 };
 

@@ -4,7 +4,6 @@
 #include <string.h>
 
 #include "proto/base/quantity.h"
-#include "proto/base/text.h"
 
 enum {
     OFFSETS_FORMAT = 1,
@@ -74,12 +73,10 @@ static void write_track(struct writer *writer, const struct track *track)
 void offsets_write(struct writer *writer, const struct bundle *bundle,
                    const struct playlist *playlist)
 {
-    char compilation[2 * COMPILATION_ID_BYTES + 1];
-    text_hex(compilation, bundle->header->compilation.data, COMPILATION_ID_BYTES);
     writer_integer(writer, "format", OFFSETS_FORMAT);
     writer_text(writer, "network", bundle->content->network);
     writer_text(writer, "node", bundle->content->node);
-    writer_text(writer, "compilation", compilation);
+    writer_text(writer, "compilation", bundle_compilation(bundle).text);
     writer_integer(writer, "revision", (int64_t)bundle->header->revision);
     writer_duration(writer, "cycle_ns", bundle->header->cycle_ns);
     writer_table(writer, "streams");

@@ -11,6 +11,9 @@ enum {
     BUNDLE_LARGEST_FILE = 64 << 20,
     COMPILATION_ID_BYTES = 16,
     MAC_BYTES = 6,
+    ETHERNET_HEADER_BYTES = 14,
+    VLAN_TAG_BYTES = 4,
+    FCS_BYTES = 4,
     PRIORITY_COUNT = 16, /* and the most classes that a port can have */
     BEST_EFFORT_CLASS = 0,
 };

@@ -64,10 +64,10 @@ static void decode_tags(struct frame *restrict frame)
         }
         if (frame->tag_count < 2)
             frame->tags[frame->tag_count++] = tag_at(tag);
-        if (left < TAG_BYTES)
+        if (left < VLAN_TAG_BYTES)
             return;
         frame->ethertype = big_endian(tag + 2);
-        frame->payload += TAG_BYTES;
+        frame->payload += VLAN_TAG_BYTES;
     }
 }
 
@@ -75,7 +75,7 @@ static void decode_tags(struct frame *restrict frame)
 static bool decode_usual(struct frame *restrict frame)
 {
     const uint8_t *bytes = frame->bytes;
-    if (frame->link_type != LINK_ETHERNET || frame->captured < ETH_HLEN + TAG_BYTES ||
+    if (frame->link_type != LINK_ETHERNET || frame->captured < ETH_HLEN + VLAN_TAG_BYTES ||
         frame->length - ETH_HLEN >= LONGEST_PAYLOAD || big_endian(bytes + 12) != ETH_P_8021Q ||
         is_tag(big_endian(bytes + 16)))
         return false;
@@ -83,7 +83,7 @@ static bool decode_usual(struct frame *restrict frame)
     frame->tag_count = 1;
     frame->tags[0] = tag_at(bytes + ETH_HLEN);
     frame->ethertype = big_endian(bytes + 16);
-    frame->payload = ETH_HLEN + TAG_BYTES;
+    frame->payload = ETH_HLEN + VLAN_TAG_BYTES;
     frame->size = frame->length + FCS_BYTES;
     return true;
 }

@@ -3,7 +3,7 @@
 
 #include <stdbool.h>
 
-#include "proto/base/nanos.h"
+#include "proto/bundle/bundle.h"
 
 enum {
     LINK_ETHERNET = 1,
@@ -12,8 +12,6 @@ enum {
 };
 
 enum {
-    FCS_BYTES = 4,
-    TAG_BYTES = 4,
     SHORTEST_FRAME = 64,
     PCP_SHIFT = 13,
 };

@@ -50,7 +50,7 @@ static bool is_oversized(const struct flow *flow, const struct frame *frame)
 {
     uint32_t largest = flow->largest_frame > SHORTEST_FRAME ? flow->largest_frame : SHORTEST_FRAME;
     /* A second tag is the carrier's. Exactly an FCS more is a capture that kept it. */
-    uint32_t size = frame->size - (frame->tag_count > 1 ? TAG_BYTES : 0);
+    uint32_t size = frame->size - (frame->tag_count > 1 ? VLAN_TAG_BYTES : 0);
     return flow->stream && size > largest && size != largest + FCS_BYTES;
 }
 

@@ -37,7 +37,7 @@ void recogniser_free(struct recogniser *recogniser)
 
 static bool size_fits(const Gatewright__Stream *stream, const struct frame *frame)
 {
-    uint32_t lost = !frame->tag_count && stream_tag(stream) ? TAG_BYTES : 0;
+    uint32_t lost = !frame->tag_count && stream_tag(stream) ? VLAN_TAG_BYTES : 0;
     for (size_t i = 0; i < stream->n_frame_sizes; i++) {
         uint32_t size = stream->frame_sizes[i];
         /* The capture may have kept the FCS, and a short frame may have been padded. */

@@ -10,9 +10,6 @@ enum {
     /* tc builds the request in 1,024 bytes. Our other attributes take 176 and an entry takes 28.
      * What does not fit is left out, and the rest is sent all the same. */
     TC_MOST_ENTRIES = (1024 - 176) / 28,
-    HEADER_BYTES = 14,
-    TAG_BYTES = 4,
-    FCS_BYTES = 4,
 };
 
 /* The script removes only what has these numbers. Filters are tried by rising preference. */
@@ -191,13 +188,15 @@ static void print_raw_filters(FILE *file, const Gatewright__Content *content,
     text_hex(address, stream->dst_mac.data, MAC_BYTES);
     shell_comment(file,
                   "The same for raw sockets, whose tag flower cannot read: address, then tag.");
-    for (int frame = -HEADER_BYTES; frame >= -HEADER_BYTES - TAG_BYTES; frame -= TAG_BYTES) {
+    for (int frame = -ETHERNET_HEADER_BYTES; frame >= -ETHERNET_HEADER_BYTES - VLAN_TAG_BYTES;
+         frame -= VLAN_TAG_BYTES) {
         print_on_port(file, "tc filter add", content->ports[stream->egress[0]->port]);
         fprintf(file, " egress pref %s protocol all u32 \\\n",
-                frame == -HEADER_BYTES ? PREF_RAW : PREF_RAW_BEHIND);
+                frame == -ETHERNET_HEADER_BYTES ? PREF_RAW : PREF_RAW_BEHIND);
         fprintf(file, "    match u32 0x%s 0xffffffff at %d \\\n", address + 4, frame + 2);
         fprintf(file, "    match u16 0x8100 0xffff at %d match u16 0x%04x 0xefff at %d \\\n",
-                frame + 2 * MAC_BYTES, stream->pcp << 13 | stream->vlan, frame + HEADER_BYTES);
+                frame + 2 * MAC_BYTES, stream->pcp << 13 | stream->vlan,
+                frame + ETHERNET_HEADER_BYTES);
         fprintf(file, "    action skbedit priority %x\n", stream->egress[0]->traffic_class);
     }
 }
