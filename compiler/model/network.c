@@ -55,6 +55,29 @@ uint32_t network_port(const struct network *network, uint32_t from, uint32_t to)
     return NONE;
 }
 
+struct ranked {
+    int32_t priority;
+    uint32_t stream;
+};
+
+static int compare_ranks(const void *left, const void *right)
+{
+    const struct ranked *a = left, *b = right;
+    return a->priority != b->priority ? COMPARE(b->priority, a->priority)
+                                      : COMPARE(a->stream, b->stream);
+}
+
+void network_sort_by_priority(const struct network *network, index_list *streams)
+{
+    struct ranked *ranks = NEW(struct ranked, streams->count);
+    for (size_t i = 0; i < streams->count; i++)
+        ranks[i] = (struct ranked){network->streams[streams->items[i]].priority, streams->items[i]};
+    sort(ranks, streams->count, sizeof *ranks, compare_ranks);
+    for (size_t i = 0; i < streams->count; i++)
+        streams->items[i] = ranks[i].stream;
+    free(ranks);
+}
+
 nanos interface_sending_time(const struct network *network, uint32_t interface, uint32_t size)
 {
     if (network->ethernet_framing)

@@ -123,6 +123,9 @@ static inline struct network network_with_ideal_devices(const struct network *ne
 /* NONE if the two nodes have no link. */
 uint32_t network_port(const struct network *network, uint32_t from, uint32_t to);
 
+/* The highest first, and within one priority in the order of the file. */
+void network_sort_by_priority(const struct network *network, index_list *streams);
+
 static inline uint32_t port_reverse(uint32_t port)
 {
     return port ^ 1;

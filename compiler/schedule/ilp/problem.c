@@ -34,29 +34,13 @@ void workspace_free(struct workspace *workspace)
     board_free(workspace->board);
 }
 
-struct ranked {
-    int32_t priority;
-    uint32_t stream;
-};
-
-static int by_rank(const void *left, const void *right)
-{
-    const struct ranked *a = left, *b = right;
-    return a->priority != b->priority ? COMPARE(b->priority, a->priority)
-                                      : COMPARE(a->stream, b->stream);
-}
-
 index_list workspace_open_streams(const struct workspace *workspace)
 {
-    VECTOR(struct ranked) ranks = {0};
+    index_list streams = {0};
     for (uint32_t i = 0; i < workspace->network->stream_count; i++)
         if (!workspace->solution->placements[i].route)
-            PUSH(ranks, (struct ranked){workspace->network->streams[i].priority, i});
-    sort(ranks.items, ranks.count, sizeof *ranks.items, by_rank);
-    index_list streams = {0};
-    for (size_t i = 0; i < ranks.count; i++)
-        PUSH(streams, ranks.items[i].stream);
-    free(ranks.items);
+            PUSH(streams, i);
+    network_sort_by_priority(workspace->network, &streams);
     return streams;
 }
 

@@ -7,30 +7,14 @@
 #include "compiler/schedule/incremental/running.h"
 #include "compiler/schedule/search.h"
 
-struct ranked {
-    int32_t priority;
-    uint32_t stream;
-};
-
-static int compare_ranks(const void *left, const void *right)
-{
-    const struct ranked *a = left, *b = right;
-    return a->priority != b->priority ? COMPARE(b->priority, a->priority)
-                                      : COMPARE(a->stream, b->stream);
-}
-
 /* The streams that have no place, of those that were running or of the others; by priority. */
 static index_list list_unplaced(const struct running *running, bool were_running)
 {
-    VECTOR(struct ranked) ranks = {0};
+    index_list streams = {0};
     for (uint32_t i = 0; i < running->network->stream_count; i++)
         if (!running->solution->placements[i].route && running->streams[i].running == were_running)
-            PUSH(ranks, (struct ranked){running->network->streams[i].priority, i});
-    sort(ranks.items, ranks.count, sizeof(*ranks.items), compare_ranks);
-    index_list streams = {0};
-    for (size_t i = 0; i < ranks.count; i++)
-        PUSH(streams, ranks.items[i].stream);
-    free(ranks.items);
+            PUSH(streams, i);
+    network_sort_by_priority(running->network, &streams);
     return streams;
 }
 
