@@ -23,6 +23,28 @@ static void leave_to_arena(void *arena, void *pointer)
     (void)arena, (void)pointer;
 }
 
+/* No field has the number 0. protobuf-c reads one all the same if its key is padded, and then
+ * writes it in a form that it cannot read. */
+static bool has_field_zero(const ProtobufCMessage *message)
+{
+    for (unsigned i = 0; i < message->n_unknown_fields; i++)
+        if (!message->unknown_fields[i].tag)
+            return true;
+    for (unsigned i = 0; i < message->descriptor->n_fields; i++) {
+        const ProtobufCFieldDescriptor *field = &message->descriptor->fields[i];
+        if (field->type != PROTOBUF_C_TYPE_MESSAGE)
+            continue;
+        const void *member = (const char *)message + field->offset;
+        const void *quantifier = (const char *)message + field->quantifier_offset;
+        bool repeated = field->label == PROTOBUF_C_LABEL_REPEATED;
+        ProtobufCMessage *const *parts = repeated ? *(ProtobufCMessage * *const *)member : member;
+        for (size_t j = 0; j < (repeated ? *(const size_t *)quantifier : 1); j++)
+            if (parts[j] && has_field_zero(parts[j]))
+                return true;
+    }
+    return false;
+}
+
 static bool unpack(struct bundle *bundle, struct error *error)
 {
     if (!checksum_matches(bundle->file.data, bundle->file.size))
@@ -41,7 +63,7 @@ static bool unpack(struct bundle *bundle, struct error *error)
         return fail(error, STATUS_BAD_INPUT, "the bundle's signature has the wrong size");
     bundle->header =
         gatewright__bundle__unpack(&allocator, envelope->bundle.len, envelope->bundle.data);
-    if (!bundle->header)
+    if (!bundle->header || has_field_zero(&bundle->header->base))
         return fail(error, STATUS_BAD_INPUT, "the bundle does not follow its schema");
     bundle->content = bundle->header->content;
     return bundle_validate(bundle->header, error);

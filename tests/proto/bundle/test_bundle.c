@@ -76,6 +76,28 @@ TEST(nonsense_behind_a_right_checksum_is_refused)
     ASSERT_INVALID(content->streams[0]->period_ns, 3 * MILLISECOND, "period");
 }
 
+TEST(a_later_releases_field_is_passed_over_but_none_has_the_number_0)
+{
+    struct bundle *bundle = read_sample();
+    /* Field 100 is 1. A second field with a padded key follows, and its value is 7. */
+    uint8_t bytes[] = {1, 0x80, 0, 7};
+    ProtobufCMessageUnknownField field = {100, PROTOBUF_C_WIRE_TYPE_VARINT, 1, bytes};
+    ProtobufCMessage *entry = &bundle->content->ports[0]->gates->entries[1]->base;
+    entry->n_unknown_fields = 1;
+    entry->unknown_fields = &field;
+    struct bytes later = bundle_encode(bundle->header, NULL);
+    struct error error;
+    struct bundle *opened = bundle_decode(later.data, later.size, &error);
+    assert_non_null(opened);
+    field.len = sizeof bytes;
+    struct bytes malformed = bundle_encode(bundle->header, NULL);
+    assert_refused(malformed.data, malformed.size, "schema");
+    free(malformed.data);
+    free(later.data);
+    bundle_free(opened);
+    bundle_free(bundle);
+}
+
 #if GATEWRIGHT_SIGNING
 static void assert_untrusted(const struct bundle *bundle, const struct public_key *key,
                              const char *cause)
@@ -109,6 +131,7 @@ int main(void)
         cmocka_unit_test(a_format_1_bundle_opens_whole),
         cmocka_unit_test(every_truncation_and_every_flipped_bit_is_refused),
         cmocka_unit_test(nonsense_behind_a_right_checksum_is_refused),
+        cmocka_unit_test(a_later_releases_field_is_passed_over_but_none_has_the_number_0),
 #if GATEWRIGHT_SIGNING
         cmocka_unit_test(only_the_signed_bytes_pass_under_the_right_key),
 #endif
