@@ -14,12 +14,15 @@ RING = ["s0", "s1", "s2"]
 
 
 def ring_network():
-    """Three bridges with a stream across each of their links, so one crosses a blocked link."""
-    common = {"period": "2ms", "size": 300}
+    """Three bridges with a stream across each of their links, so one crosses a blocked link.
+
+    The links are slow, so that flooding them leaves the guest's one processor mostly idle.
+    """
+    common = {"period": "20ms", "size": 300}
     return {
-        "guard": "70us",
+        "guard": "250us",
         "best_effort": {"gap": True, "share": "20%"},
-        "link_defaults": {"rate": "100Mbps", "processing": "30us"},
+        "link_defaults": {"rate": "10Mbps", "processing": "100us"},
         "nodes": [{"name": name, "type": "bridge"} for name in RING]
         + [{"name": f"e{n}", "type": "station"} for n in range(3)],
         "links": [{"a": f"s{n}/next", "b": f"s{(n + 1) % 3}/previous"} for n in range(3)]
@@ -86,7 +89,7 @@ def test_best_effort_stays_out_of_windows_whatever_its_pcp(ring):
         for _, hop in network.crossings(port):
             phases = [(frame.time_ns - hop.starts_ns[0]) % network.cycle_ns for frame in flood]
             # One that began within the window, or ran into it, would end in this stretch.
-            assert not [at for at in phases if network.guard_ns < at < hop.window_ns + 120_000]
+            assert not [at for at in phases if network.guard_ns < at < hop.window_ns + 1_200_000]
     assert all(exchange.replies for exchange in verdict.best_effort), verdict.best_effort
 
 
@@ -110,7 +113,7 @@ def test_best_effort_passes_a_gap_of_more_bytes_than_taprio_counts(kernel, tmp_p
     network["streams"] = [network["streams"][0] | {"period": "2s"}]
     path = write_network(tmp_path, network)
     compile_network(path, tmp_path / "out", status=0)
-    experiment = Experiment(path, tmp_path / "out", kernel, cycles=2, load=0.0001)
+    experiment = Experiment(path, tmp_path / "out", kernel, cycles=2, load=0.001)
     verdict = judge(run_experiment(experiment, tmp_path / "results"))
     assert verdict.passed, verdict
     assert verdict.best_effort and all(each.replies for each in verdict.best_effort), verdict
@@ -146,20 +149,20 @@ def test_all_nodes_change_over_at_once_and_running_streams_lose_nothing(kernel, 
     path = write_network(tmp_path, network)
     compile_network(path, tmp_path / "old", status=0)
     network["streams"] += [
-        {"name": f"back{n}", "talker": f"e{n}", "listener": f"e{(n + 2) % 3}", "period": "4ms",
+        {"name": f"back{n}", "talker": f"e{n}", "listener": f"e{(n + 2) % 3}", "period": "40ms",
          "size": 200}
         for n in range(3)
     ]
     grown = write_network(tmp_path, network, "grown.json")
     compile_network(grown, tmp_path / "new", "--previous", tmp_path / "old", status=0)
     change = """
-        at=$(labtool clock --from $START --plus 0.3)
+        at=$(labtool clock --from $START --plus 0.6)
         for node in s0 s1 s2 e0 e1 e2; do
             on $node gatewright-agent apply new/$node.pb --at $at --json >/results/$node.armed
         done
     """
     experiment = Experiment(
-        path, tmp_path / "old", kernel, cycles=180, during=change,
+        path, tmp_path / "old", kernel, cycles=60, during=change,
         files={"/lab/new": tmp_path / "new/bundles"},
     )
     done = run_experiment(experiment, tmp_path / "results")
