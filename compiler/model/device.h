@@ -9,8 +9,7 @@
 /* Software taprio opens a gate a few microseconds late, and passes no frame that fits exactly. */
 #define SOFTWARE_GATE_MARGIN (5 * MICROSECOND)
 
-/* It counts in an int the bytes that an open gate has time for, and passes none if that overflows.
- */
+/* It counts the bytes that an open gate has time for in an int, which must not overflow. */
 #define SOFTWARE_GATE_BYTES 2000000000
 
 struct device {

@@ -278,6 +278,7 @@ struct route *route_recreate(const struct network *network, const struct stream 
 bool route_is_sound_with_ideal_devices(const struct network *network, const struct stream *stream,
                                        const struct route *route)
 {
+    /* Devices have a part only in the last three flaws. */
     if (route->flaw < ROUTE_OVER_PERIOD)
         return route->flaw == ROUTE_SOUND;
     struct network ideal = network_with_ideal_devices(network);
