@@ -6,8 +6,12 @@ from programs import compile_network, write_network
 
 
 def seeds(count):
-    """For property tests. GATEWRIGHT_SEEDS asks for a longer campaign."""
-    return range(int(os.environ.get("GATEWRIGHT_SEEDS", count)))
+    """For property tests. GATEWRIGHT_SEEDS asks for a longer campaign.
+
+    GATEWRIGHT_MOST_SEEDS shortens the pass under the sanitizers, where a process is slow to start.
+    """
+    usual = min(count, int(os.environ.get("GATEWRIGHT_MOST_SEEDS", count)))
+    return range(int(os.environ.get("GATEWRIGHT_SEEDS", usual)))
 
 
 def wired(links, streams, **keys):

@@ -1,13 +1,13 @@
 """On networks that mix every feature, frames placed as schedule.json says pass at every port."""
 
 import json
-import os
 import random
 
 import pytest
 from captures import SECOND, Frame, by_time, ethernet, pcap
 from mixed_networks import mixed_network
 from programs import agent, compile_network
+from small_networks import seeds
 
 START = 1_800_000_000 * SECOND
 
@@ -30,7 +30,7 @@ def planned_frames(schedule, shown, interface, cycles, chance):
     return by_time(frames)
 
 
-@pytest.mark.parametrize("seed", range(int(os.environ.get("GATEWRIGHT_SEEDS", 4))))
+@pytest.mark.parametrize("seed", seeds(4))
 def test_planned_frames_pass_and_a_lost_one_is_missed(seed, tmp_path):
     chance, capture = random.Random(seed), tmp_path / "capture.pcap"
     schedule = compile_network(mixed_network(seed, tmp_path, devices=False)[0], tmp_path / "out")

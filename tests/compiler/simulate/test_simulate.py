@@ -1,15 +1,14 @@
 import json
 import math
-import os
 import shutil
 
 import pytest
 
 from mixed_networks import mixed_network
 from programs import compile_network, gatewright, write_network
-from small_networks import histogram, wireless
+from small_networks import histogram, seeds, wireless
 
-SEEDS = range(int(os.environ.get("GATEWRIGHT_SEEDS", 40)))
+SEEDS = seeds(40)
 
 
 def simulate(path, output, *words, status=0):
