@@ -42,7 +42,9 @@ static enum gate_limit check_port(struct board *board, const struct port *port)
 
 struct obstacle board_check_gates(struct board *board, const struct route *route)
 {
-    for (uint32_t i = 0; !board->network->ideal_devices && i < route->hop_count; i++) {
+    if (board->network->ideal_devices)
+        return (struct obstacle){0};
+    for (uint32_t i = 0; i < route->hop_count; i++) {
         board->openings.count = 0;
         enum gate_limit limit = check_port(board, &board->network->ports[route->hops[i].port]);
         board->work += 8 * board->openings.count;

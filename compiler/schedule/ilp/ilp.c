@@ -26,8 +26,7 @@ struct run {
     int64_t work;    /* that the solver has left */
     struct result total;
     enum stop_cause stopped; /* the gravest cause so far */
-    uint32_t
-        possible; /* of the open streams that have been looked at: those that could fit alone */
+    uint32_t possible;       /* of the open streams seen so far: those that could fit alone */
 };
 
 static int64_t work_allowed(const struct scheduler_options *options)
