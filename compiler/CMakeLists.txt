@@ -4,7 +4,7 @@ pkg_check_modules(READERS REQUIRED IMPORTED_TARGET yaml-0.1 jansson expat)
 
 add_library(gatewright_compiler STATIC)
 add_folder_sources(gatewright_compiler)
-add_subdirectory(output/report/page)
+add_subdirectory(report/page)
 target_link_libraries(gatewright_compiler
                       PUBLIC gatewright_proto PkgConfig::READERS Threads::Threads ${GLPK} m)
 

@@ -1,5 +1,5 @@
 #include "agent/cli/deploy_options.h"
-#include "agent/daemon/watchman.h"
+#include "agent/daemon/rollback_timer.h"
 
 static enum status apply(const struct settings *settings, const struct arguments *arguments,
                          struct error *error)
@@ -19,7 +19,7 @@ static enum status apply(const struct settings *settings, const struct arguments
         done && timing.confirm_within && !update.policy.dry_run && !store_has_daemon(&update.store);
     store_unlock(&update.store);
     if (unwatched)
-        done = watchman_start(settings, error);
+        done = rollback_timer_start(settings, error);
     return finish_update(&update, done, arguments, error);
 }
 

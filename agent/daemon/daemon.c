@@ -47,9 +47,10 @@ static void await_event(struct daemon *daemon, nanos timeout)
 #ifdef __GLIBC__
     malloc_trim(0);
 #endif
-    struct happenings happenings = events_wait(daemon->events, timeout, &daemon->history.seen_down);
-    daemon->stop |= happenings.stop;
-    daemon->reload |= happenings.reload;
+    struct pending_signals pending_signals =
+        events_wait(daemon->events, timeout, &daemon->history.seen_down);
+    daemon->stop |= pending_signals.stop;
+    daemon->reload |= pending_signals.reload;
 }
 
 /* Obstacles are logged when they change, not at every event. */

@@ -27,14 +27,14 @@ struct job job_for(struct netlink *netlink, const struct surveyed_port *port, na
         .state = port->state,
         .decision = *decision,
         .control = {.longest_best_effort = gated->best_effort_bytes},
-        .seal = {.owns_clsact = port->state->seal.owns_clsact,
-                 .plan = decision->to->digest,
-                 .gates = gated->gates_digest,
-                 .plan_before = decision->from->digest,
-                 .gates_before = gated->gates_digest,
-                 .at = decision->interim ? 0 : at,
-                 .link = link_digest(port->link),
-                 .clock_epoch = moment.epoch},
+        .marker = {.owns_clsact = port->state->marker.owns_clsact,
+                   .plan = decision->to->digest,
+                   .gates = gated->gates_digest,
+                   .plan_before = decision->from->digest,
+                   .gates_before = gated->gates_digest,
+                   .at = decision->interim ? 0 : at,
+                   .link = link_digest(port->link),
+                   .clock_epoch = moment.epoch},
     };
 }
 
@@ -61,7 +61,7 @@ void job_free(struct job *job)
 
 nanos request_allowance(const struct port_plan *plan)
 {
-    return MILLISECOND + 3 * MICROSECOND * (nanos)plan->timetable.entries.count;
+    return MILLISECOND + 3 * MICROSECOND * (nanos)plan->gcl.entries.count;
 }
 
 bool job_update_control(const struct job *job, struct error *error)
@@ -72,14 +72,14 @@ bool job_update_control(const struct job *job, struct error *error)
 
 static bool attach(const struct job *job, enum direction direction, struct error *error)
 {
-    return filter_attach(job->netlink, job->link, direction, &job->filters[direction], &job->seal,
+    return filter_attach(job->netlink, job->link, direction, &job->filters[direction], &job->marker,
                          error);
 }
 
 bool job_attach_filters(struct job *job, struct error *error)
 {
     job->begun = true;
-    job->seal.complete = false;
+    job->marker.complete = false;
     if (!job_update_control(job, error) || !attach(job, INGRESS, error))
         return false;
     if (job->filters[EGRESS].loaded)
@@ -87,16 +87,16 @@ bool job_attach_filters(struct job *job, struct error *error)
     return !job->state->programs[EGRESS] || filter_detach(job->netlink, job->link, EGRESS, error);
 }
 
-bool job_seal(struct job *job, struct error *error)
+bool job_marker(struct job *job, struct error *error)
 {
     struct link link = *job->link;
-    if (job->seal.gates)
+    if (job->marker.gates)
         memcpy(link.root_kind, "taprio", sizeof "taprio");
     struct port_state state;
     if (!inspect_port(job->netlink, &link, &state, error))
         return false;
-    job->seal.qdiscs = state.qdiscs;
-    job->seal.complete = true;
+    job->marker.qdiscs = state.qdiscs;
+    job->marker.complete = true;
     return attach(job, INGRESS, error);
 }
 
@@ -120,7 +120,7 @@ static bool add_clsact(struct job *job, struct error *error)
          !displace(job, TC_H_CLSACT, &job->saved_ingress, error)) ||
         !job_update_control(job, error))
         return false;
-    job->seal.owns_clsact = true;
+    job->marker.owns_clsact = true;
     clsact_add(job->netlink, job->link);
     if (attach(job, INGRESS, error))
         return true;
@@ -142,17 +142,16 @@ static bool clear_root(struct job *job, struct error *error)
 }
 
 /* Given a base time in the past, the kernel waits for the next cycle. */
-static struct timetable list_to_start(const struct port_plan *plan)
+static struct gcl list_to_start(const struct port_plan *plan)
 {
-    const struct timetable *table = &plan->timetable;
-    struct slot first = timetable_slot_at(table, table->base_time);
+    const struct gcl *table = &plan->gcl;
+    struct slot first = gcl_slot_at(table, table->base_time);
     if (table->cycle_time > SHORT_CYCLE)
-        first = timetable_next(
-            table, timetable_slot_at(table, clock_now(CLOCK_TAI) + request_allowance(plan)));
-    return timetable_beginning_with(table, first);
+        first = gcl_next(table, gcl_slot_at(table, clock_now(CLOCK_TAI) + request_allowance(plan)));
+    return gcl_beginning_with(table, first);
 }
 
-static nanos next_beginning(const struct timetable *list, nanos now)
+static nanos next_beginning(const struct gcl *list, nanos now)
 {
     return list->base_time + nanos_max(nanos_round_up(now - list->base_time, list->cycle_time), 0);
 }
@@ -161,7 +160,7 @@ static nanos next_beginning(const struct timetable *list, nanos now)
 static bool start_gates(struct job *job, struct error *error)
 {
     const struct port_plan *plan = job->decision.to;
-    struct timetable list = list_to_start(plan);
+    struct gcl list = list_to_start(plan);
     bool done = gates_change(job->netlink, plan, &list, error);
     job->control.held_until = next_beginning(&list, clock_now(CLOCK_TAI));
     free(list.entries.items);
@@ -171,11 +170,11 @@ static bool start_gates(struct job *job, struct error *error)
 bool job_set_up(struct job *job, struct error *error)
 {
     const struct port_plan *plan = job->decision.to;
-    nanos at = job->seal.at;
+    nanos at = job->marker.at;
     /* No stream may pass before there are queues to hold it. */
     job->control = (struct filter_control){
         .old_until = at, .new_from = INT64_MAX, .longest_best_effort = plan->best_effort_bytes};
-    job->seal.gates_before = job->seal.gates;
+    job->marker.gates_before = job->marker.gates;
     job->begun = true;
     /* Adding clsact later would stop the gates. */
     if ((job->state->hook != HOOK_CLSACT && !add_clsact(job, error)) ||
@@ -185,19 +184,19 @@ bool job_set_up(struct job *job, struct error *error)
                              (plan->offload || start_gates(job, error))))
         return false;
     job->control.new_from = at;
-    job->seal.busy_from = at;
-    job->seal.settled_at = nanos_max(at, job->control.held_until);
-    return job_update_control(job, error) && job_seal(job, error);
+    job->marker.busy_from = at;
+    job->marker.settled_at = nanos_max(at, job->control.held_until);
+    return job_update_control(job, error) && job_marker(job, error);
 }
 
-/* The seal goes last, since it says whose the clsact is. */
+/* The marker goes last, since it says whose the clsact is. */
 bool job_clear(struct job *job, struct error *error)
 {
     const struct port_state *state = job->state;
     job->begun = true;
     if (state->root == ROOT_OURS && !qdisc_delete(job->netlink, job->link, TC_H_ROOT, error))
         return false;
-    if (state->seal.owns_clsact && !state->foreign_filters)
+    if (state->marker.owns_clsact && !state->foreign_filters)
         return qdisc_delete(job->netlink, job->link, TC_H_CLSACT, error);
     return (!state->programs[EGRESS] || filter_detach(job->netlink, job->link, EGRESS, error)) &&
            (!state->programs[INGRESS] || filter_detach(job->netlink, job->link, INGRESS, error));

@@ -1,5 +1,5 @@
 /*
- * The steps on one port. The first change takes the seal off and the last puts a new one on, so
+ * The steps on one port. The first change takes the marker off and the last puts a new one on, so
  * that a later run sees if this one was cut short.
  */
 #pragma once
@@ -14,7 +14,7 @@ struct job {
     struct decision decision;
     struct loaded_filter filters[DIRECTION_COUNT];
     struct filter_control control;
-    struct seal seal;
+    struct applied_marker marker;
     struct slot first; /* of the new list, in a change */
     bool begun;
     const char *lacking;                    /* a qdisc that the kernel does not have */
@@ -34,7 +34,7 @@ MUST_USE bool job_restore_foreign(const struct job *job, struct error *error);
 /* Parts of set-ups and changeovers. */
 MUST_USE bool job_update_control(const struct job *job, struct error *error);
 MUST_USE bool job_attach_filters(struct job *job, struct error *error);
-MUST_USE bool job_seal(struct job *job, struct error *error);
+MUST_USE bool job_marker(struct job *job, struct error *error);
 
 /* Enough for the kernel to take a list, on a slow and busy processor. */
 nanos request_allowance(const struct port_plan *plan);

@@ -39,15 +39,15 @@ static nanos lead_of(const struct change *change)
 
 static struct changeover changeover_of(const struct change *change, const struct job *job)
 {
-    const struct timetable *list = &job->decision.to->timetable;
+    const struct gcl *list = &job->decision.to->gcl;
     nanos at = nanos_max(change->at, change->earliest);
     if (opens_all_gates(job))
-        return changeover_choose(&job->decision.from->timetable, list, at, change->earliest);
+        return changeover_choose(&job->decision.from->gcl, list, at, change->earliest);
     struct changeover changeover = {.first.start = at, .old_until = at, .harmless = true};
     /* Hardware waits for the base time, and may not take a list that is turned. */
     if (job->decision.action == ACTION_CHANGE)
         changeover.first =
-            timetable_slot_at(list, nanos_round_up(at, list->cycle_time) + list->base_time);
+            gcl_slot_at(list, nanos_round_up(at, list->cycle_time) + list->base_time);
     return changeover;
 }
 
@@ -64,25 +64,25 @@ static bool swap_filters(const struct change *change, struct job *job, struct er
     job->control.new_from = opens_all_gates(job) ? changeover.first.start : changeover.old_until;
     job->control.settled_at = changeover.first.start + from->longest_gate;
     job->control.held_until = from->offload ? 0 : job->control.settled_at;
-    job->seal.gates_before = from->gates_digest;
-    job->seal.busy_from = job->seal.at ? changeover.old_until - lead_of(change) : 0;
-    job->seal.settled_at = job->control.settled_at;
+    job->marker.gates_before = from->gates_digest;
+    job->marker.busy_from = job->marker.at ? changeover.old_until - lead_of(change) : 0;
+    job->marker.settled_at = job->control.settled_at;
     return job_attach_filters(job, error);
 }
 
 /* The hush has an end from the first, so that a kill cannot cut the node off. */
-static bool hush_until_entry_ends(struct job *job, nanos time, struct error *error)
+static bool block_best_effort_until_entry_ends(struct job *job, nanos time, struct error *error)
 {
-    nanos end = timetable_slot_at(&job->decision.from->timetable, time).end;
-    job->control.hushed_until = nanos_min(end, job->first.start);
+    nanos end = gcl_slot_at(&job->decision.from->gcl, time).end;
+    job->control.best_effort_blocked_until = nanos_min(end, job->first.start);
     return job_update_control(job, error);
 }
 
 static bool hush(const struct change *change, struct job *job, struct error *error)
 {
-    return !opens_all_gates(job) ||
-           (hush_until_entry_ends(job, clock_now(CLOCK_TAI) + lead_of(change), error) &&
-            best_effort_flush(job->netlink, job->decision.to, error));
+    return !opens_all_gates(job) || (block_best_effort_until_entry_ends(
+                                         job, clock_now(CLOCK_TAI) + lead_of(change), error) &&
+                                     best_effort_flush(job->netlink, job->decision.to, error));
 }
 
 static bool send_list(const struct change *change, struct job *job, struct error *error)
@@ -90,14 +90,14 @@ static bool send_list(const struct change *change, struct job *job, struct error
     (void)change;
     if (job->decision.action != ACTION_CHANGE)
         return true;
-    struct timetable list = timetable_beginning_with(&job->decision.to->timetable, job->first);
+    struct gcl list = gcl_beginning_with(&job->decision.to->gcl, job->first);
     bool done = gates_change(job->netlink, job->decision.to, &list, error);
     free(list.entries.items);
     if (!done || !opens_all_gates(job))
         return done;
     nanos now = clock_now(CLOCK_TAI);
     if (now < job->first.start)
-        return hush_until_entry_ends(job, now, error);
+        return block_best_effort_until_entry_ends(job, now, error);
     /* With a base time that has passed, the kernel would stay in the first entry for a cycle. */
     warning("%s: the machine was too busy to change over in time, so frames are lost",
             job->link->name);
@@ -107,7 +107,7 @@ static bool send_list(const struct change *change, struct job *job, struct error
 static bool finish(const struct change *change, struct job *job, struct error *error)
 {
     (void)change;
-    return queues_resize(job->netlink, job->decision.to, error) && job_seal(job, error);
+    return queues_resize(job->netlink, job->decision.to, error) && job_marker(job, error);
 }
 
 static void gather(struct change *change, struct job *jobs, size_t count)

@@ -9,6 +9,6 @@
 #include "agent/deploy/job.h"
 
 /* Does all jobs that swap rules or change, in step. `cycle` is the new network's. It returns once
- * the kernel has its orders, which each job's seal says when it will have carried out. */
+ * the kernel has its orders, which each job's marker says when it will have carried out. */
 MUST_USE bool live_change(struct job *jobs, size_t count, nanos at, nanos cycle,
                           struct error *error);

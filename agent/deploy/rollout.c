@@ -57,8 +57,8 @@ static nanos busy_until(const struct survey *survey)
         const struct port_state *state = survey->ports.items[i].state;
         if (survey->ports.items[i].decision.action != ACTION_NONE &&
             port_health(state, survey->moment) == FOUND_IN_ORDER &&
-            is_changing(state, survey->moment) && survey->moment.now >= state->seal.busy_from)
-            until = nanos_max(until, state->seal.settled_at);
+            is_changing(state, survey->moment) && survey->moment.now >= state->marker.busy_from)
+            until = nanos_max(until, state->marker.settled_at);
     }
     return until;
 }
@@ -90,7 +90,7 @@ static void apply_history(struct rollout *rollout)
         if (is_ours(state))
             indexes_add(&history->owned, port->link->index);
         if (indexes_contain(&history->seen_down, port->link->index)) {
-            state->seal.link = 0;
+            state->marker.link = 0;
             port->decision =
                 port_decide(state, &port->plans, rollout->intent.at, rollout->survey.moment);
         }
@@ -260,8 +260,8 @@ static bool clear_ports(struct rollout *rollout, struct error *error)
 static void await_gates(const struct rollout *rollout)
 {
     for (size_t i = 0; i < rollout->survey.ports.count; i++)
-        if (!rollout->jobs[i].seal.at)
-            sleep_until(rollout->jobs[i].seal.settled_at);
+        if (!rollout->jobs[i].marker.at)
+            sleep_until(rollout->jobs[i].marker.settled_at);
 }
 
 static bool run_jobs(struct rollout *rollout, struct error *error)

@@ -15,7 +15,7 @@ static void read_streams(struct node_status *status, const struct surveyed_port 
     int rules = active ? filter_open_rules(port->state->programs[direction]) : -1;
     if (rules < 0)
         return;
-    bool outgoing = status->record.next_at && port->state->seal.at == status->record.next_at;
+    bool outgoing = status->record.next_at && port->state->marker.at == status->record.next_at;
     const Gatewright__Content *content = active->bundle->content;
     for (size_t i = 0; i < content->n_streams; i++) {
         struct rule_key key = rule_key_of(content->streams[i], outgoing ? OLD_RULES : NEW_RULES);
@@ -37,7 +37,7 @@ static enum finding finding_of(const struct node_status *status, const struct su
     if (decision->action == ACTION_NONE)
         return FOUND_IN_ORDER;
     /* In the moments after its time, a changeover may still be under way. */
-    bool finishing = !status->record.next_at && port->state->seal.at <= status->survey.moment.now;
+    bool finishing = !status->record.next_at && port->state->marker.at <= status->survey.moment.now;
     return decision->finding == FOUND_IN_ORDER && !finishing ? FOUND_OTHER_BUNDLE
                                                              : decision->finding;
 }
@@ -51,7 +51,7 @@ static struct port_status status_of(const struct node_status *status,
     return (struct port_status){
         .interface = port->link->name,
         .finding = finding_of(status, port),
-        .entries_wanted = wanted->timetable.entries.count,
+        .entries_wanted = wanted->gcl.entries.count,
         .readable = !taprio->present || taprio->readable,
         .entries_running = taprio->operating.entries.count,
         .counters = port->state->counters,

@@ -206,7 +206,7 @@ static void queue_best_effort(const struct egress *egress)
 {
     struct assembly *assembly = egress->assembly;
     struct label fits = new_label(assembly);
-    LOAD_CONTROL(assembly, R1, hushed_until);
+    LOAD_CONTROL(assembly, R1, best_effort_blocked_until);
     jump_if(assembly, NOW, BPF_JSLT, R1, egress->drop);
     LOAD_CONTROL(assembly, R1, longest_best_effort);
     jump_if_value(assembly, R1, BPF_JEQ, 0, fits);

@@ -123,12 +123,12 @@ static bool read_netlink(struct events *events, struct indexes *seen_down)
     }
 }
 
-static bool read_signals(const struct events *events, struct happenings *happenings)
+static bool read_signals(const struct events *events, struct pending_signals *pending_signals)
 {
     struct signalfd_siginfo signal;
     while (read(events->sources[SOURCE_SIGNALS].fd, &signal, sizeof signal) > 0)
-        *(signal.ssi_signo == SIGHUP ? &happenings->reload : &happenings->stop) = true;
-    return happenings->reload || happenings->stop;
+        *(signal.ssi_signo == SIGHUP ? &pending_signals->reload : &pending_signals->stop) = true;
+    return pending_signals->reload || pending_signals->stop;
 }
 
 /* Judged by what is read, which may have come since the poll. A step reads as ECANCELED. */
@@ -140,18 +140,18 @@ static bool drain(struct events *events, enum source source)
     return news || errno == ECANCELED;
 }
 
-struct happenings events_wait(struct events *events, nanos timeout, struct indexes *seen_down)
+struct pending_signals events_wait(struct events *events, nanos timeout, struct indexes *seen_down)
 {
-    struct happenings happenings = {0};
+    struct pending_signals pending_signals = {0};
     nanos deadline = clock_now(CLOCK_MONOTONIC) + timeout;
     for (bool news = false; !news;) {
         struct timespec left =
             nanos_to_timespec(nanos_max(deadline - clock_now(CLOCK_MONOTONIC), 0));
         news = ppoll(events->sources, SOURCE_COUNT, timeout < 0 ? NULL : &left, NULL) <= 0;
-        news |= read_signals(events, &happenings);
+        news |= read_signals(events, &pending_signals);
         news |= read_netlink(events, seen_down);
         news |= drain(events, SOURCE_CLOCK);
         news |= drain(events, SOURCE_STATE);
     }
-    return happenings;
+    return pending_signals;
 }

@@ -11,7 +11,7 @@ struct events;
 MUST_USE struct events *events_open(const char *state_folder, struct error *error);
 void events_close(struct events *events);
 
-struct happenings {
+struct pending_signals {
     bool stop;   /* SIGTERM or SIGINT */
     bool reload; /* SIGHUP */
 };
@@ -20,4 +20,4 @@ struct happenings {
  * Returns after a change of a link, a qdisc, a filter, the clock or the state, after a signal, or
  * after `timeout` (negative for none). Links that were down meanwhile are added to `seen_down`.
  */
-struct happenings events_wait(struct events *events, nanos timeout, struct indexes *seen_down);
+struct pending_signals events_wait(struct events *events, nanos timeout, struct indexes *seen_down);

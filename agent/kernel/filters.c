@@ -28,13 +28,14 @@ static struct tcmsg address_of(const struct link *link, enum direction direction
 }
 
 bool filter_attach(struct netlink *netlink, const struct link *link, enum direction direction,
-                   const struct loaded_filter *filter, const struct seal *seal, struct error *error)
+                   const struct loaded_filter *filter, const struct applied_marker *marker,
+                   struct error *error)
 {
     struct nlmsghdr *request = netlink_begin_tc(
         netlink, RTM_NEWTFILTER, NLM_F_CREATE | NLM_F_REPLACE, address_of(link, direction), "bpf");
     struct nlattr *options = mnl_attr_nest_start(request, TCA_OPTIONS);
     mnl_attr_put_u32(request, TCA_BPF_FD, (uint32_t)filter->program);
-    mnl_attr_put_strz(request, TCA_BPF_NAME, seal_format(seal).text);
+    mnl_attr_put_strz(request, TCA_BPF_NAME, marker_format(marker).text);
     mnl_attr_put_u32(request, TCA_BPF_FLAGS, TCA_BPF_FLAG_ACT_DIRECT);
     mnl_attr_put_u32(request, TCA_BPF_FLAGS_GEN, TCA_CLS_FLAGS_SKIP_HW);
     mnl_attr_nest_end(request, options);
@@ -64,15 +65,15 @@ static void note_filter(const struct nlmsghdr *reply, void *context)
         return;
     struct tcmsg ours = address_of(state->link, listing->direction);
     struct bpf_filter found = reply_bpf_filter(&filter);
-    struct seal seal = seal_parse(found.name);
+    struct applied_marker marker = marker_parse(found.name);
     if (strcmp(filter.kind, "bpf") != 0 || filter.address.tcm_info != ours.tcm_info ||
-        filter.address.tcm_handle != ours.tcm_handle || !seal.ours) {
+        filter.address.tcm_handle != ours.tcm_handle || !marker.ours) {
         state->foreign_filters = true;
         return;
     }
     state->programs[listing->direction] = found.program;
-    if (!state->seal.ours)
-        state->seal = seal;
+    if (!state->marker.ours)
+        state->marker = marker;
 }
 
 bool filters_read(struct netlink *netlink, struct port_state *state, struct error *error)

@@ -48,7 +48,7 @@ bool qdisc_delete(struct netlink *netlink, const struct link *link, uint32_t par
 }
 
 static bool send_taprio(struct netlink *netlink, const struct port_plan *plan,
-                        const struct timetable *list, int flags, struct error *error)
+                        const struct gcl *list, int flags, struct error *error)
 {
     request_taprio(netlink_begin_tc(netlink, RTM_NEWQDISC, flags,
                                     tc_address(plan->link->index, TC_H_ROOT, ROOT_HANDLE),
@@ -109,18 +109,18 @@ bool gates_add(struct netlink *netlink, const struct port_plan *plan, const char
                struct error *error)
 {
     /* Each child stops taprio's timer, and a list that had begun would be replayed from there. */
-    struct timetable_entry idle = {1U << BEST_EFFORT_CLASS, (uint32_t)SECOND};
-    const struct timetable never = {NEVER, SECOND, {&idle, 1, 1}};
+    struct gcl_entry idle = {1U << BEST_EFFORT_CLASS, (uint32_t)SECOND};
+    const struct gcl never = {NEVER, SECOND, {&idle, 1, 1}};
     /* In the past, as igc wants it, but not 0, which am65-cpsw takes for now. */
-    struct timetable list = plan->timetable;
+    struct gcl list = plan->gcl;
     list.base_time += list.cycle_time;
     return send_taprio(netlink, plan, plan->offload ? &list : &never, CREATE, error) &&
            make_sockets_choose_again(netlink, plan->link, error) &&
            add_queues(netlink, plan, lacking, error);
 }
 
-bool gates_change(struct netlink *netlink, const struct port_plan *plan,
-                  const struct timetable *list, struct error *error)
+bool gates_change(struct netlink *netlink, const struct port_plan *plan, const struct gcl *list,
+                  struct error *error)
 {
     return send_taprio(netlink, plan, list, 0, error);
 }

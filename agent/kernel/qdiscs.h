@@ -19,7 +19,7 @@ MUST_USE bool qdisc_delete(struct netlink *netlink, const struct link *link, uin
 MUST_USE bool gates_add(struct netlink *netlink, const struct port_plan *plan, const char **lacking,
                         struct error *error);
 MUST_USE bool gates_change(struct netlink *netlink, const struct port_plan *plan,
-                           const struct timetable *list, struct error *error);
+                           const struct gcl *list, struct error *error);
 
 /* These two do not reset the interface. */
 MUST_USE bool queues_resize(struct netlink *netlink, const struct port_plan *plan,

@@ -140,16 +140,16 @@ bool reply_tc_object(const struct nlmsghdr *reply, struct tc_object *object)
     return true;
 }
 
-static struct timetable read_timetable(struct attributes run)
+static struct gcl read_gcl(struct attributes run)
 {
-    struct timetable table = {0};
+    struct gcl table = {0};
     read_value(run, TCA_TAPRIO_ATTR_SCHED_BASE_TIME, &table.base_time, sizeof(nanos));
     read_value(run, TCA_TAPRIO_ATTR_SCHED_CYCLE_TIME, &table.cycle_time, sizeof(nanos));
     struct attributes list = inside(find(run, TCA_TAPRIO_ATTR_SCHED_ENTRY_LIST));
     for (const struct nlattr *entry; (entry = take(&list, TCA_TAPRIO_SCHED_ENTRY));)
         PUSH(table.entries,
-             (struct timetable_entry){number(inside(entry), TCA_TAPRIO_SCHED_ENTRY_GATE_MASK),
-                                      number(inside(entry), TCA_TAPRIO_SCHED_ENTRY_INTERVAL)});
+             (struct gcl_entry){number(inside(entry), TCA_TAPRIO_SCHED_ENTRY_GATE_MASK),
+                                number(inside(entry), TCA_TAPRIO_SCHED_ENTRY_INTERVAL)});
     return table;
 }
 
@@ -168,8 +168,8 @@ struct taprio reply_taprio(const struct tc_object *qdisc)
         .txtime_assist = flags & TCA_TAPRIO_ATTR_FLAG_TXTIME_ASSIST,
         .clock = clock,
         .class_count = classes.num_tc,
-        .operating = read_timetable(run),
-        .pending = read_timetable(inside(find(run, TCA_TAPRIO_ATTR_ADMIN_SCHED))),
+        .operating = read_gcl(run),
+        .pending = read_gcl(inside(find(run, TCA_TAPRIO_ATTR_ADMIN_SCHED))),
     };
     memcpy(taprio.class_of_priority, classes.prio_tc_map, PRIORITY_COUNT);
     return taprio;

@@ -36,13 +36,13 @@ static void put_classes(struct nlmsghdr *request, const struct port_plan *plan)
 }
 
 /* An entry's command defaults to SetGateStates. With it, only 2,300 entries would fit. */
-static void put_list(struct nlmsghdr *request, const struct timetable *list)
+static void put_list(struct nlmsghdr *request, const struct gcl *list)
 {
     mnl_attr_put_u64(request, TCA_TAPRIO_ATTR_SCHED_BASE_TIME, (uint64_t)list->base_time);
     mnl_attr_put_u64(request, TCA_TAPRIO_ATTR_SCHED_CYCLE_TIME, (uint64_t)list->cycle_time);
     struct nlattr *entries = mnl_attr_nest_start(request, TCA_TAPRIO_ATTR_SCHED_ENTRY_LIST);
     for (size_t i = 0; i < list->entries.count; i++) {
-        const struct timetable_entry *item = &list->entries.items[i];
+        const struct gcl_entry *item = &list->entries.items[i];
         struct nlattr *entry = mnl_attr_nest_start(request, TCA_TAPRIO_SCHED_ENTRY);
         mnl_attr_put_u32(request, TCA_TAPRIO_SCHED_ENTRY_GATE_MASK, item->gate_states);
         mnl_attr_put_u32(request, TCA_TAPRIO_SCHED_ENTRY_INTERVAL, item->interval);
@@ -94,8 +94,7 @@ static void put_sizes(struct nlmsghdr *request, const struct port_plan *plan)
     mnl_attr_nest_end(request, sizes);
 }
 
-void request_taprio(struct nlmsghdr *request, const struct port_plan *plan,
-                    const struct timetable *list)
+void request_taprio(struct nlmsghdr *request, const struct port_plan *plan, const struct gcl *list)
 {
     struct nlattr *options = mnl_attr_nest_start(request, TCA_OPTIONS);
     put_classes(request, plan);
@@ -145,8 +144,7 @@ static void put_pacer_class(struct nlmsghdr *request, const struct port_plan *pl
 static void put_fair(struct nlmsghdr *request, const struct port_plan *plan, uint32_t limit)
 {
     uint32_t target =
-        (uint32_t)(nanos_min(nanos_max(plan->timetable.cycle_time, LEAST_CODEL_TARGET),
-                             SECOND / 10) /
+        (uint32_t)(nanos_min(nanos_max(plan->gcl.cycle_time, LEAST_CODEL_TARGET), SECOND / 10) /
                    MICROSECOND);
     uint64_t frame = port_plan_scaled_length(plan, plan->best_effort_bytes);
     mnl_attr_put_u32(request, TCA_FQ_CODEL_LIMIT, limit);

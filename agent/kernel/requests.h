@@ -10,8 +10,7 @@ enum {
 };
 
 /* `list` is the plan's gate list, begun at any of its entries. */
-void request_taprio(struct nlmsghdr *request, const struct port_plan *plan,
-                    const struct timetable *list);
+void request_taprio(struct nlmsghdr *request, const struct port_plan *plan, const struct gcl *list);
 
 /* The kernel's name for it; NULL for the tripwire. */
 const char *queue_kind_name(enum queue_kind kind);

@@ -1,27 +1,27 @@
 #include "agent/plan/changeover.h"
 
 struct lists {
-    const struct timetable *old, *new;
+    const struct gcl *old, *new;
     nanos at, earliest;
 };
 
 /* The first window that is not over at `time`, or any entry if the list has no window. */
-static struct slot first_window(const struct timetable *table, nanos time)
+static struct slot first_window(const struct gcl *table, nanos time)
 {
-    struct slot slot = timetable_slot_at(table, time);
+    struct slot slot = gcl_slot_at(table, time);
     for (size_t i = 0; i < table->entries.count && !opens_streams(slot.gate_states); i++)
-        slot = timetable_next(table, slot);
+        slot = gcl_next(table, slot);
     return slot;
 }
 
 static struct changeover beginning_with(const struct lists *lists, struct slot first)
 {
-    struct slot replaced = timetable_slot_at(lists->old, first.start - 1);
+    struct slot replaced = gcl_slot_at(lists->old, first.start - 1);
     struct changeover changeover = {.first = first, .old_until = first.start, .harmless = true};
     if (opens_streams(replaced.gate_states)) {
         changeover.old_until = replaced.start;
         for (struct slot slot = first; changeover.harmless && slot.start > replaced.start;) {
-            slot = timetable_previous(lists->new, slot);
+            slot = gcl_previous(lists->new, slot);
             changeover.harmless = !opens_streams(slot.gate_states);
         }
     }
@@ -45,13 +45,13 @@ static struct changeover search(const struct lists *lists, struct slot natural)
         struct changeover changeover = beginning_with(lists, slot);
         if (changeover.harmless && is_in_time(lists, changeover))
             return changeover;
-        slot = timetable_previous(lists->new, slot);
+        slot = gcl_previous(lists->new, slot);
     }
     slot = natural;
     while (!is_in_time(lists, beginning_with(lists, slot)))
-        slot = timetable_next(lists->new, slot);
+        slot = gcl_next(lists->new, slot);
     struct changeover fallback = beginning_with(lists, slot);
-    for (size_t i = 0; i < count; i++, slot = timetable_next(lists->new, slot)) {
+    for (size_t i = 0; i < count; i++, slot = gcl_next(lists->new, slot)) {
         struct changeover changeover = beginning_with(lists, slot);
         if (changeover.harmless)
             return changeover;
@@ -59,8 +59,8 @@ static struct changeover search(const struct lists *lists, struct slot natural)
     return fallback;
 }
 
-struct changeover changeover_choose(const struct timetable *old, const struct timetable *new,
-                                    nanos at, nanos earliest)
+struct changeover changeover_choose(const struct gcl *old, const struct gcl *new, nanos at,
+                                    nanos earliest)
 {
     const struct lists lists = {old, new, nanos_max(at, earliest), earliest};
     struct slot natural = first_window(new, lists.at);

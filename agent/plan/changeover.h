@@ -7,7 +7,7 @@
  */
 #pragma once
 
-#include "agent/plan/timetable.h"
+#include "agent/plan/gcl.h"
 
 struct changeover {
     struct slot first; /* the new list begins with this entry */
@@ -16,5 +16,5 @@ struct changeover {
 };
 
 /* Changes as near to `at` as it can, and leaves alone all windows before `earliest`. */
-struct changeover changeover_choose(const struct timetable *old, const struct timetable *new,
-                                    nanos at, nanos earliest);
+struct changeover changeover_choose(const struct gcl *old, const struct gcl *new, nanos at,
+                                    nanos earliest);

@@ -20,17 +20,17 @@ bool can_change_live(const struct port_plan *from, const struct port_plan *to)
 static const struct port_plan *running_plan(const struct port_state *state,
                                             const struct port_plans *plans, struct moment moment)
 {
-    const struct seal *seal = &state->seal;
+    const struct applied_marker *marker = &state->marker;
     bool changing = is_changing(state, moment);
     const struct port_plan *candidates[] = {&plans->before, &plans->known, &plans->after};
     const struct port_plan *found = &nothing;
     for (size_t i = 0; i < COUNT_OF(candidates); i++) {
         const struct port_plan *plan = candidates[i];
         if (!has_gates(plan) ||
-            plan->gates_digest != (changing ? seal->gates_before : seal->gates) ||
+            plan->gates_digest != (changing ? marker->gates_before : marker->gates) ||
             (!changing && port_compare(state, plan, moment) == FOUND_OTHER_LIST))
             continue;
-        if (plan->digest == (changing ? seal->plan_before : seal->plan))
+        if (plan->digest == (changing ? marker->plan_before : marker->plan))
             return plan;
         if (found == &nothing)
             found = plan;
@@ -41,9 +41,9 @@ static const struct port_plan *running_plan(const struct port_state *state,
 static bool is_done(const struct port_state *state, const struct port_plans *plans, nanos at,
                     struct moment moment)
 {
-    const struct seal *seal = &state->seal;
+    const struct applied_marker *marker = &state->marker;
     if (is_changing(state, moment))
-        return seal->at == at && (!at || seal->plan_before == plans->before.digest);
+        return marker->at == at && (!at || marker->plan_before == plans->before.digest);
     return !at || plans->before.digest == plans->after.digest;
 }
 
@@ -71,12 +71,13 @@ struct decision port_decide(const struct port_state *state, const struct port_pl
     }
     bool healthy = port_health(state, moment) == FOUND_IN_ORDER &&
                    decision.finding != FOUND_FOREIGN_QDISC && decision.finding != FOUND_OTHER_LIST;
-    bool sealed = after->port ? decision.finding == FOUND_IN_ORDER : healthy && !state->seal.plan;
+    bool sealed = after->port ? decision.finding == FOUND_IN_ORDER : healthy && !state->marker.plan;
     if (sealed && is_done(state, plans, at, moment))
         return decision;
 
     const struct port_plan *running = healthy ? running_plan(state, plans, moment) : &nothing;
-    bool list_pending = is_changing(state, moment) && state->seal.gates != state->seal.gates_before;
+    bool list_pending =
+        is_changing(state, moment) && state->marker.gates != state->marker.gates_before;
     if (at && has_gates(before) &&
         (running->gates_digest != before->gates_digest || (list_pending && !has_gates(after))))
         return (struct decision){decision.finding, ACTION_SET_UP, &nothing, before, true};

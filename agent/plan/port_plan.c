@@ -55,9 +55,9 @@ static bool fits_gap(const struct port_plan *plan, uint32_t bytes, nanos gap)
 static uint32_t longest_best_effort(const struct port_plan *plan)
 {
     nanos gap = 0;
-    for (size_t i = 0; i < plan->timetable.entries.count; i++)
-        if (opens_best_effort(plan->timetable.entries.items[i].gate_states))
-            gap = nanos_max(gap, plan->timetable.entries.items[i].interval);
+    for (size_t i = 0; i < plan->gcl.entries.count; i++)
+        if (opens_best_effort(plan->gcl.entries.items[i].gate_states))
+            gap = nanos_max(gap, plan->gcl.entries.items[i].interval);
     uint32_t bytes = least(plan->link->mtu, LARGEST_FRAME) + ETHERNET_HEADER_BYTES + VLAN_TAG_BYTES;
     while (bytes > ETHERNET_HEADER_BYTES + 1 && !fits_gap(plan, bytes, gap))
         bytes--;
@@ -67,10 +67,10 @@ static uint32_t longest_best_effort(const struct port_plan *plan)
 /* The longest time from the start of one gap that any frame fits until the next. */
 static nanos longest_drain(const struct port_plan *plan)
 {
-    const struct timetable *table = &plan->timetable;
-    struct slot slot = timetable_slot_at(table, table->base_time);
+    const struct gcl *table = &plan->gcl;
+    struct slot slot = gcl_slot_at(table, table->base_time);
     nanos longest = 0, last_start = slot.start;
-    for (size_t i = 0; i < 2 * table->entries.count; i++, slot = timetable_next(table, slot)) {
+    for (size_t i = 0; i < 2 * table->entries.count; i++, slot = gcl_next(table, slot)) {
         if (!opens_best_effort(slot.gate_states) ||
             !fits_gap(plan, plan->best_effort_bytes, slot.end - slot.start))
             continue;
@@ -84,12 +84,12 @@ static void plan_gates(struct port_plan *plan)
 {
     const Gatewright__Port *port = plan->port;
     const Gatewright__Gates *gates = port->gates;
-    struct timetable *table = &plan->timetable;
+    struct gcl *table = &plan->gcl;
     table->base_time = gates->base_time_ns;
     table->cycle_time = gates->cycle_time_ns;
     for (size_t i = 0; i < gates->n_entries; i++)
-        PUSH(table->entries, (struct timetable_entry){gates->entries[i]->gate_states,
-                                                      gates->entries[i]->time_interval_ns});
+        PUSH(table->entries, (struct gcl_entry){gates->entries[i]->gate_states,
+                                                gates->entries[i]->time_interval_ns});
     plan->offload = gates->offload;
     plan_classes(plan);
     plan_queues(plan);
@@ -101,7 +101,7 @@ static void plan_gates(struct port_plan *plan)
         port->radio != 0,           port->min_frame_bytes, port->overhead_bytes};
     plan->gates_digest =
         digest_bytes(digest_bytes(EMPTY_DIGEST, facts, sizeof facts), table->entries.items,
-                     table->entries.count * sizeof(struct timetable_entry));
+                     table->entries.count * sizeof(struct gcl_entry));
 }
 
 struct port_plan port_plan_make(const struct deployment *deployment, const struct link *link,
@@ -134,12 +134,12 @@ void port_plan_free(struct port_plan *plan)
 {
     rules_free(&plan->rules[INGRESS]);
     rules_free(&plan->rules[EGRESS]);
-    free(plan->timetable.entries.items);
+    free(plan->gcl.entries.items);
 }
 
 static bool check_list(const struct port_plan *plan, struct error *error)
 {
-    const struct timetable *table = &plan->timetable;
+    const struct gcl *table = &plan->gcl;
     if (table->entries.count > MOST_ENTRIES || table->cycle_time > INT32_MAX)
         return fail(error, STATUS_FAILED, "taprio takes at most %d entries and a cycle of %s",
                     MOST_ENTRIES, format_duration(INT32_MAX).text);
@@ -161,7 +161,7 @@ static bool check_budgets(const struct port_plan *plan, struct error *error)
 {
     uint64_t rate = link_assumed_rate(plan->link), picos_per_byte = 8000 * (uint64_t)SECOND / rate;
     nanos longest = (nanos)(INT32_MAX * picos_per_byte / 1000);
-    const struct timetable *table = &plan->timetable;
+    const struct gcl *table = &plan->gcl;
     for (size_t i = 0; !plan->offload && i < table->entries.count; i++)
         if (table->entries.items[i].interval > longest)
             return fail(error, STATUS_FAILED,

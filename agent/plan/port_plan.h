@@ -1,8 +1,8 @@
 /* The kernel state that a bundle asks of one interface. */
 #pragma once
 
+#include "agent/plan/gcl.h"
 #include "agent/plan/rules.h"
-#include "agent/plan/timetable.h"
 
 enum {
     MOST_ENTRIES = 3250, /* one netlink attribute holds 64 KiB */
@@ -16,7 +16,7 @@ struct port_plan {
     uint64_t digest, gates_digest; /* of all of it, and of the qdiscs alone; 0 for none */
 
     /* The rest is only for ports with gates. */
-    struct timetable timetable;
+    struct gcl gcl;
     bool offload;
     uint32_t class_count; /* as many as later bundles may need, since it cannot change */
     uint8_t class_of_priority[PRIORITY_COUNT];
@@ -33,7 +33,7 @@ void port_plan_free(struct port_plan *plan);
 
 static inline bool has_gates(const struct port_plan *plan)
 {
-    return plan->timetable.entries.count;
+    return plan->gcl.entries.count;
 }
 
 /* Fails with the reason why the interface cannot carry out the plan. */

@@ -34,27 +34,26 @@ const char *finding_text(enum finding finding)
 
 enum finding port_health(const struct port_state *state, struct moment moment)
 {
-    const struct seal *seal = &state->seal;
+    const struct applied_marker *marker = &state->marker;
     if (!is_ours(state))
         return FOUND_NOTHING;
-    if (!seal->complete)
+    if (!marker->complete)
         return FOUND_UNFINISHED;
-    if (seal->qdiscs != state->qdiscs)
+    if (marker->qdiscs != state->qdiscs)
         return FOUND_ALTERED;
     bool restored = state->taprio.offload && state->link->restores_gates;
-    if (seal->gates && !restored && seal->link != link_digest(state->link))
+    if (marker->gates && !restored && marker->link != link_digest(state->link))
         return FOUND_LINK_RESET;
-    if (seal->clock_epoch < moment.epoch - SMALLEST_STEP ||
-        seal->clock_epoch > moment.epoch + SMALLEST_STEP)
+    if (marker->clock_epoch < moment.epoch - SMALLEST_STEP ||
+        marker->clock_epoch > moment.epoch + SMALLEST_STEP)
         return FOUND_CLOCK_STEP;
     return FOUND_IN_ORDER;
 }
 
 static bool has_list(const struct taprio *taprio, const struct port_plan *plan)
 {
-    const struct timetable *last =
-        taprio->pending.entries.count ? &taprio->pending : &taprio->operating;
-    return timetable_equal(&plan->timetable, last) && taprio->offload == plan->offload &&
+    const struct gcl *last = taprio->pending.entries.count ? &taprio->pending : &taprio->operating;
+    return gcl_equal(&plan->gcl, last) && taprio->offload == plan->offload &&
            memcmp(taprio->class_of_priority, plan->class_of_priority, PRIORITY_COUNT) == 0;
 }
 
@@ -68,10 +67,10 @@ enum finding port_compare(const struct port_state *state, const struct port_plan
     enum finding health = port_health(state, moment);
     if (health != FOUND_IN_ORDER)
         return health;
-    bool same_gates = has_gates(plan) && state->seal.gates == plan->gates_digest;
+    bool same_gates = has_gates(plan) && state->marker.gates == plan->gates_digest;
     if (same_gates && state->taprio.readable && !has_list(&state->taprio, plan))
         return FOUND_OTHER_LIST;
-    if (state->seal.plan != plan->digest)
+    if (state->marker.plan != plan->digest)
         return FOUND_OTHER_BUNDLE;
     bool gates_to_spare = !has_gates(plan) && state->root == ROOT_OURS;
     return gates_to_spare && !is_changing(state, moment) ? FOUND_LEFT_OVER : FOUND_IN_ORDER;

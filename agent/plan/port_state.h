@@ -1,8 +1,8 @@
 /* What the kernel has on one interface now, and how that differs from a plan. */
 #pragma once
 
+#include "agent/plan/applied_marker.h"
 #include "agent/plan/port_plan.h"
-#include "agent/plan/seal.h"
 #include "agent/plan/taprio.h"
 
 enum root_owner {
@@ -28,7 +28,7 @@ struct port_state {
     enum hook hook;
     uint32_t programs[DIRECTION_COUNT]; /* the kernel's ids of our filters; 0 for none */
     bool foreign_filters;
-    struct seal seal;
+    struct applied_marker marker;
     uint64_t qdiscs; /* a digest of our qdiscs and of the egress filter */
     struct taprio taprio;
     struct queue_counters counters; /* if the taprio is readable */
@@ -66,10 +66,10 @@ static inline bool is_ours(const struct port_state *state)
 
 static inline bool is_changing(const struct port_state *state, struct moment moment)
 {
-    return moment.now < state->seal.settled_at;
+    return moment.now < state->marker.settled_at;
 }
 
-/* Whether the port still does what its seal says. */
+/* Whether the port still does what its marker says. */
 enum finding port_health(const struct port_state *state, struct moment moment);
 
 /* Whether the port carries out the plan, or will after its pending changeover. */

@@ -69,11 +69,11 @@ struct rules {
 
 /* What a filter needs to know of a changeover. All 0 is the steady state. */
 struct filter_control {
-    nanos old_until;    /* old rules serve windows that start before this, and forward until then */
-    nanos new_from;     /* new rules serve windows that start at or after this */
-    nanos settled_at;   /* old rules are no longer consulted */
-    nanos held_until;   /* frames that come before this are held by stamps as well as by gates */
-    nanos hushed_until; /* best effort is dropped */
+    nanos old_until;  /* old rules serve windows that start before this, and forward until then */
+    nanos new_from;   /* new rules serve windows that start at or after this */
+    nanos settled_at; /* old rules are no longer consulted */
+    nanos held_until; /* frames that come before this are held by stamps as well as by gates */
+    nanos best_effort_blocked_until; /* best effort is dropped */
     uint64_t longest_best_effort; /* in the kernel's bytes; longer frames would block the queue */
 };
 

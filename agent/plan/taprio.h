@@ -1,7 +1,7 @@
 /* A taprio qdisc as the kernel describes it. */
 #pragma once
 
-#include "agent/plan/timetable.h"
+#include "agent/plan/gcl.h"
 #include "proto/bundle/bundle.h"
 
 struct taprio {
@@ -11,8 +11,8 @@ struct taprio {
     clockid_t clock; /* -1 if offloaded */
     uint32_t class_count;
     uint8_t class_of_priority[PRIORITY_COUNT];
-    struct timetable operating; /* empty before the first base time */
-    struct timetable pending;   /* empty unless a change is to come */
+    struct gcl operating; /* empty before the first base time */
+    struct gcl pending;   /* empty unless a change is to come */
 };
 
 void taprio_free(struct taprio *taprio);

@@ -200,13 +200,13 @@ static void inspect_node(void *context, uint32_t member, uint32_t node)
 }
 
 void check_bundles(const struct network *network, const struct compilation *compilation,
-                   struct crew *crew, struct findings *findings)
+                   struct thread_pool *pool, struct findings *findings)
 {
     struct arena arena = {0};
     const struct node_visits *visits = visits_by_node(network, compilation->schedule, &arena);
     char **faults = ARENA_NEW(&arena, char *, network->node_count);
-    crew_run(crew, inspect_node, &(struct inspection){network, compilation, visits, faults},
-             network->node_count);
+    thread_pool_run(pool, inspect_node, &(struct inspection){network, compilation, visits, faults},
+                    network->node_count);
     for (uint32_t i = 0; i < network->node_count; i++) {
         if (faults[i])
             findings_add(findings, faults[i]);

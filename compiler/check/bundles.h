@@ -3,7 +3,7 @@
 
 #include "compiler/check/findings.h"
 #include "compiler/model/compilation.h"
-#include "compiler/threads/crew.h"
+#include "compiler/threads/thread_pool.h"
 
 void check_bundles(const struct network *network, const struct compilation *compilation,
-                   struct crew *crew, struct findings *findings);
+                   struct thread_pool *pool, struct findings *findings);

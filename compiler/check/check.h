@@ -6,13 +6,13 @@
 
 #include "compiler/check/findings.h"
 #include "compiler/model/compilation.h"
-#include "compiler/threads/crew.h"
+#include "compiler/threads/thread_pool.h"
 
 /* The bundles are judged once the schedule is right, and only if the compilation has any.
- * `crew` may be NULL. */
+ * `pool` may be NULL. */
 void check_compilation(const struct network *network, const struct compilation *compilation,
-                       struct crew *crew, struct findings *findings);
+                       struct thread_pool *pool, struct findings *findings);
 
 /* For commands that build on an output folder: a violation is bad input, and the first is named. */
 MUST_USE bool check_passes(const struct network *network, const struct compilation *compilation,
-                           struct crew *crew, struct error *error);
+                           struct thread_pool *pool, struct error *error);

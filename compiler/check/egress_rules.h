@@ -2,7 +2,7 @@
 #pragma once
 
 #include "compiler/check/equations.h"
-#include "compiler/model/gate_times.h"
+#include "compiler/gcl/gate_times.h"
 #include "compiler/model/schedule.h"
 
 /* One stream leaving one node by one link. */

@@ -4,7 +4,7 @@
 #include <stdlib.h>
 
 #include "compiler/check/findings.h"
-#include "compiler/model/budget.h"
+#include "compiler/radio/budget.h"
 
 struct subject {
     const struct network *network;

@@ -10,7 +10,7 @@ struct use {
     const struct scheduled_hop *hop;
 };
 
-struct lane {
+struct resource_use {
     VECTOR(struct use) uses;
 };
 
@@ -33,12 +33,12 @@ static int compare_windows(const void *a, const void *b)
     return order ? order : COMPARE(left->use, right->use);
 }
 
-static void check_lane(const struct network *network, const struct lane *lane,
-                       struct findings *findings)
+static void check_resource(const struct network *network, const struct resource_use *resource,
+                           struct findings *findings)
 {
     VECTOR(struct window) windows = {0};
-    for (size_t i = 0; i < lane->uses.count; i++) {
-        const struct use *use = &lane->uses.items[i];
+    for (size_t i = 0; i < resource->uses.count; i++) {
+        const struct use *use = &resource->uses.items[i];
         for (uint32_t r = 0; r < use->hop->start_count; r++)
             PUSH(windows, (struct window){nanos_wrap(use->hop->starts[r], network->cycle), use});
     }
@@ -60,7 +60,7 @@ static void check_lane(const struct network *network, const struct lane *lane,
 }
 
 static void check_streams(const struct network *network, const struct schedule *schedule,
-                          struct lane *lanes, struct findings *findings)
+                          struct resource_use *resources, struct findings *findings)
 {
     uint32_t *reached_by = NEW(uint32_t, network->node_count);
     for (uint32_t i = 0; i < network->node_count; i++)
@@ -78,8 +78,8 @@ static void check_streams(const struct network *network, const struct schedule *
             continue;
         }
         for (uint32_t h = 0; h < entry->hop_count; h++) {
-            uint32_t lane = network->ports[scheduled_port(network, &entry->hops[h])].lane;
-            PUSH(lanes[lane].uses, (struct use){entry->name, &entry->hops[h]});
+            uint32_t resource = network->ports[scheduled_port(network, &entry->hops[h])].resource;
+            PUSH(resources[resource].uses, (struct use){entry->name, &entry->hops[h]});
         }
     }
     free(reached_by);
@@ -100,11 +100,11 @@ void check_windows(const struct network *network, const struct schedule *schedul
         else if (schedule_stream(schedule, entry->name) != entry)
             note(findings, entry->name, "the schedule lists it twice");
     }
-    struct lane *lanes = NEW(struct lane, network->port_count);
-    check_streams(network, schedule, lanes, findings);
+    struct resource_use *resources = NEW(struct resource_use, network->port_count);
+    check_streams(network, schedule, resources, findings);
     for (uint32_t i = 0; i < network->port_count; i++) {
-        check_lane(network, &lanes[i], findings);
-        free(lanes[i].uses.items);
+        check_resource(network, &resources[i], findings);
+        free(resources[i].uses.items);
     }
-    free(lanes);
+    free(resources);
 }

@@ -1,5 +1,5 @@
 #include "compiler/cli/checked_folder.h"
-#include "compiler/output/export/export.h"
+#include "compiler/export/export.h"
 #include "proto/base/command.h"
 
 static const struct command_option options[] = {

@@ -1,6 +1,6 @@
 #include "compiler/cli/checked_folder.h"
-#include "compiler/input/results_file.h"
-#include "compiler/output/report/report.h"
+#include "compiler/report/report.h"
+#include "compiler/report/results_file.h"
 #include "proto/base/command.h"
 
 static const struct command_option options[] = {

@@ -2,7 +2,7 @@
 #include <stdlib.h>
 
 #include "compiler/explain/inquiry.h"
-#include "compiler/schedule/room.h"
+#include "compiler/schedule/eviction.h"
 
 /* Few blockers above all, and then such as matter no more than the stream. */
 static uint64_t weigh_blocker(const void *context, uint32_t stream)
@@ -11,14 +11,14 @@ static uint64_t weigh_blocker(const void *context, uint32_t stream)
     return inquiry->network->streams[stream].priority > inquiry->stream->priority ? 1100 : 1000;
 }
 
-static struct obstacle first_obstacle(const struct inquiry *inquiry, struct board *draft,
-                                      const struct route *route)
+static struct obstacle first_obstacle(const struct inquiry *inquiry,
+                                      struct reservation_table *draft, const struct route *route)
 {
     struct placement placement =
         placement_create(inquiry->network, inquiry->stream, route_copy(route));
-    board_alter_stream(draft, inquiry->index, inquiry->stream);
-    struct obstacle obstacle = board_first_fit(draft, inquiry->index, &placement);
-    board_revert(draft);
+    table_alter_stream(draft, inquiry->index, inquiry->stream);
+    struct obstacle obstacle = table_first_fit(draft, inquiry->index, &placement);
+    table_revert(draft);
     placement_clear(&placement);
     return obstacle;
 }
@@ -28,24 +28,25 @@ static nanos cycle_demand(const struct inquiry *inquiry, const struct hop *hop)
     return hop->booked * stream_instances(inquiry->network, inquiry->stream);
 }
 
-static uint32_t lane_of(const struct inquiry *inquiry, const struct hop *hop)
+static uint32_t resource_of(const struct inquiry *inquiry, const struct hop *hop)
 {
-    return inquiry->network->ports[hop->port].lane;
+    return inquiry->network->ports[hop->port].resource;
 }
 
-/* How much of the cycle would be booked on a hop's lane with the stream. */
-static nanos lane_demand(const struct inquiry *inquiry, const struct hop *hop)
+/* How much of the cycle would be booked on a hop's resource with the stream. */
+static nanos resource_demand(const struct inquiry *inquiry, const struct hop *hop)
 {
-    return board_lane_load(inquiry->draft, lane_of(inquiry, hop)) + cycle_demand(inquiry, hop);
+    return table_resource_load(inquiry->draft, resource_of(inquiry, hop)) +
+           cycle_demand(inquiry, hop);
 }
 
-static nanos forced_load(const struct inquiry *inquiry, uint32_t lane)
+static nanos forced_load(const struct inquiry *inquiry, uint32_t resource)
 {
-    nanos *load = &inquiry->forced_loads[lane];
+    nanos *load = &inquiry->forced_loads[resource];
     if (*load)
         return *load;
-    struct bookings bookings = board_lane(inquiry->draft, lane);
-    for (const struct booking *at = bookings.items; bookings.count--; at++) {
+    struct reservations reservations = table_resource(inquiry->draft, resource);
+    for (const struct reservation *at = reservations.items; reservations.count--; at++) {
         const struct stream *stream = &inquiry->network->streams[at->stream];
         const struct placement *placement = &inquiry->solution->placements[at->stream];
         nanos first = nanos_wrap(placement->offsets[0] + at->hop->offset, inquiry->network->cycle);
@@ -60,21 +61,21 @@ static const struct hop *overloaded_hop(const struct inquiry *inquiry, const str
 {
     nanos cycle = inquiry->network->cycle;
     for (const struct hop *hop = route->hops; hop < route->hops + route->hop_count; hop++)
-        if (lane_demand(inquiry, hop) > cycle &&
+        if (resource_demand(inquiry, hop) > cycle &&
             port_unavoidable(inquiry, inquiry->stream, hop->port) &&
-            forced_load(inquiry, lane_of(inquiry, hop)) + cycle_demand(inquiry, hop) > cycle)
+            forced_load(inquiry, resource_of(inquiry, hop)) + cycle_demand(inquiry, hop) > cycle)
             return hop;
     return NULL;
 }
 
 static nanos longest_gap(const struct inquiry *inquiry, const struct hop *hop)
 {
-    struct bookings bookings = board_lane(inquiry->draft, lane_of(inquiry, hop));
-    if (!bookings.count)
+    struct reservations reservations = table_resource(inquiry->draft, resource_of(inquiry, hop));
+    if (!reservations.count)
         return inquiry->network->cycle;
-    nanos gap = 0, end = bookings.items[bookings.count - 1].end - inquiry->network->cycle;
-    for (size_t i = 0; i < bookings.count; end = bookings.items[i++].end)
-        gap = nanos_max(gap, bookings.items[i].start - end);
+    nanos gap = 0, end = reservations.items[reservations.count - 1].end - inquiry->network->cycle;
+    for (size_t i = 0; i < reservations.count; end = reservations.items[i++].end)
+        gap = nanos_max(gap, reservations.items[i].start - end);
     return gap;
 }
 
@@ -92,19 +93,20 @@ static const char *say_clash(const struct inquiry *inquiry, const struct hop *ho
                say_port(inquiry, hop->port), format_duration(hop->gate).text);
 }
 
-static void word_lanes(const struct inquiry *inquiry, const struct route *route, uint32_t clash,
-                       struct rejection *rejection)
+static void word_resources(const struct inquiry *inquiry, const struct route *route, uint32_t clash,
+                           struct rejection *rejection)
 {
     const struct hop *overloaded = overloaded_hop(inquiry, route), *busiest = route->hops;
     const struct hop *narrow = NULL;
     for (const struct hop *hop = route->hops; hop < route->hops + route->hop_count; hop++) {
-        busiest = lane_demand(inquiry, hop) > lane_demand(inquiry, busiest) ? hop : busiest;
+        busiest = resource_demand(inquiry, hop) > resource_demand(inquiry, busiest) ? hop : busiest;
         narrow = longest_gap(inquiry, hop) < hop->booked ? hop : narrow;
     }
-    bool full = lane_demand(inquiry, busiest) > inquiry->network->cycle;
+    bool full = resource_demand(inquiry, busiest) > inquiry->network->cycle;
     const struct hop *hop = overloaded ? overloaded : full || !narrow ? busiest : narrow;
     const char *port = say_port(inquiry, hop->port);
-    const char *load = say_share(inquiry, board_lane_load(inquiry->draft, lane_of(inquiry, hop)));
+    const char *load =
+        say_share(inquiry, table_resource_load(inquiry->draft, resource_of(inquiry, hop)));
     rejection->cause = "congestion";
     rejection->proven = overloaded;
     if (full)
@@ -125,8 +127,8 @@ static void word_lanes(const struct inquiry *inquiry, const struct route *route,
 static void word_obstacle(const struct inquiry *inquiry, const struct route *route,
                           struct obstacle obstacle, struct rejection *rejection)
 {
-    if (obstacle.kind == OBSTACLE_LANE) {
-        word_lanes(inquiry, route, obstacle.hop, rejection);
+    if (obstacle.kind == OBSTACLE_RESOURCE) {
+        word_resources(inquiry, route, obstacle.hop, rejection);
         return;
     }
     uint32_t index = route->hops[obstacle.hop].port;
@@ -186,13 +188,14 @@ static void word_alone(const struct inquiry *inquiry, struct rejection *rejectio
     rejection->proven |= all_fail;
 }
 
-/* The furthest that any start gets; where that is a taken lane, one that this placement meets. */
+/* The furthest that any start gets; where that is a taken resource, one that this placement meets.
+ */
 static struct obstacle obstacle_to(const struct inquiry *inquiry, struct placement *placement)
 {
     struct obstacle obstacle = first_obstacle(inquiry, inquiry->draft, placement->route);
-    if (obstacle.kind == OBSTACLE_LANE) {
-        obstacle = board_book(inquiry->draft, inquiry->index, placement, 0);
-        board_revert(inquiry->draft);
+    if (obstacle.kind == OBSTACLE_RESOURCE) {
+        obstacle = table_reserve(inquiry->draft, inquiry->index, placement, 0);
+        table_revert(inquiry->draft);
     }
     return obstacle;
 }
@@ -216,15 +219,15 @@ void diagnose_crowding(const struct inquiry *inquiry, struct rejection *rejectio
 {
     struct random random = {name_hash(inquiry->stream->name)};
     const struct weighing weighing = {weigh_blocker, inquiry};
-    const struct room_request request = {inquiry->network, inquiry->solution, inquiry->draft,
-                                         &weighing, &random};
-    struct room room = {.weight = IMMOVABLE};
-    board_alter_stream(inquiry->draft, inquiry->index, inquiry->stream);
+    const struct eviction_request request = {inquiry->network, inquiry->solution, inquiry->draft,
+                                             &weighing, &random};
+    struct eviction room = {.weight = IMMOVABLE};
+    table_alter_stream(inquiry->draft, inquiry->index, inquiry->stream);
     for (size_t i = 0; i < inquiry->routes.count && room.weight; i++) {
         const struct route *candidate = inquiry->routes.items[i];
         if (!candidate->flaw && (!room.placement.route || has_work_left(inquiry) ||
                                  !first_obstacle(inquiry, inquiry->draft, candidate).kind))
-            room_improve(&request, inquiry->index, candidate, &room);
+            eviction_improve(&request, inquiry->index, candidate, &room);
     }
     const struct route *route = room.placement.route;
     struct obstacle obstacle = {0};
@@ -240,5 +243,5 @@ void diagnose_crowding(const struct inquiry *inquiry, struct rejection *rejectio
         rejection->reason = "there is room for it, but the method ended before it took that";
         rejection->advice = "compile again with this output as --previous";
     }
-    room_clear(&room);
+    eviction_clear(&room);
 }

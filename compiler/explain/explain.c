@@ -4,9 +4,9 @@
 #include <string.h>
 
 #include "compiler/explain/inquiry.h"
-#include "compiler/model/budget.h"
+#include "compiler/radio/budget.h"
 #include "compiler/schedule/deadline.h"
-#include "compiler/threads/crew.h"
+#include "compiler/threads/thread_pool.h"
 
 enum {
     STREAMS_PER_THREAD = 64
@@ -144,7 +144,7 @@ static void hear(void *context, uint32_t member, uint32_t item)
     }
     inquiry->routes =
         routes_shortest(inquiry->finder, inquiry->network, inquiry->stream, hearing->paths);
-    inquiry->work_limit = board_work(inquiry->draft) + SHARED_WORK / hearing->rejected.count;
+    inquiry->work_limit = table_work(inquiry->draft) + SHARED_WORK / hearing->rejected.count;
     explain(inquiry, rejection);
     routes_clear(&inquiry->routes);
 }
@@ -171,36 +171,37 @@ static void inquiry_clear(struct inquiry *inquiry)
     free(inquiry->arena);
     free(inquiry->forced_loads);
     pathfinder_free(inquiry->finder);
-    board_free(inquiry->draft);
-    board_free(inquiry->empty);
+    table_free(inquiry->draft);
+    table_free(inquiry->empty);
 }
 
 static void hold_hearing(const struct network *network, const struct solution *solution,
                          struct hearing *hearing, uint32_t threads)
 {
-    struct board *board = board_from_solution(network, solution), *empty = board_create(network);
+    struct reservation_table *table = table_from_solution(network, solution),
+                             *empty = table_create(network);
     hearing->inquiries = NEW(struct inquiry, threads);
     for (uint32_t i = 0; i < threads; i++)
         hearing->inquiries[i] = (struct inquiry){
             .network = network,
             .solution = solution,
-            .draft = board_draft(board),
-            .empty = board_draft(empty),
+            .draft = table_draft(table),
+            .empty = table_draft(empty),
             .finder = pathfinder_create(network),
             .forced_loads = NEW(nanos, network->port_count),
             .arena = NEW(struct arena, 1),
         };
-    struct crew *crew = crew_create(threads);
-    crew_run(crew, hear, hearing, (uint32_t)hearing->rejected.count);
-    crew_free(crew);
+    struct thread_pool *pool = thread_pool_create(threads);
+    thread_pool_run(pool, hear, hearing, (uint32_t)hearing->rejected.count);
+    thread_pool_free(pool);
     for (size_t i = 0; i < hearing->rejected.count; i++)
         record(&hearing->schedule->streams[hearing->rejected.items[i]].rejection,
                &hearing->schedule->arena);
     for (uint32_t i = 0; i < threads; i++)
         inquiry_clear(&hearing->inquiries[i]);
     free(hearing->inquiries);
-    board_free(board);
-    board_free(empty);
+    table_free(table);
+    table_free(empty);
 }
 
 void explain_rejections(const struct network *network, const struct scheduler_options *options,

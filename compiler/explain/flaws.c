@@ -2,7 +2,7 @@
 #include <stdlib.h>
 
 #include "compiler/explain/inquiry.h"
-#include "compiler/model/budget.h"
+#include "compiler/radio/budget.h"
 
 enum {
     /* Where no bound settles the matter, this many routes may be all that there are. */
@@ -165,12 +165,13 @@ static void word_hop_flaw(const struct inquiry *inquiry, const struct route *rou
             advise(inquiry, rejection, "request one stream for each wireless listener");
         return;
     }
-    bool lane = route->flaw == ROUTE_OVER_PERIOD;
+    bool resource = route->flaw == ROUTE_OVER_PERIOD;
     rejection->cause = "period";
-    rejection->reason = say(inquiry, "it needs %s%s for %s, which is longer than its period of %s",
-                            lane ? "" : "a queue of ", port,
-                            format_duration(lane ? hop->booked : hop->clearance + hop->gate).text,
-                            format_duration(inquiry->stream->period).text);
+    rejection->reason =
+        say(inquiry, "it needs %s%s for %s, which is longer than its period of %s",
+            resource ? "" : "a queue of ", port,
+            format_duration(resource ? hop->booked : hop->clearance + hop->gate).text,
+            format_duration(inquiry->stream->period).text);
     rejection->reason = say(inquiry, "%s; that route allows no period under %s", rejection->reason,
                             format_duration(least_period(inquiry, route)).text);
 }

@@ -78,12 +78,12 @@ nanos trial_latency(const struct inquiry *inquiry, const struct stream *altered,
     struct placement placement = placement_create(inquiry->network, altered,
                                                   route_recreate(inquiry->network, altered, route));
     nanos latency = 0;
-    board_alter_stream(inquiry->draft, inquiry->index, altered);
-    if (!placement.route->flaw && !board_first_fit(inquiry->draft, inquiry->index, &placement).kind)
+    table_alter_stream(inquiry->draft, inquiry->index, altered);
+    if (!placement.route->flaw && !table_first_fit(inquiry->draft, inquiry->index, &placement).kind)
         for (uint32_t r = 0; r < stream_instances(inquiry->network, altered); r++)
             latency = nanos_max(latency, placement.offsets[r] + placement.route->transit);
-    board_alter_stream(inquiry->draft, inquiry->index, inquiry->stream);
-    board_revert(inquiry->draft);
+    table_alter_stream(inquiry->draft, inquiry->index, inquiry->stream);
+    table_revert(inquiry->draft);
     placement_clear(&placement);
     return latency;
 }

@@ -3,17 +3,17 @@
 
 #include "compiler/explain/explain.h"
 #include "compiler/routing/routing.h"
-#include "compiler/schedule/board.h"
+#include "compiler/schedule/reservations.h"
 
 /* Looks into one rejected stream after another. */
 struct inquiry {
     const struct network *network;
     const struct solution *solution;
-    struct board *draft; /* of the admitted streams */
-    struct board *empty;
+    struct reservation_table *draft; /* of the admitted streams */
+    struct reservation_table *empty;
     struct pathfinder *finder;
-    nanos
-        *forced_loads; /* per lane, once known: what is booked by streams that have no other way */
+    nanos *forced_loads; /* per resource, once known: what is booked by streams that have no other
+                            way */
     struct arena *arena; /* for what is said */
 
     uint32_t index;
@@ -25,7 +25,7 @@ struct inquiry {
 /* Where thousands are rejected, each gets a first answer and only so much of a better one. */
 static inline bool has_work_left(const struct inquiry *inquiry)
 {
-    return board_work(inquiry->draft) < inquiry->work_limit;
+    return table_work(inquiry->draft) < inquiry->work_limit;
 }
 
 const char *say(const struct inquiry *inquiry, const char *format, ...) PRINTF_LIKE(2) NEVER_NULL;
@@ -37,7 +37,7 @@ const char *say_path(const struct inquiry *inquiry, const struct route *route) N
 const char *say_names(const struct inquiry *inquiry, const char *const *names,
                       uint32_t count) NEVER_NULL;
 
-/* Tries a changed stream on a route's ports, and leaves the board as it was. Returns when its last
+/* Tries a changed stream on a route's ports, and leaves the table as it was. Returns when its last
  * instance would arrive, from the start of the period; or 0 if it does not fit. */
 nanos trial_latency(const struct inquiry *inquiry, const struct stream *altered,
                     const struct route *route);

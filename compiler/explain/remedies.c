@@ -2,7 +2,7 @@
 #include <stdlib.h>
 
 #include "compiler/explain/inquiry.h"
-#include "compiler/model/budget.h"
+#include "compiler/radio/budget.h"
 
 enum {
     GAMMA_STEP = WHOLE_SHARE / 100,

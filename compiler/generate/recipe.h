@@ -1,7 +1,7 @@
 /* What kind of network and traffic to draw. docs/importing.md describes each kind. */
 #pragma once
 
-#include "compiler/model/radio.h"
+#include "compiler/radio/radio.h"
 #include "proto/base/quantity.h"
 
 #define KIND_NAMES "small|medium|large|hard|huge|wired"

@@ -5,7 +5,7 @@
 
 #include "compiler/generate/topology.h"
 #include "compiler/routing/routing.h"
-#include "compiler/schedule/board.h"
+#include "compiler/schedule/reservations.h"
 
 enum {
     CANDIDATE_PATHS = 3, /* the default of `compile` */
@@ -22,7 +22,7 @@ struct planter {
     struct random *random;
     struct network *network;
     struct pathfinder *finder;
-    struct board *board;
+    struct reservation_table *reservations;
     struct solution *solution;
 };
 
@@ -84,7 +84,7 @@ static enum route_flaw try_paths(const struct planter *planter, uint32_t index, 
         if (routes.items[i]->flaw != ROUTE_SOUND)
             continue;
         *placement = placement_create(planter->network, stream, route_copy(routes.items[i]));
-        if (board_first_fit(planter->board, index, placement).kind != OBSTACLE_NONE)
+        if (table_first_fit(planter->reservations, index, placement).kind != OBSTACLE_NONE)
             placement_clear(placement);
     }
     enum route_flaw flaw = routes.items[0]->flaw;
@@ -136,12 +136,12 @@ bool traffic_draw(const struct recipe *recipe, struct random *random, struct net
     network->stream_count = recipe->streams;
     network->streams = ARENA_NEW(&network->arena, struct stream, recipe->streams);
     planter.finder = pathfinder_create(network);
-    planter.board = board_create(network);
+    planter.reservations = table_create(network);
     planter.solution = solution_create(network);
     uint32_t planted = 0;
     while (planted < recipe->streams && plant(&planter, planted))
         planted++;
-    board_free(planter.board);
+    table_free(planter.reservations);
     solution_free(planter.solution);
     pathfinder_free(planter.finder);
     return planted == recipe->streams ||

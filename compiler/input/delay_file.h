@@ -2,7 +2,7 @@
 #pragma once
 
 #include "compiler/input/text_file.h"
-#include "compiler/model/radio.h"
+#include "compiler/radio/radio.h"
 #include "proto/base/quantity.h"
 
 struct delay_request {

@@ -171,9 +171,9 @@ static void join_medium(struct link_reader *reader, const char *medium, struct p
 {
     struct network *network = reader->reading->network;
     port->medium = arena_text(&network->arena, medium);
-    uint32_t first = names_add(&reader->media, port->medium, port->lane);
+    uint32_t first = names_add(&reader->media, port->medium, port->resource);
     if (first != NONE)
-        port->lane = first;
+        port->resource = first;
 }
 
 static bool read_link(struct link_reader *reader, const struct record *record)
@@ -202,7 +202,7 @@ static bool read_link(struct link_reader *reader, const struct record *record)
             .from = ends[side].node,
             .to = ends[!side].node,
             .interface = add_interface(reader, record, side ? "b" : "a", ends[side], interface),
-            .lane = network->port_count,
+            .resource = network->port_count,
             .propagation = wire.propagation,
             .processing = wire.processing,
             .min_processing = wire.min_processing,

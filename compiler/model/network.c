@@ -2,7 +2,7 @@
 
 #include <stdlib.h>
 
-#include "compiler/model/delay_cache.h"
+#include "compiler/radio/delay_cache.h"
 
 /* taprio refuses an entry in which this many bytes cannot be sent. */
 enum {

@@ -3,7 +3,7 @@
 
 #include "compiler/model/device.h"
 #include "compiler/model/names.h"
-#include "compiler/model/radio.h"
+#include "compiler/radio/radio.h"
 #include "proto/base/memory.h"
 #include "proto/base/quantity.h"
 
@@ -55,9 +55,9 @@ struct interface {
 struct port {
     uint32_t from, to;
     uint32_t interface;
-    /* Windows in one lane never overlap. It is the port's own index or, where radio links share a
-     * medium, that of the medium's first port. */
-    uint32_t lane;
+    /* Windows in one resource never overlap. It is the port's own index or, where radio links share
+     * a medium, that of the medium's first port. */
+    uint32_t resource;
     const char *medium;                /* or NULL */
     const struct radio_profile *radio; /* NULL on a wire */
     /* Wires only. The far node takes from min_processing to processing to queue a frame. */

@@ -3,7 +3,7 @@
 #include <assert.h>
 #include <stdlib.h>
 
-#include "compiler/model/budget.h"
+#include "compiler/radio/budget.h"
 
 /* How long a radio's gate stays open after the frames should have passed, for a late timer. */
 #define RADIO_GATE_MARGIN (10 * MICROSECOND)
@@ -175,7 +175,7 @@ static bool meet(nanos start, nanos length, nanos other_start, nanos other_lengt
     return distance < length || period - distance < other_length;
 }
 
-/* Only radio hops can have a lane or an interface in common. */
+/* Only radio hops can have a resource or an interface in common. */
 static bool overlaps_earlier_hop(const struct network *network, const struct stream *stream,
                                  struct route *route, uint32_t index)
 {
@@ -185,7 +185,7 @@ static bool overlaps_earlier_hop(const struct network *network, const struct str
         const struct port *other_port = &network->ports[other->port];
         /* Jitter could part the hops of different instances, but never those of one. */
         bool rigid = !stream->max_jitter || stream_instances(network, stream) == 1;
-        if (other_port->lane == port->lane &&
+        if (other_port->resource == port->resource &&
             meet(hop->offset, hop->booked, other->offset, other->booked,
                  rigid ? stream->period : network->cycle))
             return true;

@@ -4,9 +4,9 @@
  * Frames never wait longer than these equations say, so a route is rigid. An instance that leaves
  * the talker at time t has each hop start at s = t + offset, and takes there, modulo the cycle:
  *
- *   the port's lane                [s, s + booked)
- *   the interface                  [s, s + gate)              within the lane, unless it is shared
- *   the queue of its traffic class [s - clearance, s + gate)
+ *   the port's resource                [s, s + booked)
+ *   the interface                  [s, s + gate)              within the resource, unless it is
+ * shared the queue of its traffic class [s - clearance, s + gate)
  *
  * A schedule is valid if nothing is taken twice at once, and if the gate lists fit their devices.
  */
@@ -23,7 +23,7 @@ struct hop {
     nanos arrival; /* A(m) */
     nanos booked;  /* the window and two guards, or the gate if that is longer */
     /* How long the gate is open. 0 where an earlier hop hands the same frames to the same radio
-     * interface, or devices are ideal; the hop then takes only its lane. */
+     * interface, or devices are ideal; the hop then takes only its resource. */
     nanos gate;
     /* How long before the start the gate must be shut, because a frame may be waiting. */
     nanos clearance;
@@ -41,7 +41,7 @@ enum route_flaw {
     ROUTE_UNRELIABLE,   /* no budget meets its reliability */
     ROUTE_OVER_TRANSIT, /* max_transit */
     ROUTE_OVER_LATENCY, /* max_latency */
-    ROUTE_OVER_PERIOD,  /* a hop books its lane for longer than the period */
+    ROUTE_OVER_PERIOD,  /* a hop books its resource for longer than the period */
     ROUTE_OVER_QUEUE,   /* an instance may reach a queue before the one before it has left */
     ROUTE_SELF_OVERLAP, /* two of its own hops meet on one medium or interface */
 };

@@ -8,7 +8,7 @@ struct utilisation utilisation_of(const struct network *network, const struct sc
     for (uint32_t i = 0; i < schedule->stream_count; i++) {
         for (uint32_t h = 0; h < schedule->streams[i].hop_count; h++) {
             const struct scheduled_hop *hop = &schedule->streams[i].hops[h];
-            booked[network->ports[scheduled_port(network, hop)].lane] +=
+            booked[network->ports[scheduled_port(network, hop)].resource] +=
                 hop->window * hop->start_count;
         }
     }

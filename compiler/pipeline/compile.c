@@ -5,8 +5,8 @@
 
 #include "compiler/check/check.h"
 #include "compiler/explain/explain.h"
-#include "compiler/model/probability.h"
-#include "compiler/schedule/board.h"
+#include "compiler/radio/probability.h"
+#include "compiler/schedule/reservations.h"
 
 static struct schedule *describe(const struct network *network,
                                  const struct compile_request *request, enum stop_cause stopped,
@@ -45,20 +45,20 @@ bool compile_network(const struct network *network, const struct compile_request
             ? incremental_run(network, &request->scheduling, previous, solution, &result->report,
                               &result->disturbances, error)
             : scheduler_run(network, &request->scheduling, solution, &result->report, error);
-    struct crew *crew = crew_create(request->scheduling.threads);
+    struct thread_pool *pool = thread_pool_create(request->scheduling.threads);
     if (done) {
         classes_spread(network, solution, request->previous);
         result->compilation.schedule = describe(network, request, result->report.stopped, solution);
         result->overpromised = list_overpromised(network, solution, result->compilation.schedule);
-        done = bundles_build(network, solution, request->key, crew, &result->compilation,
+        done = bundles_build(network, solution, request->key, pool, &result->compilation,
                              &result->gates, error);
     }
     solution_free(solution);
-    if (done && !check_passes(network, &result->compilation, crew, error)) {
+    if (done && !check_passes(network, &result->compilation, pool, error)) {
         error->status = STATUS_FAILED;
         done = fail_within(error, "internal error, nothing was written");
     }
-    crew_free(crew);
+    thread_pool_free(pool);
     return done;
 }
 

@@ -1,7 +1,7 @@
 /* The main job: from a network to a schedule and bundles that have passed the check. */
 #pragma once
 
-#include "compiler/gates/bundles.h"
+#include "compiler/bundles/bundles.h"
 #include "compiler/schedule/incremental.h"
 
 struct compile_request {

@@ -2,8 +2,8 @@
 
 #include <stdlib.h>
 
-#include "compiler/model/probability.h"
 #include "compiler/model/utilisation.h"
+#include "compiler/radio/probability.h"
 
 enum {
     REJECTIONS_IN_TEXT = 10

@@ -1,7 +1,7 @@
 /* The price of robustness: admission and success probability against gamma. */
 #pragma once
 
-#include "compiler/model/probability.h"
+#include "compiler/radio/probability.h"
 #include "compiler/schedule/scheduler.h"
 #include "proto/base/writer.h"
 

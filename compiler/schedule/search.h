@@ -2,7 +2,7 @@
 #pragma once
 
 #include "compiler/routing/routing.h"
-#include "compiler/schedule/board.h"
+#include "compiler/schedule/reservations.h"
 #include "compiler/schedule/scheduler.h"
 
 struct search_request {
@@ -13,7 +13,7 @@ struct search_request {
      * to place are read. NULL: search finds routes as the options say. */
     const struct routes *routes;
     /* Holds what the solution has, before and after. NULL: search makes its own. */
-    struct board *board;
+    struct reservation_table *table;
     /* The steps to spend after the first fit, some 80 million a second. 0: as many as suit the
      * problem's size. */
     uint64_t work;

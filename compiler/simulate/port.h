@@ -2,7 +2,7 @@
  * Times are those of the node's own clock, and must never go back. */
 #pragma once
 
-#include "compiler/model/gate_times.h"
+#include "compiler/gcl/gate_times.h"
 
 /* In place of a time: the frame is dropped. */
 #define NEVER INT64_MIN

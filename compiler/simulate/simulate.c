@@ -2,10 +2,10 @@
 
 #include <stdlib.h>
 
-#include "compiler/model/probability.h"
 #include "compiler/model/random.h"
+#include "compiler/radio/probability.h"
 #include "compiler/simulate/calendar.h"
-#include "compiler/simulate/plant.h"
+#include "compiler/simulate/simulated_network.h"
 
 enum {
     CACHE_LINE = 64
@@ -26,7 +26,7 @@ struct run {
     const struct network *network;
     const struct simulation_options *options;
     struct simulation *result;
-    struct plant plant;
+    struct simulated_network simulated;
     struct calendar *calendar;
     struct random random;
     nanos *clocks;
@@ -113,7 +113,7 @@ static void travel(struct run *run, const struct stage *stage, struct leg *leg,
         flight->late |= arrival > flight->departure + leg->arrival + run->network->guard;
     }
     for (uint32_t i = leg->first_stage; i < leg->first_stage + leg->stage_count; i++) {
-        struct stage *next = &run->plant.stages.items[i];
+        struct stage *next = &run->simulated.stages.items[i];
         nanos time = whole;
         if (!port->radio) {
             time += (next->header ? nanos_min(next->header - sending, 0) : 0) +
@@ -128,7 +128,7 @@ static void travel(struct run *run, const struct stage *stage, struct leg *leg,
 
 static void reach_port(struct run *run, const struct event *event)
 {
-    struct stage *stage = &run->plant.stages.items[event->stage];
+    struct stage *stage = &run->simulated.stages.items[event->stage];
     struct frame_outcome *frames = &run->result->frames;
     nanos clock = run->clocks[stage->node], sending = stage->sending[event->frame];
     nanos departure = policer_admits(&stage->policer, event->time + clock, sending)
@@ -150,8 +150,8 @@ static void reach_port(struct run *run, const struct event *event)
 /* An event without a flight wakes a talker. */
 static void wake_talker_again(struct run *run, uint32_t stream)
 {
-    uint32_t index = run->plant.talker_stages[stream];
-    const struct stage *stage = &run->plant.stages.items[index];
+    uint32_t index = run->simulated.talker_stages[stream];
+    const struct stage *stage = &run->simulated.stages.items[index];
     const struct policer *times = &stage->policer;
     int64_t number = run->result->streams[stream].sent;
     if (number ==
@@ -165,7 +165,7 @@ static void wake_talker_again(struct run *run, uint32_t stream)
 
 static void send_instance(struct run *run, struct event event)
 {
-    const struct stage *stage = &run->plant.stages.items[event.stage];
+    const struct stage *stage = &run->simulated.stages.items[event.stage];
     const struct stream *stream = &run->network->streams[stage->stream];
     const struct flight flight = {
         .serial = ++run->serial,
@@ -190,8 +190,8 @@ static void play(struct run *run)
 {
     const struct network *network = run->network;
     uint64_t events_per_cycle = 0;
-    for (size_t i = 0; i < run->plant.stages.count; i++) {
-        const struct stream *stream = &network->streams[run->plant.stages.items[i].stream];
+    for (size_t i = 0; i < run->simulated.stages.count; i++) {
+        const struct stream *stream = &network->streams[run->simulated.stages.items[i].stream];
         events_per_cycle += (uint64_t)stream_instances(network, stream) * stream->frame_count;
     }
     run->calendar = calendar_create(network->cycle, events_per_cycle);
@@ -201,7 +201,7 @@ static void play(struct run *run)
     for (uint32_t i = 0; i < network->node_count; i++)
         run->clocks[i] = draw_between(run, 0, spread) - spread / 2;
     for (uint32_t i = 0; i < network->stream_count; i++)
-        if (run->plant.talker_stages[i] != NONE)
+        if (run->simulated.talker_stages[i] != NONE)
             wake_talker_again(run, i);
     for (struct event event; calendar_take(run->calendar, &event);) {
         if (event.flight == NONE)
@@ -229,9 +229,9 @@ bool simulate(const struct network *network, const struct compilation *compilati
         return fail(error, STATUS_BAD_INPUT, "the folder has no bundles/ to play frames through");
     struct run run = {
         .network = network, .options = options, .result = result, .random = {options->seed}};
-    bool built = plant_build(&run.plant, network, compilation, error);
+    bool built = simulated_network_build(&run.simulated, network, compilation, error);
     if (built)
         play(&run);
-    plant_free(&run.plant);
+    simulated_network_free(&run.simulated);
     return built;
 }

@@ -99,12 +99,13 @@ static enum clash windows_clash(const struct network *network, struct window a, 
 {
     const struct port *p = &network->ports[a.hop->port], *q = &network->ports[b.hop->port];
     nanos cycle = network->cycle;
-    if (p->lane == q->lane && overlap(a.start, a.hop->booked, b.start, b.hop->booked, cycle))
-        return LANE_CLASH;
+    if (p->resource == q->resource &&
+        overlap(a.start, a.hop->booked, b.start, b.hop->booked, cycle))
+        return RESOURCE_CLASH;
     if (p->interface != q->interface || !a.hop->gate || !b.hop->gate)
         return NO_CLASH;
     if (overlap(a.start, a.hop->gate, b.start, b.hop->gate, cycle))
-        return LANE_CLASH;
+        return RESOURCE_CLASH;
     bool queued_together =
         overlap(a.start - a.hop->clearance, a.hop->clearance + a.hop->gate,
                 b.start - b.hop->clearance, b.hop->clearance + b.hop->gate, cycle);
@@ -134,7 +135,7 @@ enum clash placements_clash(const struct network *network, uint32_t one, const s
         for (uint32_t j = one == other ? i + 1 : 0; j < count_b; j++) {
             enum clash clash =
                 windows_clash(network, window_of(first, a, i), window_of(second, b, j));
-            if (clash == LANE_CLASH)
+            if (clash == RESOURCE_CLASH)
                 return clash;
             worst = clash ? clash : worst;
         }

@@ -10,7 +10,7 @@ struct network *drawn_network(uint64_t seed, uint32_t stream_count);
 
 enum clash {
     NO_CLASH,
-    LANE_CLASH, /* or on an interface */
+    RESOURCE_CLASH, /* or on an interface */
     QUEUE_CLASH,
 };
 

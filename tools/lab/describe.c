@@ -2,7 +2,7 @@
 #include <stdlib.h>
 
 #include "compiler/input/network_file.h"
-#include "compiler/model/probability.h"
+#include "compiler/radio/probability.h"
 #include "proto/base/text.h"
 #include "proto/base/writer.h"
 

@@ -7,7 +7,7 @@
 static bool copy_schedule(const struct taprio *taprio, struct gate_schedule *schedule,
                           struct error *error)
 {
-    const struct timetable *list = &taprio->operating;
+    const struct gcl *list = &taprio->operating;
     if (!taprio->present)
         return fail(error, STATUS_NO, "it has no taprio qdisc, so there are no gates to verify");
     if (!taprio->readable)

@@ -27,25 +27,25 @@ static move_list list_moves(const struct proposal *proposal)
     return moves;
 }
 
-static void book_as_proposed(const struct proposal *proposal, struct move *move)
+static void reserve_as_proposed(const struct proposal *proposal, struct move *move)
 {
     const struct problem *problem = proposal->problem;
     const struct request *request = &problem->requests[move->request];
     const struct position *position = &proposal->positions[move->request];
     move->after = placement_at(problem->network, &problem->network->streams[request->stream],
                                &request->paths.items[position->path], position->offsets);
-    if (board_book(problem->workspace->board, request->stream, &move->after, 0).kind)
+    if (table_reserve(problem->workspace->table, request->stream, &move->after, 0).kind)
         placement_clear(&move->after);
 }
 
-static void book_anywhere(const struct problem *problem, struct move *move)
+static void reserve_anywhere(const struct problem *problem, struct move *move)
 {
     const struct request *request = &problem->requests[move->request];
     for (size_t i = 0; !move->after.route && i < request->paths.count; i++) {
         move->after =
             placement_create(problem->network, &problem->network->streams[request->stream],
                              route_copy(request->paths.items[i].route));
-        if (board_first_fit(problem->workspace->board, request->stream, &move->after).kind)
+        if (table_first_fit(problem->workspace->table, request->stream, &move->after).kind)
             placement_clear(&move->after);
     }
 }
@@ -64,11 +64,11 @@ static bool gains(const struct problem *problem, const move_list *moves)
 }
 
 /* A gate list can cease to fit when a stream leaves it. */
-static bool vacated_gates_fit(struct board *board, const move_list *moves)
+static bool vacated_gates_fit(struct reservation_table *table, const move_list *moves)
 {
     for (size_t i = 0; i < moves->count; i++) {
         const struct route *route = moves->items[i].before.route;
-        if (route && board_check_gates(board, route).kind)
+        if (route && table_check_gates(table, route).kind)
             return false;
     }
     return true;
@@ -88,34 +88,35 @@ static void keep(struct problem *problem, const move_list *moves)
 
 static void undo(const struct problem *problem, const move_list *moves)
 {
-    struct board *board = problem->workspace->board;
+    struct reservation_table *table = problem->workspace->table;
     for (size_t i = 0; i < moves->count; i++) {
         struct move *move = &moves->items[i];
         if (move->after.route)
-            board_unbook(board, problem->streams[move->request], &move->after);
+            table_unreserve(table, problem->streams[move->request], &move->after);
         placement_clear(&move->after);
     }
     for (size_t i = 0; i < moves->count; i++)
         if (moves->items[i].before.route)
-            board_restore(board, problem->streams[moves->items[i].request],
+            table_restore(table, problem->streams[moves->items[i].request],
                           &moves->items[i].before);
 }
 
 bool proposal_adopt(const struct proposal *proposal)
 {
     struct problem *problem = proposal->problem;
-    struct board *board = problem->workspace->board;
+    struct reservation_table *table = problem->workspace->table;
     move_list moves = list_moves(proposal);
     for (size_t i = 0; i < moves.count; i++)
         if (moves.items[i].before.route)
-            board_unbook(board, problem->streams[moves.items[i].request], &moves.items[i].before);
+            table_unreserve(table, problem->streams[moves.items[i].request],
+                            &moves.items[i].before);
     for (size_t i = 0; i < moves.count; i++)
         if (proposal->positions[moves.items[i].request].path != NONE)
-            book_as_proposed(proposal, &moves.items[i]);
+            reserve_as_proposed(proposal, &moves.items[i]);
     for (size_t i = 0; i < moves.count; i++)
         if (proposal->positions[moves.items[i].request].path != NONE)
-            book_anywhere(problem, &moves.items[i]);
-    bool better = gains(problem, &moves) && vacated_gates_fit(board, &moves);
+            reserve_anywhere(problem, &moves.items[i]);
+    bool better = gains(problem, &moves) && vacated_gates_fit(table, &moves);
     if (better)
         keep(problem, &moves);
     else

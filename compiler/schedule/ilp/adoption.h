@@ -4,7 +4,7 @@
 #include "compiler/schedule/ilp/proposal.h"
 
 /*
- * Books a proposal that violates no constraint. The board knows queues and gate lists, which the
+ * Books a proposal that violates no constraint. The table knows queues and gate lists, which the
  * program does not; a stream that it refuses gets the first free place, if there is one. Returns
  * false, and changes nothing, unless the solution gets better.
  */

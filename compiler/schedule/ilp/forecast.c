@@ -8,17 +8,17 @@ enum {
 
 /* A window also spoils the time beside it, unless a neighbour has done so already. */
 #define SPOILT_SHARE 0.5
-/* An empty lane counts as if it had this load. */
+/* An empty resource counts as if it had this load. */
 #define BASE_LOAD 0.3
 
-/* Lanes of one kind are wanted at like times of the cycle. */
-enum lane_kind {
-    LANE_UPLINK,
-    LANE_DOWNLINK,
-    LANE_FROM_STATION,
-    LANE_TO_STATION,
-    LANE_BETWEEN_BRIDGES,
-    LANE_KINDS,
+/* Resources of one kind are wanted at like times of the cycle. */
+enum resource_kind {
+    RESOURCE_UPLINK,
+    RESOURCE_DOWNLINK,
+    RESOURCE_FROM_STATION,
+    RESOURCE_TO_STATION,
+    RESOURCE_BETWEEN_BRIDGES,
+    RESOURCE_KINDS,
 };
 
 /* Each window seen is spread evenly over the times at which it may lie. */
@@ -31,7 +31,7 @@ struct demand {
 
 struct forecast {
     const struct network *network;
-    struct demand demands[LANE_KINDS];
+    struct demand demands[RESOURCE_KINDS];
 };
 
 struct forecast *forecast_create(const struct network *network)
@@ -46,15 +46,16 @@ void forecast_free(struct forecast *forecast)
     free(forecast);
 }
 
-static enum lane_kind kind_of(const struct network *network, const struct hop *hop)
+static enum resource_kind kind_of(const struct network *network, const struct hop *hop)
 {
     const struct port *port = &network->ports[hop->port];
     bool from_bridge = node_forwards(&network->nodes[port->from]);
     if (port->radio)
-        return from_bridge ? LANE_DOWNLINK : LANE_UPLINK;
+        return from_bridge ? RESOURCE_DOWNLINK : RESOURCE_UPLINK;
     if (!from_bridge)
-        return LANE_FROM_STATION;
-    return node_forwards(&network->nodes[port->to]) ? LANE_BETWEEN_BRIDGES : LANE_TO_STATION;
+        return RESOURCE_FROM_STATION;
+    return node_forwards(&network->nodes[port->to]) ? RESOURCE_BETWEEN_BRIDGES
+                                                    : RESOURCE_TO_STATION;
 }
 
 static void spread(struct demand *demand, nanos cycle, nanos start, nanos reach, double height)
@@ -107,30 +108,31 @@ static double share_between(const struct demand *demand, nanos cycle, nanos from
 }
 
 /* Narrows a stretch of time to the gap in which a window starts, which is within the cycle. */
-static void cut_to_gap(struct bookings lane, nanos cycle, nanos start, nanos *from, nanos *until)
+static void cut_to_gap(struct reservations resource, nanos cycle, nanos start, nanos *from,
+                       nanos *until)
 {
-    if (!lane.count)
+    if (!resource.count)
         return;
     size_t next = 0;
-    for (size_t end = lane.count; next < end;) {
+    for (size_t end = resource.count; next < end;) {
         size_t middle = next + (end - next) / 2;
-        if (lane.items[middle].start < start)
+        if (resource.items[middle].start < start)
             next = middle + 1;
         else
             end = middle;
     }
-    *from =
-        nanos_max(*from, next ? lane.items[next - 1].end : lane.items[lane.count - 1].end - cycle);
-    *until =
-        nanos_min(*until, next < lane.count ? lane.items[next].start : lane.items[0].start + cycle);
+    *from = nanos_max(*from, next ? resource.items[next - 1].end
+                                  : resource.items[resource.count - 1].end - cycle);
+    *until = nanos_min(*until, next < resource.count ? resource.items[next].start
+                                                     : resource.items[0].start + cycle);
 }
 
-static double hop_loss(struct forecast *forecast, const struct board *board, const struct hop *hop,
-                       nanos departure)
+static double hop_loss(struct forecast *forecast, const struct reservation_table *table,
+                       const struct hop *hop, nanos departure)
 {
     const struct network *network = forecast->network;
     nanos cycle = network->cycle, start = nanos_wrap(departure + hop->offset, cycle);
-    uint32_t lane = network->ports[hop->port].lane;
+    uint32_t resource = network->ports[hop->port].resource;
     struct demand *demand = &forecast->demands[kind_of(network, hop)];
     if (demand->hops == 0)
         return 0;
@@ -138,19 +140,19 @@ static double hop_loss(struct forecast *forecast, const struct board *board, con
         refresh(demand);
     nanos typical = (nanos)(demand->booked / demand->hops);
     nanos from = start - typical, until = start + hop->booked + typical;
-    cut_to_gap(board_lane(board, lane), cycle, start, &from, &until);
+    cut_to_gap(table_resource(table, resource), cycle, start, &from, &until);
     double taken = share_between(demand, cycle, start, start + hop->booked);
     double spoilt = share_between(demand, cycle, from, until) - taken;
-    /* A busy lane has more streams to come, and less to give them. */
-    double load = BASE_LOAD + (double)board_lane_load(board, lane) / (double)cycle;
+    /* A busy resource has more streams to come, and less to give them. */
+    double load = BASE_LOAD + (double)table_resource_load(table, resource) / (double)cycle;
     return (taken + SPOILT_SHARE * spoilt) * load * load;
 }
 
-double forecast_loss(struct forecast *forecast, const struct board *board,
+double forecast_loss(struct forecast *forecast, const struct reservation_table *table,
                      const struct route *route, nanos departure)
 {
     double loss = 0;
     for (uint32_t i = 0; i < route->hop_count; i++)
-        loss += hop_loss(forecast, board, &route->hops[i], departure);
+        loss += hop_loss(forecast, table, &route->hops[i], departure);
     return loss;
 }

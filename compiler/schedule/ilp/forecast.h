@@ -1,10 +1,10 @@
 /*
- * How much the streams that are yet to come will miss a stretch of time on a lane. It knows only
- * the streams seen so far, and expects more of their kind.
+ * How much the streams that are yet to come will miss a stretch of time on a resource. It knows
+ * only the streams seen so far, and expects more of their kind.
  */
 #pragma once
 
-#include "compiler/schedule/board.h"
+#include "compiler/schedule/reservations.h"
 
 struct forecast;
 
@@ -15,6 +15,6 @@ void forecast_free(struct forecast *forecast);
 void forecast_add(struct forecast *forecast, const struct stream *stream,
                   const struct route *route);
 
-/* What later streams lose if one instance leaves at a time at which its lanes are free. */
-double forecast_loss(struct forecast *forecast, const struct board *board,
+/* What later streams lose if one instance leaves at a time at which its resources are free. */
+double forecast_loss(struct forecast *forecast, const struct reservation_table *table,
                      const struct route *route, nanos departure);

@@ -2,10 +2,10 @@
 
 #include <stdlib.h>
 
+#include "compiler/schedule/ilp/compaction.h"
 #include "compiler/schedule/ilp/ideal.h"
 #include "compiler/schedule/ilp/lp_file.h"
 #include "compiler/schedule/ilp/optimise.h"
-#include "compiler/schedule/ilp/room.h"
 
 /* The solver's work in a run without a time limit, which takes some ten seconds. */
 #define DEFAULT_WORK INT64_C(30000000)
@@ -170,7 +170,7 @@ static bool solve_batch(struct run *run, struct problem *batch, int64_t batches_
         return false;
     run->work += effort.work;
     run_add(run, batch, &result, &effort.deadline);
-    room_make(batch, forecast, &deadline);
+    compact_schedule(batch, forecast, &deadline);
     return true;
 }
 

@@ -30,7 +30,7 @@ static bool find_start(struct problem *problem, uint64_t work)
     if (options.time_limit)
         options.time_limit = nanos_max(workspace->deadline.at - clock_now(CLOCK_MONOTONIC), 1);
     struct search_request request = {problem->streams, problem->count, workspace->routes,
-                                     workspace->board, work};
+                                     workspace->table, work};
     struct scheduler_report report = {0};
     search_solve(problem->network, &options, &request, workspace->solution, &report);
     workspace->admitted += problem_admitted(problem);

@@ -21,22 +21,22 @@ static struct window window_of(const struct network *network, const struct hop *
     return (struct window){release, release + slack / network->tick + length, length};
 }
 
-static void add_route(window_list *windows, const struct network *network, uint32_t lane,
+static void add_route(window_list *windows, const struct network *network, uint32_t resource,
                       const struct stream *stream, const struct route *route)
 {
     for (const struct hop *hop = route->hops; hop < route->hops + route->hop_count; hop++)
-        if (network->ports[hop->port].lane == lane)
+        if (network->ports[hop->port].resource == resource)
             for (nanos start = 0; start < network->cycle; start += stream->period)
                 PUSH(*windows, window_of(network, hop, start + hop->offset, route->max_offset));
 }
 
-static void add_fixed(window_list *windows, const struct problem *problem, uint32_t lane)
+static void add_fixed(window_list *windows, const struct problem *problem, uint32_t resource)
 {
-    struct bookings bookings = board_lane(problem->workspace->board, lane);
-    for (size_t i = 0; i < bookings.count; i++) {
-        const struct booking *booking = &bookings.items[i];
-        if (problem->workspace->request_of[booking->stream] == NONE)
-            PUSH(*windows, window_of(problem->network, booking->hop, booking->start, 0));
+    struct reservations reservations = table_resource(problem->workspace->table, resource);
+    for (size_t i = 0; i < reservations.count; i++) {
+        const struct reservation *reservation = &reservations.items[i];
+        if (problem->workspace->request_of[reservation->stream] == NONE)
+            PUSH(*windows, window_of(problem->network, reservation->hop, reservation->start, 0));
     }
 }
 
@@ -57,7 +57,7 @@ ticks interval_demand(const struct network *network, struct interval interval,
                       const struct stream *stream, const struct route *route)
 {
     window_list windows = {0};
-    add_route(&windows, network, interval.lane, stream, route);
+    add_route(&windows, network, interval.resource, stream, route);
     ticks demand = length_within(network, interval, &windows);
     free(windows.items);
     return demand;
@@ -66,7 +66,7 @@ ticks interval_demand(const struct network *network, struct interval interval,
 ticks interval_supply(const struct problem *problem, struct interval interval)
 {
     window_list windows = {0};
-    add_fixed(&windows, problem, interval.lane);
+    add_fixed(&windows, problem, interval.resource);
     ticks taken = length_within(problem->network, interval, &windows);
     free(windows.items);
     return interval.length - taken;
@@ -77,19 +77,19 @@ static int by_due(const void *a, const void *b)
     return COMPARE(((const struct window *)a)->due, ((const struct window *)b)->due);
 }
 
-bool overload_find(const struct problem *problem, uint32_t lane, const struct user *users,
+bool overload_find(const struct problem *problem, uint32_t resource, const struct user *users,
                    size_t user_count, struct interval *worst)
 {
     const struct network *network = problem->network;
     window_list windows = {0};
-    add_fixed(&windows, problem, lane);
+    add_fixed(&windows, problem, resource);
     for (size_t i = 0; i < user_count; i++)
-        add_route(&windows, network, lane, &network->streams[problem->streams[users[i].request]],
-                  users[i].route);
+        add_route(&windows, network, resource,
+                  &network->streams[problem->streams[users[i].request]], users[i].route);
     sort(windows.items, windows.count, sizeof *windows.items, by_due);
 
     ticks cycle = network->cycle / network->tick;
-    *worst = (struct interval){lane, 0, cycle};
+    *worst = (struct interval){resource, 0, cycle};
     ticks excess = length_within(network, *worst, &windows) - cycle;
     for (size_t i = 0; windows.count <= MOST_WINDOWS && i < windows.count; i++) {
         ticks from = windows.items[i].release, load = 0;
@@ -100,7 +100,7 @@ bool overload_find(const struct problem *problem, uint32_t lane, const struct us
             ticks length = windows.items[j].due - from;
             if (load - length > excess) {
                 excess = load - length;
-                *worst = (struct interval){lane, from, length};
+                *worst = (struct interval){resource, from, length};
             }
         }
     }

@@ -1,6 +1,6 @@
 /*
- * Load constraints: the windows that must lie within an interval of a lane cannot be longer than
- * it. The ordering constraints imply this, but a solver would try every order to find out.
+ * Load constraints: the windows that must lie within an interval of a resource cannot be longer
+ * than it. The ordering constraints imply this, but a solver would try every order to find out.
  */
 #pragma once
 
@@ -8,7 +8,7 @@
 
 /* In the cycle; the whole cycle holds every window. */
 struct interval {
-    uint32_t lane;
+    uint32_t resource;
     ticks from, length;
 };
 
@@ -25,6 +25,7 @@ struct user {
     const struct route *route;
 };
 
-/* Finds the interval of a lane that some users overload most. Returns false if there is none. */
-bool overload_find(const struct problem *problem, uint32_t lane, const struct user *users,
+/* Finds the interval of a resource that some users overload most. Returns false if there is none.
+ */
+bool overload_find(const struct problem *problem, uint32_t resource, const struct user *users,
                    size_t user_count, struct interval *worst);

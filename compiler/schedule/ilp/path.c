@@ -15,16 +15,16 @@ static struct need need_of(enum resource_kind kind, uint32_t place, const struct
 {
     bool queue = kind == RESOURCE_ONLY_QUEUE || kind == RESOURCE_OWN_QUEUE;
     return (struct need){kind, place, start - (queue ? hop->clearance : 0),
-                         start + (kind == RESOURCE_LANE ? hop->booked : hop->gate)};
+                         start + (kind == RESOURCE_RESOURCE ? hop->booked : hop->gate)};
 }
 
 static void list_needs(const struct network *network, struct path *path)
 {
     for (uint32_t i = 0; i < path->route->hop_count; i++) {
         const struct hop *hop = &path->route->hops[i];
-        uint32_t lane = network->ports[hop->port].lane;
+        uint32_t resource = network->ports[hop->port].resource;
         uint32_t interface = network->ports[hop->port].interface;
-        PUSH(path->needs, need_of(RESOURCE_LANE, lane, hop, hop->offset));
+        PUSH(path->needs, need_of(RESOURCE_RESOURCE, resource, hop, hop->offset));
         if (!hop->gate)
             continue;
         if (network->interfaces[interface].port_count > 1)
@@ -44,18 +44,19 @@ static struct span overlap(const struct need *standing, const struct need *movin
 }
 
 static void add_blocks(const struct network *network, const struct need *need,
-                       const struct board *board, const uint32_t *request_of, ticks repeat,
-                       span_list *blocks)
+                       const struct reservation_table *table, const uint32_t *request_of,
+                       ticks repeat, span_list *blocks)
 {
     if (need->kind == RESOURCE_OWN_QUEUE)
         return;
-    struct bookings bookings = need->kind == RESOURCE_LANE ? board_lane(board, need->place)
-                                                           : board_interface(board, need->place);
-    for (size_t i = 0; i < bookings.count; i++) {
-        const struct booking *booking = &bookings.items[i];
-        if (request_of && request_of[booking->stream] != NONE)
+    struct reservations reservations = need->kind == RESOURCE_RESOURCE
+                                           ? table_resource(table, need->place)
+                                           : table_interface(table, need->place);
+    for (size_t i = 0; i < reservations.count; i++) {
+        const struct reservation *reservation = &reservations.items[i];
+        if (request_of && request_of[reservation->stream] != NONE)
             continue;
-        struct need taken = need_of(need->kind, need->place, booking->hop, booking->start);
+        struct need taken = need_of(need->kind, need->place, reservation->hop, reservation->start);
         spans_add_repeated(blocks, overlap(&taken, need, network->tick), repeat,
                            (struct span){0, repeat - 1});
     }
@@ -71,7 +72,8 @@ static void keep_within_jitter(struct path *path, ticks latest, ticks jitter)
 }
 
 bool path_create(struct path *path, const struct network *network, const struct stream *stream,
-                 const struct route *route, const struct board *board, const uint32_t *request_of)
+                 const struct route *route, const struct reservation_table *table,
+                 const uint32_t *request_of)
 {
     if (route->flaw != ROUTE_SOUND)
         return false;
@@ -80,7 +82,7 @@ bool path_create(struct path *path, const struct network *network, const struct 
     list_needs(network, path);
     span_list blocks = {0};
     for (size_t i = 0; i < path->needs.count; i++)
-        add_blocks(network, &path->needs.items[i], board, request_of, rhythm.repeat, &blocks);
+        add_blocks(network, &path->needs.items[i], table, request_of, rhythm.repeat, &blocks);
     spans_merge(&blocks);
 
     ticks latest = route->max_offset / network->tick;

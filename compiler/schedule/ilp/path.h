@@ -1,8 +1,8 @@
 /* One route of one stream as the programs see it: what it takes, and when it is free. */
 #pragma once
 
-#include "compiler/schedule/board.h"
 #include "compiler/schedule/ilp/spans.h"
+#include "compiler/schedule/reservations.h"
 
 /*
  * A stream has one offset to decide for each of its departures. With jitter every instance is a
@@ -17,7 +17,7 @@ struct rhythm rhythm_of(const struct network *network, const struct stream *stre
 
 /* The rules of route.h. Queues are here only where there is no choice of class to be made. */
 enum resource_kind {
-    RESOURCE_LANE,
+    RESOURCE_RESOURCE,
     RESOURCE_GATE,       /* of an interface with several ports */
     RESOURCE_ONLY_QUEUE, /* of an interface with a single class for streams */
     RESOURCE_OWN_QUEUE,  /* all instances of a stream have the same class */
@@ -26,7 +26,7 @@ enum resource_kind {
 /* Counted from when the instance leaves the talker. */
 struct need {
     enum resource_kind kind;
-    uint32_t place; /* a lane or an interface */
+    uint32_t place; /* a resource or an interface */
     nanos from, until;
 };
 
@@ -42,11 +42,12 @@ struct path {
 
 /*
  * `request_of` has an item for each stream, which is NONE for those that are fixed; if it is NULL,
- * all on the board are. Returns false, with nothing to free, if the stream can never take the
+ * all on the table are. Returns false, with nothing to free, if the stream can never take the
  * route.
  */
 bool path_create(struct path *path, const struct network *network, const struct stream *stream,
-                 const struct route *route, const struct board *board, const uint32_t *request_of);
+                 const struct route *route, const struct reservation_table *table,
+                 const uint32_t *request_of);
 /* What several paths of a stream have in common, such as the talker's link. It has no route. */
 struct path path_trunk(const struct path *paths, size_t count);
 

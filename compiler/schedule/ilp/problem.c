@@ -14,7 +14,7 @@ struct workspace workspace_create(const struct network *network,
         .options = options,
         .deadline = deadline_start(options),
         .solution = solution,
-        .board = board_from_solution(network, solution),
+        .table = table_from_solution(network, solution),
         .finder = pathfinder_create(network),
         .routes = NEW(struct routes, network->stream_count),
         .request_of = NEW(uint32_t, network->stream_count),
@@ -31,7 +31,7 @@ void workspace_free(struct workspace *workspace)
     free(workspace->request_of);
     free(workspace->routes);
     pathfinder_free(workspace->finder);
-    board_free(workspace->board);
+    table_free(workspace->table);
 }
 
 index_list workspace_open_streams(const struct workspace *workspace)
@@ -134,7 +134,7 @@ struct request *problem_prepare(struct problem *problem, uint32_t index)
     for (size_t i = 0; i < routes->count; i++) {
         struct path path;
         if (path_create(&path, problem->network, &problem->network->streams[request->stream],
-                        routes->items[i], workspace->board, workspace->request_of))
+                        routes->items[i], workspace->table, workspace->request_of))
             PUSH(request->paths, path);
     }
     if (request->paths.count)

@@ -22,13 +22,13 @@ struct request {
     struct position held;      /* in the solution */
 };
 
-/* What outlasts a problem. The board always holds what the solution has. */
+/* What outlasts a problem. The table always holds what the solution has. */
 struct workspace {
     const struct network *network;
     const struct scheduler_options *options;
     struct deadline deadline; /* of the whole run */
     struct solution *solution;
-    struct board *board;
+    struct reservation_table *table;
     struct pathfinder *finder;
     struct routes *routes; /* per stream; found only for the requests */
     uint32_t *request_of;  /* per stream; NONE unless it is a request */
@@ -45,7 +45,7 @@ index_list workspace_open_streams(const struct workspace *workspace);
 
 void workspace_show_progress(const struct workspace *workspace, const char *stage);
 
-/* A workspace has one problem at a time. All other streams on its board are fixed. */
+/* A workspace has one problem at a time. All other streams on its table are fixed. */
 struct problem {
     struct workspace *workspace;
     const struct network *network;

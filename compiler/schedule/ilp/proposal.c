@@ -65,7 +65,7 @@ static void add_conflicts_with_others(struct proposal *proposal, uint32_t mover,
     struct placement placement = placement_at(problem->network, &problem->network->streams[stream],
                                               proposed_path(proposal, mover), position->offsets);
     index_list blockers = {0};
-    board_blockers(problem->workspace->board, stream, &placement, NULL, &blockers);
+    table_blockers(problem->workspace->table, stream, &placement, NULL, &blockers);
     conflict_list *conflicts = &proposal->relaxation.conflicts;
     for (size_t i = 0; i < blockers.count; i++) {
         uint32_t other = problem->workspace->request_of[blockers.items[i]];
@@ -88,14 +88,14 @@ static int by_request(const void *a, const void *b)
 
 typedef VECTOR(struct user) user_list;
 
-/* The members that are admitted, and the other requests that the board has on a lane. */
-static user_list list_users(const struct proposal *proposal, uint32_t lane)
+/* The members that are admitted, and the other requests that the table has on a resource. */
+static user_list list_users(const struct proposal *proposal, uint32_t resource)
 {
     const struct problem *problem = proposal->problem;
     user_list users = {0};
-    struct bookings bookings = board_lane(problem->workspace->board, lane);
-    for (size_t i = 0; i < bookings.count; i++) {
-        uint32_t request = problem->workspace->request_of[bookings.items[i].stream];
+    struct reservations reservations = table_resource(problem->workspace->table, resource);
+    for (size_t i = 0; i < reservations.count; i++) {
+        uint32_t request = problem->workspace->request_of[reservations.items[i].stream];
         if (request != NONE && !proposal_has(proposal, request))
             PUSH(users, (struct user){request, problem_placement(problem, request)->route});
     }
@@ -117,19 +117,19 @@ static bool has_interval(const struct relaxation *relaxation, struct interval in
 {
     for (size_t i = 0; i < relaxation->intervals.count; i++) {
         struct interval known = relaxation->intervals.items[i];
-        if (known.lane == interval.lane && known.from == interval.from &&
+        if (known.resource == interval.resource && known.from == interval.from &&
             known.length == interval.length)
             return true;
     }
     return false;
 }
 
-static void add_overload(struct proposal *proposal, uint32_t lane, index_list *met)
+static void add_overload(struct proposal *proposal, uint32_t resource, index_list *met)
 {
     const struct problem *problem = proposal->problem;
-    user_list users = list_users(proposal, lane);
+    user_list users = list_users(proposal, resource);
     struct interval interval;
-    if (overload_find(problem, lane, users.items, users.count, &interval)) {
+    if (overload_find(problem, resource, users.items, users.count, &interval)) {
         if (!has_interval(&proposal->relaxation, interval))
             PUSH(proposal->relaxation.intervals, interval);
         for (const struct user *user = users.items; user < users.items + users.count; user++)
@@ -154,12 +154,12 @@ bool proposal_add_violated(struct proposal *proposal, index_list *met)
         conflicts_with_blocks(problem, party_at(member, position), conflicts);
         add_conflicts_with_members(proposal, member);
         add_conflicts_with_others(proposal, member, met);
-        /* Only a stream that is new to a lane can overload it. */
+        /* Only a stream that is new to a resource can overload it. */
         if (conflicts->count == known || position->path == problem->requests[member].held.path)
             continue;
         const struct route *route = proposed_path(proposal, member)->route;
         for (uint32_t hop = 0; hop < route->hop_count; hop++)
-            add_overload(proposal, problem->network->ports[route->hops[hop].port].lane, met);
+            add_overload(proposal, problem->network->ports[route->hops[hop].port].resource, met);
     }
     return conflicts->count > known;
 }

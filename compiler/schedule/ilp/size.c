@@ -7,7 +7,7 @@
 /* GLPK takes about a kilobyte for each, with its two rows, before it has solved anything. */
 #define MOST_VARIABLES 4e6
 
-/* The windows on one lane of the streams that repeat alike. */
+/* The windows on one resource of the streams that repeat alike. */
 struct crowd {
     ticks repeat;
     double windows;
@@ -21,38 +21,38 @@ struct crowds {
 
 struct size size_create(const struct network *network)
 {
-    return (struct size){.network = network, .lanes = NEW(struct crowds, network->port_count)};
+    return (struct size){.network = network, .resources = NEW(struct crowds, network->port_count)};
 }
 
 void size_free(struct size *size)
 {
     for (uint32_t i = 0; i < size->network->port_count; i++)
-        free(size->lanes[i].items);
-    free(size->lanes);
+        free(size->resources[i].items);
+    free(size->resources);
 }
 
 /* Two windows can meet about as often as their reaches together hold their common repeat. */
-static double count_pairs(const struct crowds *lane, struct crowd own)
+static double count_pairs(const struct crowds *resource, struct crowd own)
 {
     double pairs = 0;
-    for (size_t i = 0; i < lane->count; i++) {
-        const struct crowd *other = &lane->items[i];
+    for (size_t i = 0; i < resource->count; i++) {
+        const struct crowd *other = &resource->items[i];
         pairs += (own.windows * other->reach + other->windows * own.reach) /
                  (double)nanos_gcd(own.repeat, other->repeat);
     }
     return pairs;
 }
 
-static void add_crowd(struct crowds *lane, struct crowd own)
+static void add_crowd(struct crowds *resource, struct crowd own)
 {
-    for (size_t i = 0; i < lane->count; i++) {
-        if (lane->items[i].repeat == own.repeat) {
-            lane->items[i].windows += own.windows;
-            lane->items[i].reach += own.reach;
+    for (size_t i = 0; i < resource->count; i++) {
+        if (resource->items[i].repeat == own.repeat) {
+            resource->items[i].windows += own.windows;
+            resource->items[i].reach += own.reach;
             return;
         }
     }
-    PUSH(*lane, own);
+    PUSH(*resource, own);
 }
 
 /* Counts a stream's pairs with those before it or, with `enter`, enters it for those after it. */
@@ -63,14 +63,14 @@ static void visit_hops(struct size *size, struct rhythm rhythm, const struct rou
         const struct route *route = routes->items[i];
         for (uint32_t j = 0; route->flaw == ROUTE_SOUND && j < route->hop_count; j++) {
             const struct hop *hop = &route->hops[j];
-            struct crowds *lane = &size->lanes[size->network->ports[hop->port].lane];
+            struct crowds *resource = &size->resources[size->network->ports[hop->port].resource];
             ticks reach = divide_up(route->max_offset + hop->booked, size->network->tick);
             struct crowd own = {rhythm.repeat, rhythm.departures,
                                 (double)reach * rhythm.departures};
             if (enter)
-                add_crowd(lane, own);
+                add_crowd(resource, own);
             else
-                size->orders += count_pairs(lane, own);
+                size->orders += count_pairs(resource, own);
         }
     }
 }

@@ -7,7 +7,7 @@
 /* Of the program for the streams added so far. */
 struct size {
     const struct network *network;
-    struct crowds *lanes;
+    struct crowds *resources;
     uint32_t streams;
     double starts, orders; /* variables; the orders are those of windows that could meet */
 };

@@ -22,7 +22,7 @@ static void place_upset_streams(struct running *running)
 {
     index_list streams = list_unplaced(running, true);
     const struct search_request request = {
-        .streams = streams.items, .stream_count = (uint32_t)streams.count, .board = running->board};
+        .streams = streams.items, .stream_count = (uint32_t)streams.count, .table = running->table};
     if (streams.count)
         search_solve(running->network, running->options, &request, running->solution,
                      &(struct scheduler_report){0});
@@ -33,9 +33,9 @@ static void make_room_for(struct running *running, bool were_running)
 {
     index_list streams = list_unplaced(running, were_running);
     if (streams.count) {
-        board_free(running->board);
-        running->board = board_from_solution(running->network, running->solution);
-        running_make_room(running, &streams);
+        table_free(running->table);
+        running->table = table_from_solution(running->network, running->solution);
+        running_reschedule(running, &streams);
     }
     free(streams.items);
 }
@@ -95,7 +95,7 @@ bool incremental_run(const struct network *network, const struct scheduler_optio
         .network = network,
         .options = &stage,
         .solution = solution,
-        .board = board_create(network),
+        .table = table_create(network),
         .streams = NEW(struct running_stream, network->stream_count),
     };
     warn_of_other_settings(network, previous.schedule);
@@ -121,7 +121,7 @@ bool incremental_run(const struct network *network, const struct scheduler_optio
         report->stopped = STOPPED_COMPLETE;
     else if (previous.move_running && deadline_cause(&deadline) > report->stopped)
         report->stopped = deadline_cause(&deadline);
-    board_free(running.board);
+    table_free(running.table);
     free(running.streams);
     return done;
 }

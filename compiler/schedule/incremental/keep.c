@@ -1,8 +1,8 @@
-/* Puts the running streams back on the board. */
+/* Puts the running streams back on the table. */
 #include <stdlib.h>
 
+#include "compiler/schedule/eviction.h"
 #include "compiler/schedule/incremental/running.h"
-#include "compiler/schedule/room.h"
 
 /* Words an obstacle that a stream met on a port. */
 static void note_obstacle(struct running *running, uint32_t stream, uint32_t port,
@@ -13,7 +13,7 @@ static void note_obstacle(struct running *running, uint32_t stream, uint32_t por
     const char *node = network->nodes[network->ports[port].from].name;
     const char *name = network->interfaces[interface].name;
     struct running_stream *state = &running->streams[stream];
-    if (obstacle.kind == OBSTACLE_LANE) {
+    if (obstacle.kind == OBSTACLE_RESOURCE) {
         running_upset(state, UPSET_CLASH,
                       mem_format("its window on %s/%s now meets another", node, name));
     } else if (obstacle.kind == OBSTACLE_QUEUE) {
@@ -40,8 +40,8 @@ static bool book(struct running *running, uint32_t stream, struct placement *pla
                  unsigned flags)
 {
     if (!states_classes(placement))
-        flags &= ~(unsigned)BOOK_KEEP_CLASSES;
-    struct obstacle obstacle = board_book(running->board, stream, placement, flags);
+        flags &= ~(unsigned)RESERVE_KEEP_CLASSES;
+    struct obstacle obstacle = table_reserve(running->table, stream, placement, flags);
     if (obstacle.kind) {
         note_obstacle(running, stream, placement->route->hops[obstacle.hop].port, obstacle);
         return false;
@@ -51,7 +51,7 @@ static bool book(struct running *running, uint32_t stream, struct placement *pla
     return true;
 }
 
-/* So that each booking weighs its stream's priority. */
+/* So that each reservation weighs its stream's priority. */
 static uint64_t weigh_priority(const void *context, uint32_t stream)
 {
     const struct network *network = context;
@@ -68,16 +68,16 @@ static void fit_gates(struct running *running, struct placement *waiting)
     one_port->hop_count = 1;
     for (uint32_t port = 0, fitting = 0; fitting < network->port_count;) {
         one_port->hops[0].port = port;
-        struct obstacle obstacle = board_check_gates(running->board, one_port);
+        struct obstacle obstacle = table_check_gates(running->table, one_port);
         if (!obstacle.kind) {
             fitting++;
             port = (port + 1) % network->port_count;
             continue;
         }
-        uint32_t stream = room_culprit(network, running->board, port, obstacle.kind, &weighing);
+        uint32_t stream = eviction_culprit(network, running->table, port, obstacle.kind, &weighing);
         waiting[stream] = running->solution->placements[stream];
         running->solution->placements[stream] = (struct placement){0};
-        board_unbook(running->board, stream, &waiting[stream]);
+        table_unreserve(running->table, stream, &waiting[stream]);
         note_obstacle(running, stream, port, obstacle);
         fitting = 0;
     }
@@ -89,7 +89,7 @@ static void keep_offsets(struct running *running, uint32_t stream, struct placem
 {
     struct running_stream *state = &running->streams[stream];
     bool unchanged = state->upset == UPSET_GATES;
-    if (!book(running, stream, placement, BOOK_KEEP_CLASSES)) {
+    if (!book(running, stream, placement, RESERVE_KEEP_CLASSES)) {
         book(running, stream, placement, 0);
     } else if (unchanged) {
         free(state->reason);
@@ -110,7 +110,7 @@ void running_keep(struct running *running, const struct schedule *schedule)
             continue;
         waiting[i] = running_recall(network, &network->streams[i], schedule, entry, state);
         if (!state->upset)
-            book(running, i, &waiting[i], BOOK_KEEP_CLASSES | BOOK_SKIP_GATES);
+            book(running, i, &waiting[i], RESERVE_KEEP_CLASSES | RESERVE_SKIP_GATES);
     }
     fit_gates(running, waiting);
     for (uint32_t i = 0; i < network->stream_count; i++)

@@ -1,8 +1,8 @@
 /* What the files behind incremental.h share. */
 #pragma once
 
-#include "compiler/schedule/board.h"
 #include "compiler/schedule/incremental.h"
+#include "compiler/schedule/reservations.h"
 
 struct running_stream {
     bool running; /* the earlier schedule admits it */
@@ -14,8 +14,8 @@ struct running {
     const struct network *network;
     const struct scheduler_options *options;
     struct solution *solution;
-    struct board *board;            /* holds the solution */
-    struct running_stream *streams; /* one for each of the network's */
+    struct reservation_table *table; /* holds the solution */
+    struct running_stream *streams;  /* one for each of the network's */
 };
 
 /* Takes over the reason. A stream keeps the first that it is given. */
@@ -31,4 +31,4 @@ struct placement running_recall(const struct network *network, const struct stre
 void running_keep(struct running *running, const struct schedule *schedule);
 
 /* Admits what it can of these streams, in this order, by moving others. It drops none. */
-void running_make_room(struct running *running, const index_list *wanted);
+void running_reschedule(struct running *running, const index_list *wanted);

@@ -4,20 +4,20 @@
 
 enum verdict {
     UNTESTED,
-    BOUND_TO_LANE,
-    MAY_AVOID_LANE,
+    BOUND_TO_RESOURCE,
+    MAY_AVOID_RESOURCE,
 };
 
-/* A stream whose listed routes all cross one lane. */
+/* A stream whose listed routes all cross one resource. */
 struct user {
-    uint32_t lane, port, stream;
+    uint32_t resource, port, stream;
     int32_t rank;
     nanos load;    /* the least that it books there in a cycle */
-    nanos longest; /* the least that its longest booking there can be */
+    nanos longest; /* the least that its longest reservation there can be */
     enum verdict verdict;
 };
 
-struct lane {
+struct resource_use {
     struct user *users, *end; /* the most worthy first */
     nanos room, excess;       /* beside the fixed streams; what the users want beyond that */
 };
@@ -26,7 +26,7 @@ struct proof {
     const struct search *search;
     bool ideal_devices;
     VECTOR(struct user) users;
-    VECTOR(struct lane) lanes;
+    VECTOR(struct resource_use) resources;
     bool *grouped; /* for each stream */
     index_list doomed, path;
 };
@@ -36,13 +36,13 @@ static nanos booked(const struct proof *proof, const struct hop *hop)
     return proof->ideal_devices ? hop_guarded_window(proof->search->network, hop) : hop->booked;
 }
 
-/* Lowers a user's load and longest booking to those on one more route. */
+/* Lowers a user's load and longest reservation to those on one more route. */
 static void allow_route(const struct proof *proof, const struct route *route, struct user *user)
 {
     const struct network *network = proof->search->network;
     nanos total = 0, longest = 0;
     for (const struct hop *hop = route->hops; hop < route->hops + route->hop_count; hop++) {
-        if (network->ports[hop->port].lane == user->lane) {
+        if (network->ports[hop->port].resource == user->resource) {
             total += booked(proof, hop);
             longest = nanos_max(longest, booked(proof, hop));
         }
@@ -60,9 +60,9 @@ static void list_user(struct proof *proof, uint32_t stream, int32_t rank)
     for (uint32_t i = 0; i < routes->items[0]->hop_count; i++) {
         uint32_t port = routes->items[0]->hops[i].port;
         struct user user = {
-            network->ports[port].lane, port, stream, rank, UNBOUNDED, UNBOUNDED, UNTESTED};
+            network->ports[port].resource, port, stream, rank, UNBOUNDED, UNBOUNDED, UNTESTED};
         for (size_t j = first; network->ports[port].medium && j < proof->users.count; j++)
-            if (proof->users.items[j].lane == user.lane)
+            if (proof->users.items[j].resource == user.resource)
                 user.load = 0;
         for (size_t j = 0; user.load && j < routes->count; j++)
             allow_route(proof, routes->items[j], &user);
@@ -74,42 +74,43 @@ static void list_user(struct proof *proof, uint32_t stream, int32_t rank)
 static int compare_users(const void *left, const void *right)
 {
     const struct user *a = left, *b = right;
-    if (a->lane != b->lane)
-        return COMPARE(a->lane, b->lane);
+    if (a->resource != b->resource)
+        return COMPARE(a->resource, b->resource);
     if (a->rank != b->rank)
         return COMPARE(b->rank, a->rank);
     return a->load != b->load ? COMPARE(a->load, b->load) : COMPARE(a->stream, b->stream);
 }
 
-static int compare_lanes(const void *left, const void *right)
+static int compare_resources(const void *left, const void *right)
 {
-    const struct lane *a = left, *b = right;
+    const struct resource_use *a = left, *b = right;
     return a->excess != b->excess ? COMPARE(b->excess, a->excess) : COMPARE(a->users, b->users);
 }
 
-static nanos room_beside_fixed(const struct proof *proof, uint32_t lane)
+static nanos room_beside_fixed(const struct proof *proof, uint32_t resource)
 {
     const struct search *search = proof->search;
     nanos room = search->network->cycle;
-    struct bookings bookings = board_lane(search->board, lane);
-    for (size_t i = 0; i < bookings.count; i++)
-        if (!search->entries[bookings.items[i].stream].movable)
-            room -= booked(proof, bookings.items[i].hop);
+    struct reservations reservations = table_resource(search->table, resource);
+    for (size_t i = 0; i < reservations.count; i++)
+        if (!search->entries[reservations.items[i].stream].movable)
+            room -= booked(proof, reservations.items[i].hop);
     return room;
 }
 
 /* The most overloaded first. */
-static void list_lanes(struct proof *proof)
+static void list_resources(struct proof *proof)
 {
     struct user *users = proof->users.items;
     sort(users, proof->users.count, sizeof(*users), compare_users);
     for (size_t first = 0, end = 0; first < proof->users.count; first = end) {
-        nanos room = room_beside_fixed(proof, users[first].lane), excess = -room;
-        for (; end < proof->users.count && users[end].lane == users[first].lane; end++)
+        nanos room = room_beside_fixed(proof, users[first].resource), excess = -room;
+        for (; end < proof->users.count && users[end].resource == users[first].resource; end++)
             excess = nanos_min(excess + users[end].load, UNBOUNDED);
-        PUSH(proof->lanes, (struct lane){users + first, users + end, room, excess});
+        PUSH(proof->resources, (struct resource_use){users + first, users + end, room, excess});
     }
-    sort(proof->lanes.items, proof->lanes.count, sizeof(struct lane), compare_lanes);
+    sort(proof->resources.items, proof->resources.count, sizeof(struct resource_use),
+         compare_resources);
 }
 
 static bool cuts_off_a_listener(struct proof *proof, const struct stream *stream, uint32_t port)
@@ -126,7 +127,8 @@ static bool cuts_off_a_listener(struct proof *proof, const struct stream *stream
     return false;
 }
 
-/* Whether a user is in no group yet, and no route beyond its list could take less of the lane. */
+/* Whether a user is in no group yet, and no route beyond its list could take less of the resource.
+ */
 static bool can_join_group(struct proof *proof, struct user *user)
 {
     const struct network *network = proof->search->network;
@@ -138,17 +140,17 @@ static bool can_join_group(struct proof *proof, struct user *user)
         bool rigid = !port->medium && !(port->radio && stream->reliability != UNSET_SHARE);
         bool bound = !proof->search->entries[user->stream].may_roam ||
                      (rigid && cuts_off_a_listener(proof, stream, user->port));
-        user->verdict = bound ? BOUND_TO_LANE : MAY_AVOID_LANE;
+        user->verdict = bound ? BOUND_TO_RESOURCE : MAY_AVOID_RESOURCE;
     }
-    return user->verdict == BOUND_TO_LANE;
+    return user->verdict == BOUND_TO_RESOURCE;
 }
 
 /* No choice does better than to take, rank by rank, the lightest streams while they fit. */
-static void doom_overload(struct proof *proof, const struct lane *lane)
+static void doom_overload(struct proof *proof, const struct resource_use *resource)
 {
     size_t doomed_before = proof->doomed.count;
-    nanos room = lane->room;
-    for (struct user *user = lane->users; user < lane->end; user++) {
+    nanos room = resource->room;
+    for (struct user *user = resource->users; user < resource->end; user++) {
         if (!can_join_group(proof, user))
             continue;
         if (user->load <= room)
@@ -158,8 +160,8 @@ static void doom_overload(struct proof *proof, const struct lane *lane)
     }
     if (proof->doomed.count == doomed_before)
         return;
-    for (struct user *user = lane->users; user < lane->end; user++)
-        proof->grouped[user->stream] |= user->verdict == BOUND_TO_LANE;
+    for (struct user *user = resource->users; user < resource->end; user++)
+        proof->grouped[user->stream] |= user->verdict == BOUND_TO_RESOURCE;
 }
 
 /* Over a cycle two streams take every distance that differs by a multiple of their periods'
@@ -174,13 +176,13 @@ static bool must_meet(const struct network *network, const struct user *a, const
 }
 
 /* Of streams that all exclude each other, only the most worthy can stay. */
-static void doom_clique(struct proof *proof, const struct lane *lane, struct user *seed)
+static void doom_clique(struct proof *proof, const struct resource_use *resource, struct user *seed)
 {
     const struct network *network = proof->search->network;
     VECTOR(struct user *) clique = {0};
     PUSH(clique, seed);
     struct user *best = seed;
-    for (struct user *user = lane->users; user < lane->end; user++) {
+    for (struct user *user = resource->users; user < resource->end; user++) {
         size_t met = 0;
         while (user != seed && met < clique.count && must_meet(network, user, clique.items[met]))
             met++;
@@ -212,18 +214,18 @@ index_list bound_doomed(const struct search *search, unsigned flags)
         else
             PUSH(proof.doomed, stream);
     }
-    list_lanes(&proof);
-    for (size_t i = 0; i < proof.lanes.count && proof.lanes.items[i].excess > 0; i++)
-        doom_overload(&proof, &proof.lanes.items[i]);
+    list_resources(&proof);
+    for (size_t i = 0; i < proof.resources.count && proof.resources.items[i].excess > 0; i++)
+        doom_overload(&proof, &proof.resources.items[i]);
     /* Every clique has a member that is rejected now. */
-    for (size_t i = 0; i < proof.lanes.count; i++) {
-        const struct lane *lane = &proof.lanes.items[i];
-        for (struct user *user = lane->users; user < lane->end; user++)
+    for (size_t i = 0; i < proof.resources.count; i++) {
+        const struct resource_use *resource = &proof.resources.items[i];
+        for (struct user *user = resource->users; user < resource->end; user++)
             if (!proof.grouped[user->stream] && !search_has(search, user->stream))
-                doom_clique(&proof, lane, user);
+                doom_clique(&proof, resource, user);
     }
     free(proof.users.items);
-    free(proof.lanes.items);
+    free(proof.resources.items);
     free(proof.grouped);
     free(proof.path.items);
     return proof.doomed;

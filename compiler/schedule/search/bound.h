@@ -14,7 +14,7 @@ enum {
  * more is optimal. The caller frees the items.
  *
  * The bound finds groups of streams that have no member in common and cannot be admitted whole:
- * those without a route, those that together overload a lane which they cannot avoid, and those of
- * which any two must meet on such a lane.
+ * those without a route, those that together overload a resource which they cannot avoid, and those
+ * of which any two must meet on such a resource.
  */
 index_list bound_doomed(const struct search *search, unsigned flags);

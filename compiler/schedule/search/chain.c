@@ -11,7 +11,7 @@ enum {
     MOST_GATE_VICTIMS = 4, /* displaced, beyond those in the way, to make a gate list fit */
     GATE_VICTIM_DRAWS = 4,
     MISSES_BEFORE_ROAMING = 4,
-    STEP_WORK = 200, /* what a step costs beside the board's and the pathfinder's work */
+    STEP_WORK = 200, /* what a step costs beside the table's and the pathfinder's work */
 };
 
 /* What a chain has done to one stream. */
@@ -23,7 +23,7 @@ struct trace {
 struct chain {
     const struct search *search;
     struct pathfinder *finder;
-    struct board *draft;
+    struct reservation_table *draft;
     struct random random;
     struct chain_task task;
     struct proposal *proposal;
@@ -44,7 +44,7 @@ struct chain *chain_create(const struct search *search, struct pathfinder *finde
     struct chain *chain = NEW(struct chain, 1);
     chain->search = search;
     chain->finder = finder;
-    chain->draft = board_draft(search->board);
+    chain->draft = table_draft(search->table);
     chain->traces = NEW(struct trace, search->network->stream_count);
     return chain;
 }
@@ -53,7 +53,7 @@ void chain_free(struct chain *chain)
 {
     if (!chain)
         return;
-    board_free(chain->draft);
+    table_free(chain->draft);
     free(chain->journal.items);
     free(chain->traces);
     free(chain->tried.items);
@@ -86,7 +86,7 @@ static void trial_clear(struct placement *trial)
 static bool fit_on(struct chain *chain, uint32_t stream, struct route *route)
 {
     struct placement trial = trial_create(chain, stream, route);
-    if (board_tight_fit(chain->draft, stream, &trial).kind) {
+    if (table_tight_fit(chain->draft, stream, &trial).kind) {
         PUSH(chain->tried, route);
         trial_clear(&trial);
         return false;
@@ -141,7 +141,7 @@ static void choose_position(struct chain *chain, uint32_t stream, struct placeme
         struct placement trial =
             trial_create(chain, stream, chain->tried.items[(first + i) % count]);
         uint64_t weight =
-            board_least_blocked(chain->draft, stream, &trial, &weighing, least, &chain->random);
+            table_least_blocked(chain->draft, stream, &trial, &weighing, least, &chain->random);
         if (weight < least) {
             least = weight;
             trial_clear(best);
@@ -153,22 +153,22 @@ static void choose_position(struct chain *chain, uint32_t stream, struct placeme
     /* Two streams can displace each other for ever from the places that look best to each. As they
      * grow heavy all else counts for little, and then a place drawn by chance is nearly as good. */
     if (best->route)
-        board_blocked_somewhere(chain->draft, stream, best, &weighing, least + least / 4 + 1,
+        table_blocked_somewhere(chain->draft, stream, best, &weighing, least + least / 4 + 1,
                                 &chain->random);
 }
 
 static void displace(struct chain *chain, uint32_t stream)
 {
     uint32_t latest = chain->traces[stream].latest;
-    board_unbook(chain->draft, stream,
-                 latest ? &chain->journal.items[latest - 1].placement
-                        : &chain->search->solution->placements[stream]);
+    table_unreserve(chain->draft, stream,
+                    latest ? &chain->journal.items[latest - 1].placement
+                           : &chain->search->solution->placements[stream]);
     record(chain, stream, (struct placement){0});
 }
 
 static bool displace_blockers(struct chain *chain, uint32_t stream, const struct placement *trial)
 {
-    board_blockers(chain->draft, stream, trial, &(struct weighing){weigh, chain}, &chain->victims);
+    table_blockers(chain->draft, stream, trial, &(struct weighing){weigh, chain}, &chain->victims);
     for (size_t i = 0; i < chain->victims.count; i++) {
         if (!chain->search->entries[chain->victims.items[i]].movable) {
             chain->victims.count = 0;
@@ -184,8 +184,8 @@ static bool displace_blockers(struct chain *chain, uint32_t stream, const struct
  * lightest stream's goes, which favours streams with many. */
 static bool relieve_gate_list(struct chain *chain, const struct hop *hop)
 {
-    struct bookings openings =
-        board_interface(chain->draft, chain->search->network->ports[hop->port].interface);
+    struct reservations openings =
+        table_interface(chain->draft, chain->search->network->ports[hop->port].interface);
     uint64_t least = IMMOVABLE;
     uint32_t victim = NONE;
     for (int draws = 0; openings.count && draws < GATE_VICTIM_DRAWS; draws++) {
@@ -202,12 +202,12 @@ static bool relieve_gate_list(struct chain *chain, const struct hop *hop)
     return true;
 }
 
-static bool book_by_force(struct chain *chain, uint32_t stream, struct placement *trial)
+static bool reserve_by_force(struct chain *chain, uint32_t stream, struct placement *trial)
 {
     if (!displace_blockers(chain, stream, trial))
         return false;
     for (int extra = 0;; extra++) {
-        struct obstacle obstacle = board_book(chain->draft, stream, trial, 0);
+        struct obstacle obstacle = table_reserve(chain->draft, stream, trial, 0);
         if (!obstacle.kind)
             return true;
         if (obstacle.kind != OBSTACLE_GATES || extra == MOST_GATE_VICTIMS ||
@@ -243,7 +243,7 @@ static void step(struct chain *chain)
     chain->victims.count = 0;
     if (chain->tried.count)
         choose_position(chain, stream, &trial);
-    if (trial.route && book_by_force(chain, stream, &trial)) {
+    if (trial.route && reserve_by_force(chain, stream, &trial)) {
         record(chain, stream, trial);
     } else {
         trial_clear(&trial);
@@ -302,12 +302,12 @@ static void wind_up(struct chain *chain)
     for (size_t i = 0; i < chain->proposal->missed.count; i++)
         chain->traces[chain->proposal->missed.items[i]].misses = 0;
     routes_clear(&chain->roamed);
-    board_revert(chain->draft);
+    table_revert(chain->draft);
 }
 
 static uint64_t work_done(const struct chain *chain)
 {
-    return board_work(chain->draft) + (chain->finder ? pathfinder_work(chain->finder) : 0);
+    return table_work(chain->draft) + (chain->finder ? pathfinder_work(chain->finder) : 0);
 }
 
 void chain_run(struct chain *chain, const struct chain_task *task, struct proposal *proposal)

@@ -15,38 +15,39 @@ static void exchange(struct search *search, change_list *changes)
     }
 }
 
-static void unbook_current(struct search *search, const change_list *changes)
+static void unreserve_current(struct search *search, const change_list *changes)
 {
     for (size_t i = 0; i < changes->count; i++) {
         uint32_t stream = changes->items[i].stream;
         if (search_has(search, stream))
-            board_unbook(search->board, stream, &search->solution->placements[stream]);
+            table_unreserve(search->table, stream, &search->solution->placements[stream]);
     }
 }
 
-static void book_changes(struct search *search, change_list *changes)
+static void reserve_changes(struct search *search, change_list *changes)
 {
-    struct board *board = search->board;
+    struct reservation_table *table = search->table;
     index_list clashed = {0};
     for (uint32_t i = 0; i < changes->count; i++) {
         struct change *at = &changes->items[i];
-        if (at->placement.route &&
-            board_book(board, at->stream, &at->placement, BOOK_SKIP_GATES | BOOK_KEEP_CLASSES).kind)
+        if (at->placement.route && table_reserve(table, at->stream, &at->placement,
+                                                 RESERVE_SKIP_GATES | RESERVE_KEEP_CLASSES)
+                                       .kind)
             PUSH(clashed, i);
     }
     for (size_t i = 0; i < clashed.count; i++) {
         struct change *at = &changes->items[clashed.items[i]];
-        if (!board_first_fit(board, at->stream, &at->placement).kind)
+        if (!table_first_fit(table, at->stream, &at->placement).kind)
             continue;
         placement_clear(&at->placement);
-        fit_on_any(search, board, at->stream, &search->entries[at->stream].routes, &at->placement);
+        fit_on_any(search, table, at->stream, &search->entries[at->stream].routes, &at->placement);
     }
     free(clashed.items);
 }
 
 static bool gates_fit(const struct search *search, const struct placement *placement)
 {
-    return !placement->route || !board_check_gates(search->board, placement->route).kind;
+    return !placement->route || !table_check_gates(search->table, placement->route).kind;
 }
 
 /* Also where streams have left, since that can lengthen a list. */
@@ -81,12 +82,12 @@ static int compare_outcome(const struct search *search, const change_list *chang
 /* Puts back placements that were valid together. */
 static void revert_to(struct search *search, change_list *earlier)
 {
-    unbook_current(search, earlier);
+    unreserve_current(search, earlier);
     exchange(search, earlier);
     for (size_t i = 0; i < earlier->count; i++) {
         uint32_t stream = earlier->items[i].stream;
         if (search_has(search, stream))
-            board_restore(search->board, stream, &search->solution->placements[stream]);
+            table_restore(search->table, stream, &search->solution->placements[stream]);
     }
 }
 
@@ -105,8 +106,8 @@ static void remember(struct waypoint *waypoint, change_list *replaced)
 
 bool changes_adopt(struct search *search, change_list *changes, struct waypoint *waypoint)
 {
-    unbook_current(search, changes);
-    book_changes(search, changes);
+    unreserve_current(search, changes);
+    reserve_changes(search, changes);
     int order = compare_outcome(search, changes);
     bool adopted = (order >= 0 || waypoint) && all_gates_fit(search, changes);
     exchange(search, changes);

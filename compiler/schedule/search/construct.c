@@ -79,7 +79,7 @@ static void order_streams(struct search *search)
 {
     size_t count = search->streams.count;
     struct turn turn = {.search = search, .keys = NEW(struct sort_key, count), .end = count};
-    crew_run(search->crew, make_keys, &turn, jobs_for(count));
+    thread_pool_run(search->pool, make_keys, &turn, jobs_for(count));
     sort(turn.keys, count, sizeof(*turn.keys), compare_keys);
     for (size_t i = 0; i < count; i++)
         search->streams.items[i] = turn.keys[i].stream;
@@ -119,7 +119,7 @@ static void fit_streams(struct turn *turn)
     for (size_t i = turn->fit; i < turn->route && !turn->cut_short; i++) {
         uint32_t stream = search->streams.items[i];
         search->admitted +=
-            fit_on_any(search, search->board, stream, &search->entries[stream].routes,
+            fit_on_any(search, search->table, stream, &search->entries[stream].routes,
                        &search->solution->placements[stream]);
         turn->cut_short = deadline_passed(&search->deadline);
     }
@@ -145,7 +145,7 @@ bool search_construct(struct search *search)
     struct turn turn = {.search = search};
     for (; turn.fit < count && !turn.cut_short; turn.fit = turn.route, turn.route = turn.end) {
         turn.end = count - turn.route < STREAMS_PER_TURN ? count : turn.route + STREAMS_PER_TURN;
-        crew_run(search->crew, do_job, &turn, 1 + jobs_for(turn.end - turn.route));
+        thread_pool_run(search->pool, do_job, &turn, 1 + jobs_for(turn.end - turn.route));
         search_report_progress(search, "first fit");
     }
     return !turn.cut_short;

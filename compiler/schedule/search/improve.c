@@ -24,7 +24,7 @@ struct rounds {
     struct effort effort;
     enum manner manner;
     struct waypoint *waypoint; /* only a walk has one */
-    struct chain **chains;     /* for each member of the crew */
+    struct chain **chains;     /* for each member of the pool */
     struct chain_task tasks[MOST_CHAINS];
     struct proposal proposals[MOST_CHAINS];
     index_list rejected;
@@ -38,7 +38,7 @@ static struct rounds *rounds_create(struct search *search, enum manner manner, s
     rounds->search = search;
     rounds->manner = manner;
     rounds->effort = effort;
-    rounds->chains = NEW(struct chain *, search->crew_size);
+    rounds->chains = NEW(struct chain *, search->thread_pool_size);
     rounds->work_at_gain = search->work;
     search_list_rejected(search, &rounds->rejected);
     return rounds;
@@ -48,7 +48,7 @@ static struct rounds *rounds_create(struct search *search, enum manner manner, s
 static bool rounds_end(struct rounds *rounds)
 {
     bool gained = rounds->gained;
-    for (uint32_t i = 0; i < rounds->search->crew_size; i++)
+    for (uint32_t i = 0; i < rounds->search->thread_pool_size; i++)
         chain_free(rounds->chains[i]);
     for (uint32_t i = 0; i < MOST_CHAINS; i++) {
         free(rounds->proposals[i].changes.items);
@@ -71,16 +71,16 @@ static void run_chain(void *context, uint32_t member, uint32_t item)
 static void run_round(struct rounds *rounds, uint32_t count)
 {
     struct search *search = rounds->search;
-    crew_run(search->crew, run_chain, rounds, count);
+    thread_pool_run(search->pool, run_chain, rounds, count);
     for (uint32_t i = 0; i < count; i++) {
         struct proposal *proposal = &rounds->proposals[i];
         for (size_t j = 0; j < proposal->missed.count; j++)
             search->entries[proposal->missed.items[j]].misses++;
         if (search_has(search, rounds->tasks[i].stream))
             changes_discard(&proposal->changes);
-        uint64_t work_before = board_work(search->board);
+        uint64_t work_before = table_work(search->table);
         bool better = changes_adopt(search, &proposal->changes, rounds->waypoint);
-        search->work += proposal->work + board_work(search->board) - work_before;
+        search->work += proposal->work + table_work(search->table) - work_before;
         if (better && !rounds->waypoint) {
             rounds->gained = true;
             rounds->work_at_gain = search->work;

@@ -3,14 +3,14 @@
 #include <stdlib.h>
 
 enum {
-    FULL = 256,         /* the load of a full lane, and the price of an empty wire */
-    MOST_AVERSION = 16, /* a full lane costs up to this many hops more */
+    FULL = 256,         /* the load of a full resource, and the price of an empty wire */
+    MOST_AVERSION = 16, /* a full resource costs up to this many hops more */
     RADIO_PRICE = 16 * FULL,
 };
 
 struct tariff {
     const struct network *network;
-    const struct board *board;
+    const struct reservation_table *table;
     uint32_t aversion;
     uint64_t salt;
 };
@@ -19,8 +19,8 @@ static uint32_t price_by_load(const void *context, uint32_t index)
 {
     const struct tariff *tariff = context;
     const struct port *port = &tariff->network->ports[index];
-    uint32_t load =
-        (uint32_t)(board_lane_load(tariff->board, port->lane) * FULL / tariff->network->cycle);
+    uint32_t load = (uint32_t)(table_resource_load(tariff->table, port->resource) * FULL /
+                               tariff->network->cycle);
     uint32_t price =
         (port->radio ? RADIO_PRICE : FULL) + tariff->aversion * load * load * load / FULL / FULL;
     return price +
@@ -28,9 +28,9 @@ static uint32_t price_by_load(const void *context, uint32_t index)
 }
 
 struct route *roam(const struct search *search, struct pathfinder *finder,
-                   const struct board *board, uint32_t stream, struct random *random)
+                   const struct reservation_table *table, uint32_t stream, struct random *random)
 {
-    struct tariff tariff = {.network = search->network, .board = board};
+    struct tariff tariff = {.network = search->network, .table = table};
     tariff.aversion = (uint32_t)random_below(random, MOST_AVERSION);
     tariff.salt = random_next(random);
     struct route *route = route_cheapest(finder, search->network, &search->network->streams[stream],

@@ -5,7 +5,7 @@
 #include "compiler/schedule/search/stages.h"
 
 enum {
-    LARGEST_CREW = 64, /* no round has more chains */
+    MOST_THREADS = 64, /* no round has more chains */
 };
 
 static void enlist(struct search *search)
@@ -31,25 +31,25 @@ static void enlist(struct search *search)
     }
 }
 
-static void hire_crew(struct search *search)
+static void start_pool(struct search *search)
 {
-    size_t size = search->options->threads < LARGEST_CREW ? search->options->threads : LARGEST_CREW;
-    search->crew_size = size && search->streams.count > 1 ? (uint32_t)size : 1;
-    search->crew = crew_create(search->crew_size);
-    search->finders = NEW(struct pathfinder *, search->crew_size);
-    for (uint32_t i = 0; !search->request->routes && i < search->crew_size; i++)
+    size_t size = search->options->threads < MOST_THREADS ? search->options->threads : MOST_THREADS;
+    search->thread_pool_size = size && search->streams.count > 1 ? (uint32_t)size : 1;
+    search->pool = thread_pool_create(search->thread_pool_size);
+    search->finders = NEW(struct pathfinder *, search->thread_pool_size);
+    for (uint32_t i = 0; !search->request->routes && i < search->thread_pool_size; i++)
         search->finders[i] = pathfinder_create(search->network);
 }
 
 static void release(struct search *search)
 {
-    crew_free(search->crew);
-    for (uint32_t i = 0; i < search->crew_size; i++)
+    thread_pool_free(search->pool);
+    for (uint32_t i = 0; i < search->thread_pool_size; i++)
         pathfinder_free(search->finders[i]);
     for (size_t i = 0; i < search->streams.count; i++)
         routes_clear(&search->entries[search->streams.items[i]].routes);
-    if (!search->request->board)
-        board_free(search->board);
+    if (!search->request->table)
+        table_free(search->table);
     free(search->finders);
     free(search->entries);
     free(search->doomed.items);
@@ -84,11 +84,11 @@ void search_solve(const struct network *network, const struct scheduler_options 
                             .request = request,
                             .deadline = deadline_start(options),
                             .random = {options->seed},
-                            .board = request->board ? request->board
-                                                    : board_from_solution(network, solution),
+                            .table = request->table ? request->table
+                                                    : table_from_solution(network, solution),
                             .solution = solution};
     enlist(&search);
-    hire_crew(&search);
+    start_pool(&search);
     index_list rejected = {0};
     bool complete = false;
     report->bound = (uint32_t)search.streams.count;

@@ -40,7 +40,7 @@ int compare_worth(const struct search *search, const index_list *a, const index_
     return 0;
 }
 
-bool fit_on_any(const struct search *search, struct board *board, uint32_t stream,
+bool fit_on_any(const struct search *search, struct reservation_table *table, uint32_t stream,
                 const struct routes *routes, struct placement *placement)
 {
     for (size_t i = 0; i < routes->count; i++) {
@@ -48,7 +48,7 @@ bool fit_on_any(const struct search *search, struct board *board, uint32_t strea
             continue;
         *placement = placement_create(search->network, &search->network->streams[stream],
                                       route_copy(routes->items[i]));
-        if (!board_first_fit(board, stream, placement).kind)
+        if (!table_first_fit(table, stream, placement).kind)
             return true;
         placement_clear(placement);
     }

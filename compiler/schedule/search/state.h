@@ -3,7 +3,7 @@
 
 #include "compiler/schedule/deadline.h"
 #include "compiler/schedule/search.h"
-#include "compiler/threads/crew.h"
+#include "compiler/threads/thread_pool.h"
 
 /* A stream, as the search sees it. */
 struct entry {
@@ -12,7 +12,7 @@ struct entry {
     bool may_roam;        /* it may take routes beyond the list */
     bool lost_route;      /* a candidate is missing from the list only for a queue or a gate */
     int32_t rank;         /* its priority, or 0 if only the count matters */
-    uint64_t burden;      /* what its shortest route books in all, in millionths of a lane */
+    uint64_t burden;      /* what its shortest route books in all, in millionths of a resource */
     uint32_t misses;      /* how often it has found no room; others then give way to it */
 };
 
@@ -23,9 +23,9 @@ struct search {
     struct deadline deadline;
     struct random random;
 
-    struct crew *crew;
-    struct pathfinder **finders; /* for each member of the crew; all NULL if routes are given */
-    uint32_t crew_size;
+    struct thread_pool *pool;
+    struct pathfinder **finders; /* for each member of the pool; all NULL if routes are given */
+    uint32_t thread_pool_size;
 
     struct entry *entries; /* for each stream of the network */
     index_list streams;    /* the movable ones, in the order of the first fit */
@@ -34,7 +34,7 @@ struct search {
     uint64_t work;     /* spent on chains */
 
     /* These agree, and are always valid. */
-    struct board *board;
+    struct reservation_table *table;
     struct solution *solution;
     uint32_t fixed, admitted; /* the fixed streams count as admitted */
 };
@@ -51,7 +51,7 @@ void search_list_rejected(const struct search *search, index_list *rejected);
 int compare_worth(const struct search *search, const index_list *a, const index_list *b);
 
 /* First-fits a stream on a copy of the first route that has room. Else leaves `placement` empty. */
-bool fit_on_any(const struct search *search, struct board *board, uint32_t stream,
+bool fit_on_any(const struct search *search, struct reservation_table *table, uint32_t stream,
                 const struct routes *routes, struct placement *placement);
 
 void search_report_progress(const struct search *search, const char *stage);

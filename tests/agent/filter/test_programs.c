@@ -154,10 +154,11 @@ TEST(a_stream_is_known_by_address_vlan_and_pcp_wherever_the_tag_is)
     machine_free(&machine);
 }
 
-TEST(best_effort_is_dropped_while_hushed_or_if_it_fits_no_gap)
+TEST(best_effort_is_dropped_while_blocked_or_if_it_fits_no_gap)
 {
     struct machine machine = load_stream(pair);
-    machine.control = (struct filter_control){.hushed_until = NOW + 10, .longest_best_effort = 500};
+    machine.control =
+        (struct filter_control){.best_effort_blocked_until = NOW + 10, .longest_best_effort = 500};
     struct packet large = frame_of(9, 509);
     assert_int_equal(class_of(&machine, frame_of(9, 508), 9), DROPPED);
     assert_int_equal(class_of(&machine, frame_of(9, 508), 10), 0);
@@ -214,7 +215,7 @@ int main(void)
         cmocka_unit_test(
             an_instance_gets_its_frames_and_only_those_that_leave_before_the_gate_shuts),
         cmocka_unit_test(a_stream_is_known_by_address_vlan_and_pcp_wherever_the_tag_is),
-        cmocka_unit_test(best_effort_is_dropped_while_hushed_or_if_it_fits_no_gap),
+        cmocka_unit_test(best_effort_is_dropped_while_blocked_or_if_it_fits_no_gap),
         cmocka_unit_test(in_a_changeover_the_window_and_not_the_arrival_picks_the_rules),
         cmocka_unit_test(ingress_sends_a_copy_to_each_port_by_the_rules_of_the_moment),
     };

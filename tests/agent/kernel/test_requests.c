@@ -19,7 +19,7 @@ struct asked {
     struct taprio taprio;
 };
 
-static struct nlmsghdr *write_request(const struct port_plan *plan, const struct timetable *list)
+static struct nlmsghdr *write_request(const struct port_plan *plan, const struct gcl *list)
 {
     struct nlmsghdr *request = mnl_nlmsg_put_header(mem_array(LONGEST_REQUEST, 1));
     mnl_nlmsg_put_extra_header(request, sizeof(struct tcmsg));
@@ -46,9 +46,9 @@ static struct asked ask(struct test_bridge bridge, const struct link *link)
                                              .starts = {US * 100}};
     struct asked asked = {.deployment = bridge_deployment(&bridge)};
     asked.plan = port_plan_make(asked.deployment, link, bridge_links());
-    asked.request = write_request(&asked.plan, &asked.plan.timetable);
+    asked.request = write_request(&asked.plan, &asked.plan.gcl);
     asked.taprio = read_request(asked.request);
-    assert_true(timetable_equal(&asked.plan.timetable, &asked.taprio.operating));
+    assert_true(gcl_equal(&asked.plan.gcl, &asked.taprio.operating));
     return asked;
 }
 
@@ -130,13 +130,12 @@ TEST(the_longest_list_fits_its_attribute_and_the_request_its_buffer)
     struct link link = *links_find(bridge_links(), "out");
     link.mtu = link.max_mtu = 65535;
     struct asked asked = ask((struct test_bridge){0}, &link);
-    struct timetable list = {.cycle_time = MOST_ENTRIES * US};
+    struct gcl list = {.cycle_time = MOST_ENTRIES * US};
     for (uint32_t i = 0; i < MOST_ENTRIES; i++)
-        PUSH(list.entries, (struct timetable_entry){i % 256, US});
+        PUSH(list.entries, (struct gcl_entry){i % 256, US});
     struct nlmsghdr *request = write_request(&asked.plan, &list);
     struct taprio taprio = read_request(request);
-    assert_true(request->nlmsg_len < LONGEST_REQUEST - 64 &&
-                timetable_equal(&list, &taprio.operating));
+    assert_true(request->nlmsg_len < LONGEST_REQUEST - 64 && gcl_equal(&list, &taprio.operating));
     taprio_free(&taprio);
     free(request);
     free(list.entries.items);

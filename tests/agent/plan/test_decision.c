@@ -46,18 +46,18 @@ static int free_plans(void **state __attribute__((unused)))
 static struct port_state running(enum variant variant)
 {
     const struct port_plan *plan = &plans[variant];
-    struct seal seal = {.complete = true,
-                        .plan = plan->digest,
-                        .gates = plan->gates_digest,
-                        .link = link_digest(plan->link),
-                        .qdiscs = 7,
-                        .clock_epoch = moment.epoch};
+    struct applied_marker marker = {.complete = true,
+                                    .plan = plan->digest,
+                                    .gates = plan->gates_digest,
+                                    .link = link_digest(plan->link),
+                                    .qdiscs = 7,
+                                    .clock_epoch = moment.epoch};
     return (struct port_state){.link = plan->link,
                                .root = ROOT_OURS,
                                .hook = HOOK_CLSACT,
                                .programs = {1, 2},
                                .qdiscs = 7,
-                               .seal = seal_parse(seal_format(&seal).text)};
+                               .marker = marker_parse(marker_format(&marker).text)};
 }
 
 static struct decision at_once(struct port_state port, enum variant from, enum variant to)
@@ -114,26 +114,26 @@ TEST(whatever_stops_gates_without_a_sign_is_found)
     port.link = &flapped;
     check_is_set_up_again(port, FOUND_LINK_RESET);
     port = running(FIRST);
-    port.seal.clock_epoch += MILLISECOND;
+    port.marker.clock_epoch += MILLISECOND;
     check_is_set_up_again(port, FOUND_CLOCK_STEP);
     port = running(FIRST);
     port.qdiscs++;
     check_is_set_up_again(port, FOUND_ALTERED);
     port = running(FIRST);
-    port.seal = seal_parse("gatewright+clsact/2:1:2");
-    assert_true(port.seal.ours && port.seal.owns_clsact);
+    port.marker = marker_parse("gatewright+clsact/2:1:2");
+    assert_true(port.marker.ours && port.marker.owns_clsact);
     check_is_set_up_again(port, FOUND_UNFINISHED);
     port = running(FIRST);
-    port.taprio = (struct taprio){.readable = true, .operating = plans[OTHER_GATES].timetable};
+    port.taprio = (struct taprio){.readable = true, .operating = plans[OTHER_GATES].gcl};
     check_is_set_up_again(port, FOUND_OTHER_LIST);
 }
 
 TEST(a_pending_changeover_is_kept_or_called_off_and_needs_the_old_gates_first)
 {
     struct port_state pending = running(OTHER_GATES);
-    pending.seal.plan_before = plans[FIRST].digest;
-    pending.seal.gates_before = plans[FIRST].gates_digest;
-    pending.seal.at = pending.seal.settled_at = LATER;
+    pending.marker.plan_before = plans[FIRST].digest;
+    pending.marker.gates_before = plans[FIRST].gates_digest;
+    pending.marker.at = pending.marker.settled_at = LATER;
     assert_int_equal(later(running(FIRST), FIRST, OTHER_GATES).action, ACTION_CHANGE);
     assert_int_equal(later(pending, FIRST, OTHER_GATES).action, ACTION_NONE);
     assert_int_equal(at_once(pending, FIRST, FIRST).action, ACTION_CHANGE);
@@ -158,9 +158,9 @@ TEST(an_entry_whose_bytes_taprio_cannot_count_is_refused)
     struct link link = *plans[FIRST].link;
     link.speed_mbps = 10000;
     struct port_plan plan = port_plan_make(deployments[FIRST], &link, bridge_links());
-    plan.timetable.entries.items[0].interval = 1717986917;
+    plan.gcl.entries.items[0].interval = 1717986917;
     assert_true(port_plan_check(&plan, &error));
-    plan.timetable.entries.items[0].interval += 2;
+    plan.gcl.entries.items[0].interval += 2;
     assert_false(port_plan_check(&plan, &error));
     assert_non_null(strstr(error.message, "count the bytes"));
     plan.offload = true;

@@ -74,7 +74,7 @@ TEST(radio_links_share_an_interface_and_a_medium)
     const struct port *ports = network->ports;
     assert_int_equal(ports[3].interface, ports[4].interface);
     for (uint32_t i = 0; i < network->port_count; i++)
-        assert_int_equal(ports[i].lane, i < 2 ? i : 2);
+        assert_int_equal(ports[i].resource, i < 2 ? i : 2);
     /* The uplink leaves the station, whichever end that is. */
     assert_int_equal(ports[2].radio->points[0].bounds.least, MILLISECOND);
     assert_int_equal(ports[4].radio->points[0].bounds.least, 4 * MILLISECOND);

@@ -9,17 +9,17 @@
 
 static void read_tc_object(const struct tc_object *object)
 {
-    struct timetable_entry entries[] = {{2, 1000}, {1, 3000}};
-    const struct timetable ours = {500, 4000, {entries, 2, 2}};
+    struct gcl_entry entries[] = {{2, 1000}, {1, 3000}};
+    const struct gcl ours = {500, 4000, {entries, 2, 2}};
     struct taprio taprio = reply_taprio(object);
-    timetable_equal(&ours, &taprio.operating);
-    timetable_equal(&ours, &taprio.pending);
+    gcl_equal(&ours, &taprio.operating);
+    gcl_equal(&ours, &taprio.pending);
     taprio_free(&taprio);
     reply_counters(object);
 
-    struct seal seal = seal_parse(reply_bpf_filter(object).name);
-    struct seal again = seal_parse(seal_format(&seal).text);
-    if (seal.complete && strcmp(seal_format(&seal).text, seal_format(&again).text) != 0)
+    struct applied_marker marker = marker_parse(reply_bpf_filter(object).name);
+    struct applied_marker again = marker_parse(marker_format(&marker).text);
+    if (marker.complete && strcmp(marker_format(&marker).text, marker_format(&again).text) != 0)
         abort();
     free(mem_text(object->kind));
 }

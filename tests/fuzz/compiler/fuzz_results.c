@@ -1,4 +1,4 @@
-#include "compiler/input/results_file.h"
+#include "compiler/report/results_file.h"
 #include "tests/fuzz/fuzz.h"
 #include "tests/memory_files.h"
 

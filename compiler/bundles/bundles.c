@@ -1,0 +1,172 @@
+#include "compiler/bundles/bundles.h"
+
+#include <sodium.h>
+#include <stdlib.h>
+
+#include "compiler/bundles/stream_message.h"
+#include "compiler/gcl/gcl.h"
+#include "proto/base/text.h"
+
+struct node_work {
+    struct bytes bytes; /* first its content, then its whole file; none if it has no part */
+    struct gate_facts facts;
+    char *fault;
+};
+
+struct bundle_build {
+    const struct network *network;
+    const struct solution *solution;
+    const struct signing_key *key;
+    const struct node_visits *visits;
+    struct node_work *nodes;
+    uint8_t identity[COMPILATION_ID_BYTES];
+    Gatewright__Bundle header; /* without content */
+};
+
+static void note_gates(const struct network *network, const struct node_port *port,
+                       const Gatewright__Gates *gates, struct gate_facts *facts)
+{
+    if (gates->n_entries > facts->longest_list)
+        facts->longest_list = gates->n_entries;
+    if (gates->class_count > facts->most_classes)
+        facts->most_classes = gates->class_count;
+    struct starved_port gap = {port->interface, port->longest_gap,
+                               gap_for_frame(network, port->interface, ETHERNET_FULL_FRAME)};
+    if (gap.longest_gap < gap.needed_gap)
+        PUSH(facts->starved, gap);
+}
+
+static uint32_t count_ports_without_margin(const Gatewright__Content *content, struct arena *arena)
+{
+    bool *counted = ARENA_NEW(arena, bool, content->n_ports);
+    uint32_t count = 0;
+    for (size_t i = 0; i < content->n_streams; i++) {
+        const Gatewright__Stream *stream = content->streams[i];
+        for (size_t j = 0; j < stream->n_egress; j++) {
+            uint32_t index = stream->egress[j]->port;
+            const Gatewright__Port *port = content->ports[index];
+            nanos margin = stream->egress[j]->gate_ns;
+            for (size_t frame = 0; frame < stream->n_frame_sizes; frame++)
+                margin -= port_sending_time(port, stream->frame_sizes[frame]);
+            if (margin < SOFTWARE_GATE_MARGIN && !port->gates->offload && !counted[index]) {
+                counted[index] = true;
+                count++;
+            }
+        }
+    }
+    return count;
+}
+
+static bool encode_content(const struct node_source *source, struct bytes *encoded,
+                           struct gate_facts *facts, struct error *error)
+{
+    const struct network *network = source->network;
+    Gatewright__Content content = GATEWRIGHT__CONTENT__INIT;
+    content.network = message_text(network->name);
+    content.node = message_text(network->nodes[source->node].name);
+    content.guard_ns = network->guard;
+    struct node_ports ports;
+    if (!port_messages_build(source, &content, &ports, error))
+        return false;
+    for (uint32_t i = 0; i < ports.count; i++)
+        if (content.ports[i]->gates)
+            note_gates(network, &ports.items[i], content.ports[i]->gates, facts);
+    content.n_streams = source->visits.count;
+    content.streams = ARENA_NEW(source->arena, Gatewright__Stream *, content.n_streams);
+    for (size_t i = 0; i < content.n_streams; i++)
+        content.streams[i] = stream_message_build(source, &ports, &source->visits.items[i]);
+    facts->ports_without_margin += count_ports_without_margin(&content, source->arena);
+    *encoded = message_encode(&content.base);
+    return true;
+}
+
+static void build_node(void *context, uint32_t member, uint32_t node)
+{
+    (void)member;
+    const struct bundle_build *build = context;
+    struct node_work *work = &build->nodes[node];
+    if (!build->visits[node].count)
+        return;
+    struct arena messages = {0};
+    const struct node_source source = {build->network, build->solution, node, build->visits[node],
+                                       &messages};
+    struct error error;
+    if (!encode_content(&source, &work->bytes, &work->facts, &error))
+        work->fault = mem_text(error.message);
+    arena_free(&messages);
+}
+
+static void encode_file(void *context, uint32_t member, uint32_t node)
+{
+    (void)member;
+    const struct bundle_build *build = context;
+    struct bytes content = build->nodes[node].bytes;
+    if (content.data)
+        build->nodes[node].bytes = bundle_encode_around(&build->header, &content, build->key);
+    free(content.data);
+}
+
+static void identify(struct bundle_build *build, struct schedule *schedule)
+{
+    crypto_generichash_state hash;
+    crypto_generichash_init(&hash, NULL, 0, COMPILATION_ID_BYTES);
+    for (uint32_t i = 0; i < build->network->node_count; i++)
+        if (build->nodes[i].bytes.data)
+            crypto_generichash_update(&hash, build->nodes[i].bytes.data,
+                                      build->nodes[i].bytes.size);
+    crypto_generichash_final(&hash, build->identity, COMPILATION_ID_BYTES);
+    char *digits = ARENA_NEW(&schedule->arena, char, 2 * COMPILATION_ID_BYTES + 1);
+    text_hex(digits, build->identity, COMPILATION_ID_BYTES);
+    schedule->compilation = digits;
+
+    gatewright__bundle__init(&build->header);
+    build->header.compilation = (ProtobufCBinaryData){COMPILATION_ID_BYTES, build->identity};
+    build->header.revision = (uint64_t)schedule->revision;
+    build->header.cycle_ns = schedule->cycle;
+}
+
+/* Frees what the part holds. */
+static void merge_facts(struct gate_facts *all, struct gate_facts *part)
+{
+    if (part->longest_list > all->longest_list)
+        all->longest_list = part->longest_list;
+    if (part->most_classes > all->most_classes)
+        all->most_classes = part->most_classes;
+    all->ports_without_margin += part->ports_without_margin;
+    for (size_t i = 0; i < part->starved.count; i++)
+        PUSH(all->starved, part->starved.items[i]);
+    free(part->starved.items);
+}
+
+bool bundles_build(const struct network *network, const struct solution *solution,
+                   const struct signing_key *key, struct thread_pool *pool,
+                   struct compilation *compilation, struct gate_facts *facts, struct error *error)
+{
+    if (sodium_init() < 0)
+        return fail(error, STATUS_FAILED, "libsodium cannot start");
+    struct arena arena = {0};
+    struct bundle_build build = {
+        .network = network,
+        .solution = solution,
+        .key = key,
+        .visits = visits_by_node(network, compilation->schedule, &arena),
+        .nodes = ARENA_NEW(&arena, struct node_work, network->node_count),
+    };
+    thread_pool_run(pool, build_node, &build, network->node_count);
+    identify(&build, compilation->schedule);
+    thread_pool_run(pool, encode_file, &build, network->node_count);
+
+    bool built = true;
+    for (uint32_t i = 0; i < network->node_count; i++) {
+        struct node_work *work = &build.nodes[i];
+        if (work->bytes.data)
+            compilation_add(compilation, network->nodes[i].name, work->bytes);
+        if (work->fault)
+            built = fail(error, STATUS_FAILED, "%s", work->fault);
+        free(work->fault);
+        merge_facts(facts, &work->facts);
+    }
+    compilation->has_bundles = true;
+    arena_free(&arena);
+    return built;
+}

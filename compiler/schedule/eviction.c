@@ -1,0 +1,130 @@
+#include "compiler/schedule/eviction.h"
+
+#include <stdlib.h>
+
+enum {
+    /* Each costs a first fit, so longer lists keep what they may not need. */
+    MOST_BLOCKERS_TO_PRUNE = 24
+};
+
+void eviction_clear(struct eviction *room)
+{
+    placement_clear(&room->placement);
+    free(room->blockers.items);
+    room->blockers = (index_list){0};
+}
+
+struct suspect {
+    uint32_t stream;
+    uint64_t cost; /* its weight for each of its reservations */
+};
+
+static void consider(const struct network *network, struct reservations reservations,
+                     const struct weighing *weighing, struct suspect *best)
+{
+    for (size_t i = 0; i < reservations.count; i++) {
+        uint32_t stream = reservations.items[i].stream;
+        uint64_t weight = weighing->weight(weighing->context, stream);
+        uint64_t cost = weight / stream_instances(network, &network->streams[stream]);
+        if (weight < IMMOVABLE && cost < best->cost)
+            *best = (struct suspect){stream, cost};
+    }
+}
+
+uint32_t eviction_culprit(const struct network *network, const struct reservation_table *table,
+                          uint32_t port_index, enum obstacle_kind kind,
+                          const struct weighing *weighing)
+{
+    const struct port *port = &network->ports[port_index];
+    const struct node *node = &network->nodes[port->from];
+    struct suspect best = {NONE, IMMOVABLE};
+    if (kind == OBSTACLE_RESOURCE)
+        consider(network, table_resource(table, port->resource), weighing, &best);
+    consider(network, table_interface(table, port->interface), weighing, &best);
+    if (best.stream == NONE && kind == OBSTACLE_GATES && device_couples_interfaces(node->device))
+        for (uint32_t i = 0; i < node->interface_count; i++)
+            consider(network, table_interface(table, node->interfaces[i]), weighing, &best);
+    return best.stream;
+}
+
+static void take_away(const struct eviction_request *request, uint32_t blocker,
+                      struct eviction *room)
+{
+    uint64_t weight = request->weighing->weight(request->weighing->context, blocker);
+    room->weight = room->weight < IMMOVABLE ? room->weight + weight : IMMOVABLE;
+    table_unreserve(request->draft, blocker, &request->solution->placements[blocker]);
+}
+
+/* Gives back each blocker that the stream does not need gone. The stream is booked, and stays so.
+ */
+static void prune(const struct eviction_request *request, uint32_t stream, struct eviction *room)
+{
+    const struct network *network = request->network;
+    struct placement other =
+        placement_create(network, &network->streams[stream], route_copy(room->placement.route));
+    size_t kept = 0;
+    for (size_t i = 0; i < room->blockers.count; i++) {
+        uint32_t blocker = room->blockers.items[i];
+        const struct placement *place = &request->solution->placements[blocker];
+        table_unreserve(request->draft, stream, &room->placement);
+        table_restore(request->draft, blocker, place);
+        if (table_first_fit(request->draft, stream, &other).kind) {
+            table_unreserve(request->draft, blocker, place);
+            table_restore(request->draft, stream, &room->placement);
+            room->blockers.items[kept++] = blocker;
+            continue;
+        }
+        struct placement replaced = room->placement;
+        room->placement = other;
+        other = replaced;
+        room->weight -= request->weighing->weight(request->weighing->context, blocker);
+    }
+    room->blockers.count = kept;
+    placement_clear(&other);
+}
+
+/* Free resources may not be enough: queues and gate lists can need more streams gone. */
+static bool clear_the_way(const struct eviction_request *request, uint32_t stream,
+                          struct eviction *room)
+{
+    size_t on_resources = room->blockers.count;
+    for (size_t i = 0; i < on_resources; i++)
+        take_away(request, room->blockers.items[i], room);
+    while (room->weight < IMMOVABLE) {
+        struct obstacle obstacle = table_first_fit(request->draft, stream, &room->placement);
+        if (!obstacle.kind) {
+            if (room->blockers.count > on_resources &&
+                room->blockers.count <= MOST_BLOCKERS_TO_PRUNE)
+                prune(request, stream, room);
+            return true;
+        }
+        uint32_t culprit = eviction_culprit(request->network, request->draft,
+                                            room->placement.route->hops[obstacle.hop].port,
+                                            obstacle.kind, request->weighing);
+        if (culprit == NONE)
+            break;
+        PUSH(room->blockers, culprit);
+        take_away(request, culprit, room);
+    }
+    return false;
+}
+
+bool eviction_improve(const struct eviction_request *request, uint32_t stream,
+                      const struct route *route, struct eviction *room)
+{
+    const struct network *network = request->network;
+    struct eviction found = {
+        .placement = placement_create(network, &network->streams[stream], route_copy(route))};
+    bool lighter = table_least_blocked(request->draft, stream, &found.placement, request->weighing,
+                                       room->weight, request->random) < room->weight;
+    if (lighter) {
+        table_blockers(request->draft, stream, &found.placement, request->weighing,
+                       &found.blockers);
+        lighter = clear_the_way(request, stream, &found) && found.weight < room->weight;
+        table_revert(request->draft);
+    }
+    eviction_clear(lighter ? room : &found);
+    if (lighter)
+        *room = found;
+    return lighter;
+}

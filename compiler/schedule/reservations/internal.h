@@ -1,0 +1,112 @@
+/* What the files behind table.h share. */
+#pragma once
+
+#include "compiler/schedule/reservations/timeline.h"
+
+/* What one hop needs of one timeline, counted from when the instance leaves the talker. */
+struct claim {
+    const struct timeline *timeline; /* never empty */
+    nanos offset, length;
+    uint32_t hop;
+};
+
+struct reservation_table {
+    const struct network *network;
+    /* Timeline n is resource n. An interface has its openings on its resource's timeline, unless it
+     * shares that resource or has several; then it has one of its own, after those of the
+     * resources. */
+    uint32_t *interface_timelines;
+    uint32_t timeline_count;
+
+    /* A draft has in `timelines` only the copies that it has changed. */
+    const struct reservation_table *base;
+    VECTOR(struct timeline) timelines;
+    uint32_t *copy_of; /* for each timeline, 1 + the index of its copy, or 0 */
+    index_list copied;
+
+    const struct stream *altered;
+    uint32_t altered_index;
+    uint64_t work;
+
+    /* Scratch memory. */
+    VECTOR(struct claim) claims;
+    VECTOR(struct cursor) cursors;
+    VECTOR(struct reservation) added;
+    VECTOR(struct opening) openings;
+    VECTOR(nanos) offsets;
+    uint64_t *marks, last_mark; /* a stream is in a set if it has the set's mark */
+};
+
+static inline const struct stream *table_stream(const struct reservation_table *table,
+                                                uint32_t index)
+{
+    bool altered = table->altered && index == table->altered_index;
+    return altered ? table->altered : &table->network->streams[index];
+}
+
+static inline const struct timeline *table_timeline(const struct reservation_table *table,
+                                                    uint32_t index)
+{
+    if (!table->base)
+        return &table->timelines.items[index];
+    uint32_t copy = table->copy_of[index];
+    return copy ? &table->timelines.items[copy - 1] : &table->base->timelines.items[index];
+}
+
+/* The timeline that holds the openings of a hop's interface. */
+static inline const struct timeline *table_gate_timeline(const struct reservation_table *table,
+                                                         const struct hop *hop)
+{
+    uint32_t interface = table->network->ports[hop->port].interface;
+    return table_timeline(table, table->interface_timelines[interface]);
+}
+
+/* When an instance leaves the talker, from the start of the cycle. */
+static inline nanos departure(const struct stream *stream, const struct placement *placement,
+                              uint32_t instance)
+{
+    return instance * stream->period + placement->offsets[instance];
+}
+
+/* Sets table->claims to those of a route. They are valid until the table changes. */
+void table_list_claims(struct reservation_table *table, const struct route *route);
+
+/* table_reserve for offsets at which the claims are known to be free. If a queue or a gate list is
+ * in the way, `delay` tells how much later the stream might fare better. */
+struct obstacle table_reserve_on_free_resources(struct reservation_table *table, uint32_t stream,
+                                                struct placement *placement, unsigned flags,
+                                                nanos *delay);
+
+/* Whether the gate lists along a route fit wherever so many more openings go. */
+bool table_gates_have_room(const struct reservation_table *table, const struct route *route,
+                           uint32_t openings);
+
+/* The spread of offsets that the stream allows and at which it cannot run into itself. */
+nanos usable_jitter(const struct network *network, const struct stream *stream,
+                    const struct route *route);
+/* The first hop on which a placement runs into itself, if any. */
+struct obstacle find_self_overlap(const struct network *network, const struct stream *stream,
+                                  const struct placement *placement);
+
+/* Calls `visit` for each reservation that would be in a hop's queue with the placement if the two
+ * had one class, and tells it how much later the placement would have to be to miss it. */
+typedef void queue_visitor(void *context, const struct reservation *reservation, nanos delay);
+void table_visit_queue(struct reservation_table *table, const struct stream *stream,
+                       const struct placement *placement, uint32_t hop_index, queue_visitor *visit,
+                       void *context);
+
+/* Chooses a hop's class, or checks the one that it has. Returns 0, or else how much later the
+ * placement would have to be for a class to be free. */
+nanos table_assign_class(struct reservation_table *table, const struct stream *stream,
+                         struct placement *placement, uint32_t hop_index, bool keep);
+
+/* Whether the choice of a hop's class could decide if its gate list fits. */
+bool table_entries_are_scarce(const struct reservation_table *table, const struct stream *stream,
+                              const struct hop *hop);
+
+/* One more than the highest class that a hop's device has. */
+uint32_t hop_class_limit(const struct network *network, const struct hop *hop);
+
+enum {
+    MOST_CLASSES = 16 /* taprio has no more */
+};

@@ -1,0 +1,80 @@
+/* Reservations that do not overlap, in a cycle that repeats for ever. */
+#pragma once
+
+#include "compiler/schedule/reservations.h"
+
+struct timeline {
+    struct reservation *items; /* by rising start */
+    uint32_t count, capacity;
+    nanos load;
+    nanos longest_clearance; /* no reservation has a longer one */
+};
+
+/* `added` is in the order of time, but may wrap around the end of the cycle once. */
+void timeline_insert(struct timeline *timeline, const struct reservation *added, uint32_t count);
+void timeline_remove(struct timeline *timeline, uint32_t stream);
+void timeline_copy(struct timeline *copy, const struct timeline *original);
+
+/* Walks over a timeline that is not empty, from one cycle into the next. */
+struct cursor {
+    const struct reservation *at, *first, *last;
+    nanos shift; /* turns the times of `at` into the walker's */
+};
+
+static inline nanos cursor_start(const struct cursor *cursor)
+{
+    return cursor->at->start + cursor->shift;
+}
+
+static inline nanos cursor_end(const struct cursor *cursor)
+{
+    return cursor->at->end + cursor->shift;
+}
+
+static inline void cursor_next(struct cursor *cursor, nanos cycle)
+{
+    if (cursor->at++ == cursor->last) {
+        cursor->at = cursor->first;
+        cursor->shift += cycle;
+    }
+}
+
+/* Like cursor_seek, for a time near the cursor's. Returns the steps taken. */
+static inline uint32_t cursor_move(struct cursor *cursor, nanos cycle, nanos time)
+{
+    uint32_t steps = 0;
+    for (; cursor_end(cursor) <= time; steps++)
+        cursor_next(cursor, cycle);
+    for (bool ahead = !steps; ahead; steps++) {
+        bool wraps = cursor->at == cursor->first;
+        const struct reservation *before = wraps ? cursor->last : cursor->at - 1;
+        nanos shift = wraps ? cursor->shift - cycle : cursor->shift;
+        if ((ahead = before->end + shift > time)) {
+            cursor->at = before;
+            cursor->shift = shift;
+        }
+    }
+    return steps;
+}
+
+/* At the first reservation that ends after `time`, for a walker whose clock shows 0 at `origin`. */
+static inline struct cursor cursor_seek(const struct timeline *timeline, nanos cycle, nanos origin,
+                                        nanos time)
+{
+    nanos within = origin + time;
+    if (within < 0 || within >= cycle)
+        within = nanos_wrap(within, cycle);
+    const struct reservation *at = timeline->items;
+    struct cursor cursor = {.first = at, .last = at + timeline->count - 1, .shift = time - within};
+    if (cursor.last->end - cycle > within) {
+        cursor.at = cursor.last;
+        cursor.shift -= cycle;
+        return cursor;
+    }
+    for (uint32_t left = timeline->count; left > 1; left -= left / 2)
+        at += at[left / 2 - 1].end <= within ? left / 2 : 0;
+    cursor.at = at;
+    if (at->end <= within)
+        cursor_next(&cursor, cycle);
+    return cursor;
+}
