@@ -16,9 +16,9 @@ static struct obstacle first_obstacle(const struct inquiry *inquiry,
 {
     struct placement placement =
         placement_create(inquiry->network, inquiry->stream, route_copy(route));
-    table_alter_stream(draft, inquiry->index, inquiry->stream);
-    struct obstacle obstacle = table_first_fit(draft, inquiry->index, &placement);
-    table_revert(draft);
+    reservations_alter_stream(draft, inquiry->index, inquiry->stream);
+    struct obstacle obstacle = reservations_first_fit(draft, inquiry->index, &placement);
+    reservations_revert(draft);
     placement_clear(&placement);
     return obstacle;
 }
@@ -36,7 +36,7 @@ static uint32_t resource_of(const struct inquiry *inquiry, const struct hop *hop
 /* How much of the cycle would be booked on a hop's resource with the stream. */
 static nanos resource_demand(const struct inquiry *inquiry, const struct hop *hop)
 {
-    return table_resource_load(inquiry->draft, resource_of(inquiry, hop)) +
+    return reservations_resource_load(inquiry->draft, resource_of(inquiry, hop)) +
            cycle_demand(inquiry, hop);
 }
 
@@ -45,7 +45,7 @@ static nanos forced_load(const struct inquiry *inquiry, uint32_t resource)
     nanos *load = &inquiry->forced_loads[resource];
     if (*load)
         return *load;
-    struct reservations reservations = table_resource(inquiry->draft, resource);
+    struct reservations reservations = reservations_resource(inquiry->draft, resource);
     for (const struct reservation *at = reservations.items; reservations.count--; at++) {
         const struct stream *stream = &inquiry->network->streams[at->stream];
         const struct placement *placement = &inquiry->solution->placements[at->stream];
@@ -70,7 +70,8 @@ static const struct hop *overloaded_hop(const struct inquiry *inquiry, const str
 
 static nanos longest_gap(const struct inquiry *inquiry, const struct hop *hop)
 {
-    struct reservations reservations = table_resource(inquiry->draft, resource_of(inquiry, hop));
+    struct reservations reservations =
+        reservations_resource(inquiry->draft, resource_of(inquiry, hop));
     if (!reservations.count)
         return inquiry->network->cycle;
     nanos gap = 0, end = reservations.items[reservations.count - 1].end - inquiry->network->cycle;
@@ -106,7 +107,7 @@ static void word_resources(const struct inquiry *inquiry, const struct route *ro
     const struct hop *hop = overloaded ? overloaded : full || !narrow ? busiest : narrow;
     const char *port = say_port(inquiry, hop->port);
     const char *load =
-        say_share(inquiry, table_resource_load(inquiry->draft, resource_of(inquiry, hop)));
+        say_share(inquiry, reservations_resource_load(inquiry->draft, resource_of(inquiry, hop)));
     rejection->cause = "congestion";
     rejection->proven = overloaded;
     if (full)
@@ -194,8 +195,8 @@ static struct obstacle obstacle_to(const struct inquiry *inquiry, struct placeme
 {
     struct obstacle obstacle = first_obstacle(inquiry, inquiry->draft, placement->route);
     if (obstacle.kind == OBSTACLE_RESOURCE) {
-        obstacle = table_reserve(inquiry->draft, inquiry->index, placement, 0);
-        table_revert(inquiry->draft);
+        obstacle = reservations_add(inquiry->draft, inquiry->index, placement, 0);
+        reservations_revert(inquiry->draft);
     }
     return obstacle;
 }
@@ -222,7 +223,7 @@ void diagnose_crowding(const struct inquiry *inquiry, struct rejection *rejectio
     const struct eviction_request request = {inquiry->network, inquiry->solution, inquiry->draft,
                                              &weighing, &random};
     struct eviction room = {.weight = IMMOVABLE};
-    table_alter_stream(inquiry->draft, inquiry->index, inquiry->stream);
+    reservations_alter_stream(inquiry->draft, inquiry->index, inquiry->stream);
     for (size_t i = 0; i < inquiry->routes.count && room.weight; i++) {
         const struct route *candidate = inquiry->routes.items[i];
         if (!candidate->flaw && (!room.placement.route || has_work_left(inquiry) ||

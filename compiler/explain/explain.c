@@ -144,7 +144,7 @@ static void hear(void *context, uint32_t member, uint32_t item)
     }
     inquiry->routes =
         routes_shortest(inquiry->finder, inquiry->network, inquiry->stream, hearing->paths);
-    inquiry->work_limit = table_work(inquiry->draft) + SHARED_WORK / hearing->rejected.count;
+    inquiry->work_limit = reservations_work(inquiry->draft) + SHARED_WORK / hearing->rejected.count;
     explain(inquiry, rejection);
     routes_clear(&inquiry->routes);
 }
@@ -171,22 +171,22 @@ static void inquiry_clear(struct inquiry *inquiry)
     free(inquiry->arena);
     free(inquiry->forced_loads);
     pathfinder_free(inquiry->finder);
-    table_free(inquiry->draft);
-    table_free(inquiry->empty);
+    reservations_free(inquiry->draft);
+    reservations_free(inquiry->empty);
 }
 
 static void hold_hearing(const struct network *network, const struct solution *solution,
                          struct hearing *hearing, uint32_t threads)
 {
-    struct reservation_table *table = table_from_solution(network, solution),
-                             *empty = table_create(network);
+    struct reservation_table *table = reservations_from_solution(network, solution),
+                             *empty = reservations_create(network);
     hearing->inquiries = NEW(struct inquiry, threads);
     for (uint32_t i = 0; i < threads; i++)
         hearing->inquiries[i] = (struct inquiry){
             .network = network,
             .solution = solution,
-            .draft = table_draft(table),
-            .empty = table_draft(empty),
+            .draft = reservations_draft(table),
+            .empty = reservations_draft(empty),
             .finder = pathfinder_create(network),
             .forced_loads = NEW(nanos, network->port_count),
             .arena = NEW(struct arena, 1),
@@ -200,8 +200,8 @@ static void hold_hearing(const struct network *network, const struct solution *s
     for (uint32_t i = 0; i < threads; i++)
         inquiry_clear(&hearing->inquiries[i]);
     free(hearing->inquiries);
-    table_free(table);
-    table_free(empty);
+    reservations_free(table);
+    reservations_free(empty);
 }
 
 void explain_rejections(const struct network *network, const struct scheduler_options *options,

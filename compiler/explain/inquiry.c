@@ -78,12 +78,13 @@ nanos trial_latency(const struct inquiry *inquiry, const struct stream *altered,
     struct placement placement = placement_create(inquiry->network, altered,
                                                   route_recreate(inquiry->network, altered, route));
     nanos latency = 0;
-    table_alter_stream(inquiry->draft, inquiry->index, altered);
-    if (!placement.route->flaw && !table_first_fit(inquiry->draft, inquiry->index, &placement).kind)
+    reservations_alter_stream(inquiry->draft, inquiry->index, altered);
+    if (!placement.route->flaw &&
+        !reservations_first_fit(inquiry->draft, inquiry->index, &placement).kind)
         for (uint32_t r = 0; r < stream_instances(inquiry->network, altered); r++)
             latency = nanos_max(latency, placement.offsets[r] + placement.route->transit);
-    table_alter_stream(inquiry->draft, inquiry->index, inquiry->stream);
-    table_revert(inquiry->draft);
+    reservations_alter_stream(inquiry->draft, inquiry->index, inquiry->stream);
+    reservations_revert(inquiry->draft);
     placement_clear(&placement);
     return latency;
 }

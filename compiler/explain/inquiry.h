@@ -25,7 +25,7 @@ struct inquiry {
 /* Where thousands are rejected, each gets a first answer and only so much of a better one. */
 static inline bool has_work_left(const struct inquiry *inquiry)
 {
-    return table_work(inquiry->draft) < inquiry->work_limit;
+    return reservations_work(inquiry->draft) < inquiry->work_limit;
 }
 
 const char *say(const struct inquiry *inquiry, const char *format, ...) PRINTF_LIKE(2) NEVER_NULL;

@@ -84,7 +84,7 @@ static enum route_flaw try_paths(const struct planter *planter, uint32_t index, 
         if (routes.items[i]->flaw != ROUTE_SOUND)
             continue;
         *placement = placement_create(planter->network, stream, route_copy(routes.items[i]));
-        if (table_first_fit(planter->reservations, index, placement).kind != OBSTACLE_NONE)
+        if (reservations_first_fit(planter->reservations, index, placement).kind != OBSTACLE_NONE)
             placement_clear(placement);
     }
     enum route_flaw flaw = routes.items[0]->flaw;
@@ -136,12 +136,12 @@ bool traffic_draw(const struct recipe *recipe, struct random *random, struct net
     network->stream_count = recipe->streams;
     network->streams = ARENA_NEW(&network->arena, struct stream, recipe->streams);
     planter.finder = pathfinder_create(network);
-    planter.reservations = table_create(network);
+    planter.reservations = reservations_create(network);
     planter.solution = solution_create(network);
     uint32_t planted = 0;
     while (planted < recipe->streams && plant(&planter, planted))
         planted++;
-    table_free(planter.reservations);
+    reservations_free(planter.reservations);
     solution_free(planter.solution);
     pathfinder_free(planter.finder);
     return planted == recipe->streams ||

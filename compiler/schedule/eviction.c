@@ -39,11 +39,11 @@ uint32_t eviction_culprit(const struct network *network, const struct reservatio
     const struct node *node = &network->nodes[port->from];
     struct suspect best = {NONE, IMMOVABLE};
     if (kind == OBSTACLE_RESOURCE)
-        consider(network, table_resource(table, port->resource), weighing, &best);
-    consider(network, table_interface(table, port->interface), weighing, &best);
+        consider(network, reservations_resource(table, port->resource), weighing, &best);
+    consider(network, reservations_interface(table, port->interface), weighing, &best);
     if (best.stream == NONE && kind == OBSTACLE_GATES && device_couples_interfaces(node->device))
         for (uint32_t i = 0; i < node->interface_count; i++)
-            consider(network, table_interface(table, node->interfaces[i]), weighing, &best);
+            consider(network, reservations_interface(table, node->interfaces[i]), weighing, &best);
     return best.stream;
 }
 
@@ -52,7 +52,7 @@ static void take_away(const struct eviction_request *request, uint32_t blocker,
 {
     uint64_t weight = request->weighing->weight(request->weighing->context, blocker);
     room->weight = room->weight < IMMOVABLE ? room->weight + weight : IMMOVABLE;
-    table_unreserve(request->draft, blocker, &request->solution->placements[blocker]);
+    reservations_remove(request->draft, blocker, &request->solution->placements[blocker]);
 }
 
 /* Gives back each blocker that the stream does not need gone. The stream is booked, and stays so.
@@ -66,11 +66,11 @@ static void prune(const struct eviction_request *request, uint32_t stream, struc
     for (size_t i = 0; i < room->blockers.count; i++) {
         uint32_t blocker = room->blockers.items[i];
         const struct placement *place = &request->solution->placements[blocker];
-        table_unreserve(request->draft, stream, &room->placement);
-        table_restore(request->draft, blocker, place);
-        if (table_first_fit(request->draft, stream, &other).kind) {
-            table_unreserve(request->draft, blocker, place);
-            table_restore(request->draft, stream, &room->placement);
+        reservations_remove(request->draft, stream, &room->placement);
+        reservations_restore(request->draft, blocker, place);
+        if (reservations_first_fit(request->draft, stream, &other).kind) {
+            reservations_remove(request->draft, blocker, place);
+            reservations_restore(request->draft, stream, &room->placement);
             room->blockers.items[kept++] = blocker;
             continue;
         }
@@ -91,7 +91,7 @@ static bool clear_the_way(const struct eviction_request *request, uint32_t strea
     for (size_t i = 0; i < on_resources; i++)
         take_away(request, room->blockers.items[i], room);
     while (room->weight < IMMOVABLE) {
-        struct obstacle obstacle = table_first_fit(request->draft, stream, &room->placement);
+        struct obstacle obstacle = reservations_first_fit(request->draft, stream, &room->placement);
         if (!obstacle.kind) {
             if (room->blockers.count > on_resources &&
                 room->blockers.count <= MOST_BLOCKERS_TO_PRUNE)
@@ -115,13 +115,14 @@ bool eviction_improve(const struct eviction_request *request, uint32_t stream,
     const struct network *network = request->network;
     struct eviction found = {
         .placement = placement_create(network, &network->streams[stream], route_copy(route))};
-    bool lighter = table_least_blocked(request->draft, stream, &found.placement, request->weighing,
-                                       room->weight, request->random) < room->weight;
+    bool lighter =
+        reservations_least_blocked(request->draft, stream, &found.placement, request->weighing,
+                                   room->weight, request->random) < room->weight;
     if (lighter) {
-        table_blockers(request->draft, stream, &found.placement, request->weighing,
-                       &found.blockers);
+        reservations_blockers(request->draft, stream, &found.placement, request->weighing,
+                              &found.blockers);
         lighter = clear_the_way(request, stream, &found) && found.weight < room->weight;
-        table_revert(request->draft);
+        reservations_revert(request->draft);
     }
     eviction_clear(lighter ? room : &found);
     if (lighter)

@@ -12,22 +12,22 @@
 
 struct reservation_table;
 
-struct reservation_table *table_create(const struct network *network) NEVER_NULL;
+struct reservation_table *reservations_create(const struct network *network) NEVER_NULL;
 /* With all that the solution has, which is taken to be valid. */
-struct reservation_table *table_from_solution(const struct network *network,
-                                              const struct solution *solution) NEVER_NULL;
-void table_free(struct reservation_table *table);
+struct reservation_table *reservations_from_solution(const struct network *network,
+                                                     const struct solution *solution) NEVER_NULL;
+void reservations_free(struct reservation_table *table);
 
 /* A table that starts as a copy of `base`, and costs only as much as is changed on it. Any number
  * of threads may each use a draft while nobody changes the base. */
-struct reservation_table *table_draft(const struct reservation_table *base) NEVER_NULL;
+struct reservation_table *reservations_draft(const struct reservation_table *base) NEVER_NULL;
 /* Makes a draft equal to its base again. Needed whenever the base has changed. */
-void table_revert(struct reservation_table *draft);
+void reservations_revert(struct reservation_table *draft);
 
 /* Lets `altered` stand for one stream that is not booked, until the next call; NULL ends that. Its
  * period must divide the cycle. */
-void table_alter_stream(struct reservation_table *table, uint32_t stream,
-                        const struct stream *altered);
+void reservations_alter_stream(struct reservation_table *table, uint32_t stream,
+                               const struct stream *altered);
 
 /* Takes over the route, and allocates offsets and classes, all 0. */
 struct placement placement_create(const struct network *network, const struct stream *stream,
@@ -48,34 +48,35 @@ struct obstacle {
     enum gate_limit limit; /* for OBSTACLE_GATES */
 };
 
-/* Flags for table_reserve. */
+/* Flags for reservations_add. */
 enum {
     RESERVE_KEEP_CLASSES = 1, /* else it chooses them, and writes them to the placement */
-    RESERVE_SKIP_GATES = 2,   /* the caller asks table_check_gates once all is booked */
+    RESERVE_SKIP_GATES = 2,   /* the caller asks reservations_check_gates once all is booked */
 };
 
 /* Books a stream at the placement's offsets, or changes nothing. That the offsets meet the
  * stream's latency and jitter is the caller's business. */
-struct obstacle table_reserve(struct reservation_table *table, uint32_t stream,
-                              struct placement *placement, unsigned flags);
-void table_unreserve(struct reservation_table *table, uint32_t stream,
-                     const struct placement *placement);
-/* Books without any check, to undo table_unreserve. */
-void table_restore(struct reservation_table *table, uint32_t stream,
-                   const struct placement *placement);
+struct obstacle reservations_add(struct reservation_table *table, uint32_t stream,
+                                 struct placement *placement, unsigned flags);
+void reservations_remove(struct reservation_table *table, uint32_t stream,
+                         const struct placement *placement);
+/* Books without any check, to undo reservations_remove. */
+void reservations_restore(struct reservation_table *table, uint32_t stream,
+                          const struct placement *placement);
 
 /* Whether the gate lists along a route fit. They can cease to when a stream is unreserved. */
-struct obstacle table_check_gates(struct reservation_table *table, const struct route *route);
+struct obstacle reservations_check_gates(struct reservation_table *table,
+                                         const struct route *route);
 
 /* Books a stream at the earliest offsets that are free on the placement's route, without jitter if
  * it can, and fills in the placement. Else it tells the furthest that any position got. */
-struct obstacle table_first_fit(struct reservation_table *table, uint32_t stream,
-                                struct placement *placement);
+struct obstacle reservations_first_fit(struct reservation_table *table, uint32_t stream,
+                                       struct placement *placement);
 
 /* The same, but it uses the stream's jitter freely unless a gate list on the way may be short of
  * entries. That is quicker and packs tighter. */
-struct obstacle table_tight_fit(struct reservation_table *table, uint32_t stream,
-                                struct placement *placement);
+struct obstacle reservations_tight_fit(struct reservation_table *table, uint32_t stream,
+                                       struct placement *placement);
 
 /* How much it hurts to displace a stream: from 1 up to IMMOVABLE, which forbids it. */
 struct weighing {
@@ -88,21 +89,22 @@ struct weighing {
 /* Looks for the offsets at which the streams in the way on the resources weigh least, and less than
  * `limit`. Returns their weight and sets the offsets, or returns `limit`. Books nothing. With
  * jitter it samples, and may miss the best. */
-uint64_t table_least_blocked(struct reservation_table *table, uint32_t stream,
-                             struct placement *placement, const struct weighing *weighing,
-                             uint64_t limit, struct random *random);
+uint64_t reservations_least_blocked(struct reservation_table *table, uint32_t stream,
+                                    struct placement *placement, const struct weighing *weighing,
+                                    uint64_t limit, struct random *random);
 
 /* The same for one set of offsets, drawn at random. */
-uint64_t table_blocked_somewhere(struct reservation_table *table, uint32_t stream,
-                                 struct placement *placement, const struct weighing *weighing,
-                                 uint64_t limit, struct random *random);
+uint64_t reservations_blocked_somewhere(struct reservation_table *table, uint32_t stream,
+                                        struct placement *placement,
+                                        const struct weighing *weighing, uint64_t limit,
+                                        struct random *random);
 
 /* Replaces `blockers` by the streams without which the placement's offsets are free: those on its
  * resources and, where no queue would be free, those in the lightest. Without a weighing each
  * stream weighs 1. Gate lists are not considered. */
-void table_blockers(struct reservation_table *table, uint32_t stream,
-                    const struct placement *placement, const struct weighing *weighing,
-                    index_list *blockers);
+void reservations_blockers(struct reservation_table *table, uint32_t stream,
+                           const struct placement *placement, const struct weighing *weighing,
+                           index_list *blockers);
 
 /* Reservation takes the lowest class that is free, which packs best. This then moves hops to spare
  * classes, so that their frames can wait even if a link is quicker than stated. Streams that
@@ -124,11 +126,12 @@ struct reservations {
     size_t count;
 };
 
-struct reservations table_resource(const struct reservation_table *table, uint32_t resource);
+struct reservations reservations_resource(const struct reservation_table *table, uint32_t resource);
 /* The openings of an interface's gates. */
-struct reservations table_interface(const struct reservation_table *table, uint32_t interface);
+struct reservations reservations_interface(const struct reservation_table *table,
+                                           uint32_t interface);
 /* How much of the cycle is booked. */
-nanos table_resource_load(const struct reservation_table *table, uint32_t resource);
+nanos reservations_resource_load(const struct reservation_table *table, uint32_t resource);
 
 /* The steps that all calls on this table have taken: a measure of time that no machine changes. */
-uint64_t table_work(const struct reservation_table *table);
+uint64_t reservations_work(const struct reservation_table *table);

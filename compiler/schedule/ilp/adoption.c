@@ -34,7 +34,7 @@ static void reserve_as_proposed(const struct proposal *proposal, struct move *mo
     const struct position *position = &proposal->positions[move->request];
     move->after = placement_at(problem->network, &problem->network->streams[request->stream],
                                &request->paths.items[position->path], position->offsets);
-    if (table_reserve(problem->workspace->table, request->stream, &move->after, 0).kind)
+    if (reservations_add(problem->workspace->table, request->stream, &move->after, 0).kind)
         placement_clear(&move->after);
 }
 
@@ -45,7 +45,7 @@ static void reserve_anywhere(const struct problem *problem, struct move *move)
         move->after =
             placement_create(problem->network, &problem->network->streams[request->stream],
                              route_copy(request->paths.items[i].route));
-        if (table_first_fit(problem->workspace->table, request->stream, &move->after).kind)
+        if (reservations_first_fit(problem->workspace->table, request->stream, &move->after).kind)
             placement_clear(&move->after);
     }
 }
@@ -68,7 +68,7 @@ static bool vacated_gates_fit(struct reservation_table *table, const move_list *
 {
     for (size_t i = 0; i < moves->count; i++) {
         const struct route *route = moves->items[i].before.route;
-        if (route && table_check_gates(table, route).kind)
+        if (route && reservations_check_gates(table, route).kind)
             return false;
     }
     return true;
@@ -92,13 +92,13 @@ static void undo(const struct problem *problem, const move_list *moves)
     for (size_t i = 0; i < moves->count; i++) {
         struct move *move = &moves->items[i];
         if (move->after.route)
-            table_unreserve(table, problem->streams[move->request], &move->after);
+            reservations_remove(table, problem->streams[move->request], &move->after);
         placement_clear(&move->after);
     }
     for (size_t i = 0; i < moves->count; i++)
         if (moves->items[i].before.route)
-            table_restore(table, problem->streams[moves->items[i].request],
-                          &moves->items[i].before);
+            reservations_restore(table, problem->streams[moves->items[i].request],
+                                 &moves->items[i].before);
 }
 
 bool proposal_adopt(const struct proposal *proposal)
@@ -108,8 +108,8 @@ bool proposal_adopt(const struct proposal *proposal)
     move_list moves = list_moves(proposal);
     for (size_t i = 0; i < moves.count; i++)
         if (moves.items[i].before.route)
-            table_unreserve(table, problem->streams[moves.items[i].request],
-                            &moves.items[i].before);
+            reservations_remove(table, problem->streams[moves.items[i].request],
+                                &moves.items[i].before);
     for (size_t i = 0; i < moves.count; i++)
         if (proposal->positions[moves.items[i].request].path != NONE)
             reserve_as_proposed(proposal, &moves.items[i]);

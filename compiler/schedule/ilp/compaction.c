@@ -138,11 +138,11 @@ static struct placement find_roomier(const struct workspace *workspace, struct f
 static bool reserve_instead(struct reservation_table *table, uint32_t stream,
                             struct placement *placement, const struct placement *old)
 {
-    if (table_reserve(table, stream, placement, 0).kind)
+    if (reservations_add(table, stream, placement, 0).kind)
         return false;
-    if (!table_check_gates(table, old->route).kind)
+    if (!reservations_check_gates(table, old->route).kind)
         return true;
-    table_unreserve(table, stream, placement);
+    reservations_remove(table, stream, placement);
     return false;
 }
 
@@ -150,7 +150,7 @@ static bool relocate(struct workspace *workspace, struct forecast *forecast,
                      const struct deadline *deadline, uint32_t stream)
 {
     struct placement *old = &workspace->solution->placements[stream];
-    table_unreserve(workspace->table, stream, old);
+    reservations_remove(workspace->table, stream, old);
     struct placement roomier = find_roomier(workspace, forecast, deadline, stream, old);
     if (roomier.route && reserve_instead(workspace->table, stream, &roomier, old)) {
         placement_clear(old);
@@ -158,7 +158,7 @@ static bool relocate(struct workspace *workspace, struct forecast *forecast,
         return true;
     }
     placement_clear(&roomier);
-    table_restore(workspace->table, stream, old);
+    reservations_restore(workspace->table, stream, old);
     return false;
 }
 

@@ -140,11 +140,11 @@ static double hop_loss(struct forecast *forecast, const struct reservation_table
         refresh(demand);
     nanos typical = (nanos)(demand->booked / demand->hops);
     nanos from = start - typical, until = start + hop->booked + typical;
-    cut_to_gap(table_resource(table, resource), cycle, start, &from, &until);
+    cut_to_gap(reservations_resource(table, resource), cycle, start, &from, &until);
     double taken = share_between(demand, cycle, start, start + hop->booked);
     double spoilt = share_between(demand, cycle, from, until) - taken;
     /* A busy resource has more streams to come, and less to give them. */
-    double load = BASE_LOAD + (double)table_resource_load(table, resource) / (double)cycle;
+    double load = BASE_LOAD + (double)reservations_resource_load(table, resource) / (double)cycle;
     return (taken + SPOILT_SHARE * spoilt) * load * load;
 }
 

@@ -32,7 +32,7 @@ static void add_route(window_list *windows, const struct network *network, uint3
 
 static void add_fixed(window_list *windows, const struct problem *problem, uint32_t resource)
 {
-    struct reservations reservations = table_resource(problem->workspace->table, resource);
+    struct reservations reservations = reservations_resource(problem->workspace->table, resource);
     for (size_t i = 0; i < reservations.count; i++) {
         const struct reservation *reservation = &reservations.items[i];
         if (problem->workspace->request_of[reservation->stream] == NONE)

@@ -50,8 +50,8 @@ static void add_blocks(const struct network *network, const struct need *need,
     if (need->kind == RESOURCE_OWN_QUEUE)
         return;
     struct reservations reservations = need->kind == RESOURCE_RESOURCE
-                                           ? table_resource(table, need->place)
-                                           : table_interface(table, need->place);
+                                           ? reservations_resource(table, need->place)
+                                           : reservations_interface(table, need->place);
     for (size_t i = 0; i < reservations.count; i++) {
         const struct reservation *reservation = &reservations.items[i];
         if (request_of && request_of[reservation->stream] != NONE)

@@ -14,7 +14,7 @@ struct workspace workspace_create(const struct network *network,
         .options = options,
         .deadline = deadline_start(options),
         .solution = solution,
-        .table = table_from_solution(network, solution),
+        .table = reservations_from_solution(network, solution),
         .finder = pathfinder_create(network),
         .routes = NEW(struct routes, network->stream_count),
         .request_of = NEW(uint32_t, network->stream_count),
@@ -31,7 +31,7 @@ void workspace_free(struct workspace *workspace)
     free(workspace->request_of);
     free(workspace->routes);
     pathfinder_free(workspace->finder);
-    table_free(workspace->table);
+    reservations_free(workspace->table);
 }
 
 index_list workspace_open_streams(const struct workspace *workspace)

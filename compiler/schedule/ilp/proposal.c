@@ -65,7 +65,7 @@ static void add_conflicts_with_others(struct proposal *proposal, uint32_t mover,
     struct placement placement = placement_at(problem->network, &problem->network->streams[stream],
                                               proposed_path(proposal, mover), position->offsets);
     index_list blockers = {0};
-    table_blockers(problem->workspace->table, stream, &placement, NULL, &blockers);
+    reservations_blockers(problem->workspace->table, stream, &placement, NULL, &blockers);
     conflict_list *conflicts = &proposal->relaxation.conflicts;
     for (size_t i = 0; i < blockers.count; i++) {
         uint32_t other = problem->workspace->request_of[blockers.items[i]];
@@ -93,7 +93,7 @@ static user_list list_users(const struct proposal *proposal, uint32_t resource)
 {
     const struct problem *problem = proposal->problem;
     user_list users = {0};
-    struct reservations reservations = table_resource(problem->workspace->table, resource);
+    struct reservations reservations = reservations_resource(problem->workspace->table, resource);
     for (size_t i = 0; i < reservations.count; i++) {
         uint32_t request = problem->workspace->request_of[reservations.items[i].stream];
         if (request != NONE && !proposal_has(proposal, request))

@@ -33,8 +33,8 @@ static void make_room_for(struct running *running, bool were_running)
 {
     index_list streams = list_unplaced(running, were_running);
     if (streams.count) {
-        table_free(running->table);
-        running->table = table_from_solution(running->network, running->solution);
+        reservations_free(running->table);
+        running->table = reservations_from_solution(running->network, running->solution);
         running_reschedule(running, &streams);
     }
     free(streams.items);
@@ -95,7 +95,7 @@ bool incremental_run(const struct network *network, const struct scheduler_optio
         .network = network,
         .options = &stage,
         .solution = solution,
-        .table = table_create(network),
+        .table = reservations_create(network),
         .streams = NEW(struct running_stream, network->stream_count),
     };
     warn_of_other_settings(network, previous.schedule);
@@ -121,7 +121,7 @@ bool incremental_run(const struct network *network, const struct scheduler_optio
         report->stopped = STOPPED_COMPLETE;
     else if (previous.move_running && deadline_cause(&deadline) > report->stopped)
         report->stopped = deadline_cause(&deadline);
-    table_free(running.table);
+    reservations_free(running.table);
     free(running.streams);
     return done;
 }

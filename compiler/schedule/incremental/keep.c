@@ -41,7 +41,7 @@ static bool book(struct running *running, uint32_t stream, struct placement *pla
 {
     if (!states_classes(placement))
         flags &= ~(unsigned)RESERVE_KEEP_CLASSES;
-    struct obstacle obstacle = table_reserve(running->table, stream, placement, flags);
+    struct obstacle obstacle = reservations_add(running->table, stream, placement, flags);
     if (obstacle.kind) {
         note_obstacle(running, stream, placement->route->hops[obstacle.hop].port, obstacle);
         return false;
@@ -68,7 +68,7 @@ static void fit_gates(struct running *running, struct placement *waiting)
     one_port->hop_count = 1;
     for (uint32_t port = 0, fitting = 0; fitting < network->port_count;) {
         one_port->hops[0].port = port;
-        struct obstacle obstacle = table_check_gates(running->table, one_port);
+        struct obstacle obstacle = reservations_check_gates(running->table, one_port);
         if (!obstacle.kind) {
             fitting++;
             port = (port + 1) % network->port_count;
@@ -77,7 +77,7 @@ static void fit_gates(struct running *running, struct placement *waiting)
         uint32_t stream = eviction_culprit(network, running->table, port, obstacle.kind, &weighing);
         waiting[stream] = running->solution->placements[stream];
         running->solution->placements[stream] = (struct placement){0};
-        table_unreserve(running->table, stream, &waiting[stream]);
+        reservations_remove(running->table, stream, &waiting[stream]);
         note_obstacle(running, stream, port, obstacle);
         fitting = 0;
     }

@@ -89,7 +89,7 @@ static void displace(struct mover *mover, uint32_t stream)
     struct placement *placement = &mover->running->solution->placements[stream];
     struct mover_stream *state = &mover->streams[stream];
     if (placement->route)
-        table_unreserve(mover->running->table, stream, placement);
+        reservations_remove(mover->running->table, stream, placement);
     if (state->in_chain)
         placement_clear(placement);
     else
@@ -121,7 +121,7 @@ static bool place(struct mover *mover, uint32_t stream)
         displace(mover, room.blockers.items[i]);
     if (found) {
         running->solution->placements[stream] = room.placement;
-        table_restore(running->table, stream, &room.placement);
+        reservations_restore(running->table, stream, &room.placement);
         room.placement = (struct placement){0};
     }
     eviction_clear(&room);
@@ -135,9 +135,9 @@ static bool send_home(struct mover *mover, struct change *was)
     struct placement *placement = &mover->running->solution->placements[was->stream];
     if (!was->placement.route)
         return false;
-    table_unreserve(table, was->stream, placement);
-    if (table_reserve(table, was->stream, &was->placement, RESERVE_KEEP_CLASSES).kind) {
-        table_restore(table, was->stream, placement);
+    reservations_remove(table, was->stream, placement);
+    if (reservations_add(table, was->stream, &was->placement, RESERVE_KEEP_CLASSES).kind) {
+        reservations_restore(table, was->stream, placement);
         return false;
     }
     placement_clear(placement);
@@ -162,9 +162,11 @@ static bool gates_hold(const struct mover *mover)
     const struct running *running = mover->running;
     for (size_t i = 0; i < mover->journal.count; i++) {
         const struct change *was = &mover->journal.items[i];
-        if (table_check_gates(running->table, running->solution->placements[was->stream].route)
+        if (reservations_check_gates(running->table,
+                                     running->solution->placements[was->stream].route)
                 .kind ||
-            (was->placement.route && table_check_gates(running->table, was->placement.route).kind))
+            (was->placement.route &&
+             reservations_check_gates(running->table, was->placement.route).kind))
             return false;
     }
     return true;
@@ -216,14 +218,14 @@ static void swap_in(struct mover *mover, const change_list *changes)
         struct change *change = &changes->items[i];
         struct placement had = running->solution->placements[change->stream];
         if (had.route)
-            table_unreserve(running->table, change->stream, &had);
+            reservations_remove(running->table, change->stream, &had);
         running->solution->placements[change->stream] = change->placement;
         change->placement = had;
     }
     for (size_t i = 0; i < changes->count; i++) {
         uint32_t stream = changes->items[i].stream;
         if (running->solution->placements[stream].route)
-            table_restore(running->table, stream, &running->solution->placements[stream]);
+            reservations_restore(running->table, stream, &running->solution->placements[stream]);
     }
 }
 
@@ -235,7 +237,7 @@ static void discard(change_list *changes)
 
 static uint64_t work_done(const struct mover *mover)
 {
-    return table_work(mover->running->table) + table_work(mover->draft);
+    return reservations_work(mover->running->table) + reservations_work(mover->draft);
 }
 
 /* Undoes the chain. The journal then holds the places that the chain had found. */
@@ -294,7 +296,7 @@ void running_reschedule(struct running *running, const index_list *wanted)
     const struct network *network = running->network;
     struct mover mover = {
         .running = running,
-        .draft = table_draft(running->table),
+        .draft = reservations_draft(running->table),
         .finder = pathfinder_create(network),
         .deadline = deadline_start(running->options),
         .random = {running->options->seed},
@@ -312,5 +314,5 @@ void running_reschedule(struct running *running, const index_list *wanted)
     free(mover.homeless.items);
     free(mover.blamed.items);
     pathfinder_free(mover.finder);
-    table_free(mover.draft);
+    reservations_free(mover.draft);
 }

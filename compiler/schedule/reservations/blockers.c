@@ -101,16 +101,16 @@ static uint64_t place_instances(struct probe *probe, nanos from, nanos to, uint6
     return total;
 }
 
-uint64_t table_least_blocked(struct reservation_table *table, uint32_t stream,
-                             struct placement *placement, const struct weighing *weighing,
-                             uint64_t limit, struct random *random)
+uint64_t reservations_least_blocked(struct reservation_table *table, uint32_t stream,
+                                    struct placement *placement, const struct weighing *weighing,
+                                    uint64_t limit, struct random *random)
 {
-    const struct stream *spec = table_stream(table, stream);
+    const struct stream *spec = reservations_stream(table, stream);
     struct probe probe = {.table = table, .stream = spec, .weighing = weighing};
     nanos tick = table->network->tick;
     nanos jitter = usable_jitter(table->network, spec, placement->route);
     nanos last = placement->route->max_offset - jitter;
-    table_list_claims(table, placement->route);
+    reservations_list_claims(table, placement->route);
     /* Beginning anywhere and going round settles ties by chance. */
     nanos pivot = nanos_round_down((nanos)random_below(random, (uint64_t)last + 1), tick);
     const nanos spans[2][2] = {{pivot, last}, {0, pivot - tick}};
@@ -139,12 +139,13 @@ static nanos draw_offset(const struct network *network, nanos from, nanos to, st
     return from + nanos_round_down(nanos_min(nanos_max(drawn, 0), range), network->tick);
 }
 
-uint64_t table_blocked_somewhere(struct reservation_table *table, uint32_t stream,
-                                 struct placement *placement, const struct weighing *weighing,
-                                 uint64_t limit, struct random *random)
+uint64_t reservations_blocked_somewhere(struct reservation_table *table, uint32_t stream,
+                                        struct placement *placement,
+                                        const struct weighing *weighing, uint64_t limit,
+                                        struct random *random)
 {
     const struct network *network = table->network;
-    const struct stream *spec = table_stream(table, stream);
+    const struct stream *spec = reservations_stream(table, stream);
     struct probe probe = {
         .table = table, .stream = spec, .weighing = weighing, .displaced = ++table->last_mark};
     nanos latest = placement->route->max_offset;
@@ -152,7 +153,7 @@ uint64_t table_blocked_somewhere(struct reservation_table *table, uint32_t strea
     nanos base = draw_offset(network, 0, latest - jitter, random);
     uint32_t instances = stream_instances(network, spec);
     uint64_t total = 0;
-    table_list_claims(table, placement->route);
+    reservations_list_claims(table, placement->route);
     reset_cursors(&probe);
     table->offsets.count = 0;
     for (uint32_t r = 0; r < instances && total < limit; r++) {
@@ -207,26 +208,26 @@ static void gather_in_queue(struct gathering *gathering, const struct stream *st
     uint32_t limit = hop_class_limit(table->network, &placement->route->hops[hop]);
     memset(gathering->class_weights, 0, sizeof(gathering->class_weights));
     gathering->weighed = ++table->last_mark;
-    table_visit_queue(table, stream, placement, hop, weigh_class, gathering);
+    reservations_visit_queue(table, stream, placement, hop, weigh_class, gathering);
     gathering->lightest = 1;
     for (uint32_t i = 2; i < limit; i++)
         if (gathering->class_weights[i] < gathering->class_weights[gathering->lightest])
             gathering->lightest = i;
     if (gathering->class_weights[gathering->lightest])
-        table_visit_queue(table, stream, placement, hop, list_lightest_class, gathering);
+        reservations_visit_queue(table, stream, placement, hop, list_lightest_class, gathering);
 }
 
-void table_blockers(struct reservation_table *table, uint32_t stream,
-                    const struct placement *placement, const struct weighing *weighing,
-                    index_list *blockers)
+void reservations_blockers(struct reservation_table *table, uint32_t stream,
+                           const struct placement *placement, const struct weighing *weighing,
+                           index_list *blockers)
 {
-    const struct stream *spec = table_stream(table, stream);
+    const struct stream *spec = reservations_stream(table, stream);
     struct gathering gathering = {
         .table = table, .weighing = weighing, .blockers = blockers, .listed = ++table->last_mark};
     uint32_t instances = stream_instances(table->network, spec);
     nanos cycle = table->network->cycle;
     blockers->count = 0;
-    table_list_claims(table, placement->route);
+    reservations_list_claims(table, placement->route);
     for (size_t i = 0; i < table->claims.count; i++) {
         const struct claim *claim = &table->claims.items[i];
         table->work += 2 * (uint64_t)instances;

@@ -51,7 +51,7 @@ static nanos next_free(struct fit *fit, uint32_t instance, nanos offset, bool fi
 static bool find_free_resources(struct fit *fit, nanos jitter, nanos *base)
 {
     nanos *offsets = fit->placement->offsets;
-    table_list_claims(fit->table, fit->placement->route);
+    reservations_list_claims(fit->table, fit->placement->route);
     fit->table->cursors.count = 0;
     uint32_t visited = 0;
     for (uint32_t r = 0, agreed = 0; agreed < fit->instances; agreed++) {
@@ -86,7 +86,7 @@ static struct obstacle reserve_earliest(struct fit *fit, uint32_t stream, nanos 
         if (base > fit->placement->route->max_offset || !find_free_resources(fit, jitter, &base))
             break;
         struct obstacle obstacle =
-            table_reserve_on_free_resources(fit->table, stream, fit->placement, 0, &delay);
+            reservations_add_where_free(fit->table, stream, fit->placement, 0, &delay);
         if (!obstacle.kind)
             return obstacle;
         if (obstacle.kind > furthest.kind)
@@ -98,10 +98,10 @@ static struct obstacle reserve_earliest(struct fit *fit, uint32_t stream, nanos 
                          : (struct obstacle){.kind = OBSTACLE_RESOURCE, .hop = fit->tightest_hop};
 }
 
-struct obstacle table_first_fit(struct reservation_table *table, uint32_t stream,
-                                struct placement *placement)
+struct obstacle reservations_first_fit(struct reservation_table *table, uint32_t stream,
+                                       struct placement *placement)
 {
-    const struct stream *spec = table_stream(table, stream);
+    const struct stream *spec = reservations_stream(table, stream);
     struct fit fit = {table, spec, placement, stream_instances(table->network, spec), 0};
     struct obstacle rigid = reserve_earliest(&fit, stream, 0);
     nanos jitter = rigid.kind ? usable_jitter(table->network, spec, placement->route) : 0;
@@ -111,13 +111,13 @@ struct obstacle table_first_fit(struct reservation_table *table, uint32_t stream
     return !loose.kind || loose.kind > rigid.kind ? loose : rigid;
 }
 
-struct obstacle table_tight_fit(struct reservation_table *table, uint32_t stream,
-                                struct placement *placement)
+struct obstacle reservations_tight_fit(struct reservation_table *table, uint32_t stream,
+                                       struct placement *placement)
 {
-    const struct stream *spec = table_stream(table, stream);
+    const struct stream *spec = reservations_stream(table, stream);
     struct fit fit = {table, spec, placement, stream_instances(table->network, spec), 0};
     nanos jitter = usable_jitter(table->network, spec, placement->route);
-    if (jitter && !table_gates_have_room(table, placement->route, fit.instances))
-        return table_first_fit(table, stream, placement);
+    if (jitter && !reservations_gates_have_room(table, placement->route, fit.instances))
+        return reservations_first_fit(table, stream, placement);
     return reserve_earliest(&fit, stream, jitter);
 }

@@ -5,7 +5,7 @@
 
 static void add_openings(struct reservation_table *table, uint32_t interface)
 {
-    struct reservations reservations = table_interface(table, interface);
+    struct reservations reservations = reservations_interface(table, interface);
     for (const struct reservation *at = reservations.items; reservations.count--; at++)
         PUSH(table->openings, (struct opening){at->start, at->hop->gate, at->hop->clearance,
                                                at->hop->reserved, at->traffic_class});
@@ -19,7 +19,8 @@ static enum gate_limit check_node(struct reservation_table *table, uint32_t inde
     struct openings *lists = NEW(struct openings, node->interface_count);
     const struct opening *next = table->openings.items;
     for (uint32_t i = 0; i < node->interface_count; i++) {
-        lists[i] = (struct openings){next, table_interface(table, node->interfaces[i]).count};
+        lists[i] =
+            (struct openings){next, reservations_interface(table, node->interfaces[i]).count};
         next += lists[i].count;
     }
     enum gate_limit limit = gates_fit_node(table->network, index, lists);
@@ -30,7 +31,7 @@ static enum gate_limit check_node(struct reservation_table *table, uint32_t inde
 static enum gate_limit check_port(struct reservation_table *table, const struct port *port)
 {
     const struct network *network = table->network;
-    size_t count = table_interface(table, port->interface).count;
+    size_t count = reservations_interface(table, port->interface).count;
     if (device_couples_interfaces(network->nodes[port->from].device))
         return check_node(table, port->from);
     if (!count || gates_surely_fit(network, port->interface, count))
@@ -40,7 +41,7 @@ static enum gate_limit check_port(struct reservation_table *table, const struct 
                                (struct openings){table->openings.items, count});
 }
 
-struct obstacle table_check_gates(struct reservation_table *table, const struct route *route)
+struct obstacle reservations_check_gates(struct reservation_table *table, const struct route *route)
 {
     if (table->network->ideal_devices)
         return (struct obstacle){0};
@@ -54,13 +55,13 @@ struct obstacle table_check_gates(struct reservation_table *table, const struct 
     return (struct obstacle){0};
 }
 
-bool table_gates_have_room(const struct reservation_table *table, const struct route *route,
-                           uint32_t openings)
+bool reservations_gates_have_room(const struct reservation_table *table, const struct route *route,
+                                  uint32_t openings)
 {
     for (uint32_t i = 0; i < route->hop_count; i++) {
         uint32_t interface = table->network->ports[route->hops[i].port].interface;
         if (!gates_surely_fit(table->network, interface,
-                              table_interface(table, interface).count + openings))
+                              reservations_interface(table, interface).count + openings))
             return false;
     }
     return true;

@@ -37,15 +37,15 @@ struct reservation_table {
     uint64_t *marks, last_mark; /* a stream is in a set if it has the set's mark */
 };
 
-static inline const struct stream *table_stream(const struct reservation_table *table,
-                                                uint32_t index)
+static inline const struct stream *reservations_stream(const struct reservation_table *table,
+                                                       uint32_t index)
 {
     bool altered = table->altered && index == table->altered_index;
     return altered ? table->altered : &table->network->streams[index];
 }
 
-static inline const struct timeline *table_timeline(const struct reservation_table *table,
-                                                    uint32_t index)
+static inline const struct timeline *reservations_timeline(const struct reservation_table *table,
+                                                           uint32_t index)
 {
     if (!table->base)
         return &table->timelines.items[index];
@@ -54,11 +54,11 @@ static inline const struct timeline *table_timeline(const struct reservation_tab
 }
 
 /* The timeline that holds the openings of a hop's interface. */
-static inline const struct timeline *table_gate_timeline(const struct reservation_table *table,
-                                                         const struct hop *hop)
+static inline const struct timeline *
+reservations_gate_timeline(const struct reservation_table *table, const struct hop *hop)
 {
     uint32_t interface = table->network->ports[hop->port].interface;
-    return table_timeline(table, table->interface_timelines[interface]);
+    return reservations_timeline(table, table->interface_timelines[interface]);
 }
 
 /* When an instance leaves the talker, from the start of the cycle. */
@@ -69,17 +69,17 @@ static inline nanos departure(const struct stream *stream, const struct placemen
 }
 
 /* Sets table->claims to those of a route. They are valid until the table changes. */
-void table_list_claims(struct reservation_table *table, const struct route *route);
+void reservations_list_claims(struct reservation_table *table, const struct route *route);
 
-/* table_reserve for offsets at which the claims are known to be free. If a queue or a gate list is
- * in the way, `delay` tells how much later the stream might fare better. */
-struct obstacle table_reserve_on_free_resources(struct reservation_table *table, uint32_t stream,
-                                                struct placement *placement, unsigned flags,
-                                                nanos *delay);
+/* reservations_add for offsets at which the claims are known to be free. If a queue or a gate list
+ * is in the way, `delay` tells how much later the stream might fare better. */
+struct obstacle reservations_add_where_free(struct reservation_table *table, uint32_t stream,
+                                            struct placement *placement, unsigned flags,
+                                            nanos *delay);
 
 /* Whether the gate lists along a route fit wherever so many more openings go. */
-bool table_gates_have_room(const struct reservation_table *table, const struct route *route,
-                           uint32_t openings);
+bool reservations_gates_have_room(const struct reservation_table *table, const struct route *route,
+                                  uint32_t openings);
 
 /* The spread of offsets that the stream allows and at which it cannot run into itself. */
 nanos usable_jitter(const struct network *network, const struct stream *stream,
@@ -91,18 +91,18 @@ struct obstacle find_self_overlap(const struct network *network, const struct st
 /* Calls `visit` for each reservation that would be in a hop's queue with the placement if the two
  * had one class, and tells it how much later the placement would have to be to miss it. */
 typedef void queue_visitor(void *context, const struct reservation *reservation, nanos delay);
-void table_visit_queue(struct reservation_table *table, const struct stream *stream,
-                       const struct placement *placement, uint32_t hop_index, queue_visitor *visit,
-                       void *context);
+void reservations_visit_queue(struct reservation_table *table, const struct stream *stream,
+                              const struct placement *placement, uint32_t hop_index,
+                              queue_visitor *visit, void *context);
 
 /* Chooses a hop's class, or checks the one that it has. Returns 0, or else how much later the
  * placement would have to be for a class to be free. */
-nanos table_assign_class(struct reservation_table *table, const struct stream *stream,
-                         struct placement *placement, uint32_t hop_index, bool keep);
+nanos reservations_assign_class(struct reservation_table *table, const struct stream *stream,
+                                struct placement *placement, uint32_t hop_index, bool keep);
 
 /* Whether the choice of a hop's class could decide if its gate list fits. */
-bool table_entries_are_scarce(const struct reservation_table *table, const struct stream *stream,
-                              const struct hop *hop);
+bool reservations_entries_are_scarce(const struct reservation_table *table,
+                                     const struct stream *stream, const struct hop *hop);
 
 /* One more than the highest class that a hop's device has. */
 uint32_t hop_class_limit(const struct network *network, const struct hop *hop);

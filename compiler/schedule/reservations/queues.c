@@ -11,12 +11,12 @@ uint32_t hop_class_limit(const struct network *network, const struct hop *hop)
     return queues < MOST_CLASSES ? queues : MOST_CLASSES;
 }
 
-void table_visit_queue(struct reservation_table *table, const struct stream *stream,
-                       const struct placement *placement, uint32_t hop_index, queue_visitor *visit,
-                       void *context)
+void reservations_visit_queue(struct reservation_table *table, const struct stream *stream,
+                              const struct placement *placement, uint32_t hop_index,
+                              queue_visitor *visit, void *context)
 {
     const struct hop *hop = &placement->route->hops[hop_index];
-    const struct timeline *timeline = table_gate_timeline(table, hop);
+    const struct timeline *timeline = reservations_gate_timeline(table, hop);
     if (!hop->gate || !timeline->count)
         return;
     nanos cycle = table->network->cycle, horizon = hop->gate + timeline->longest_clearance;
@@ -46,7 +46,7 @@ static void count_entries(struct reservation_table *table, const struct stream *
                           const struct placement *placement, const struct hop *hop,
                           int64_t *entries)
 {
-    const struct timeline *timeline = table_gate_timeline(table, hop);
+    const struct timeline *timeline = reservations_gate_timeline(table, hop);
     uint32_t instances = stream_instances(table->network, stream);
     for (uint32_t r = 0; timeline->count && r < instances; r++) {
         struct cursor next = cursor_seek(timeline, table->network->cycle,
@@ -58,18 +58,19 @@ static void count_entries(struct reservation_table *table, const struct stream *
     table->work += 2 * (uint64_t)instances;
 }
 
-bool table_entries_are_scarce(const struct reservation_table *table, const struct stream *stream,
-                              const struct hop *hop)
+bool reservations_entries_are_scarce(const struct reservation_table *table,
+                                     const struct stream *stream, const struct hop *hop)
 {
     const struct network *network = table->network;
     const struct device *device = interface_device(network, network->ports[hop->port].interface);
-    uint64_t openings = table_gate_timeline(table, hop)->count + stream_instances(network, stream);
+    uint64_t openings =
+        reservations_gate_timeline(table, hop)->count + stream_instances(network, stream);
     return device->offload || device->shared_entries || device->one_opening_per_queue ||
            openings * AMPLE_ENTRIES_PER_OPENING > device->max_entries;
 }
 
-nanos table_assign_class(struct reservation_table *table, const struct stream *stream,
-                         struct placement *placement, uint32_t hop_index, bool keep)
+nanos reservations_assign_class(struct reservation_table *table, const struct stream *stream,
+                                struct placement *placement, uint32_t hop_index, bool keep)
 {
     const struct hop *hop = &placement->route->hops[hop_index];
     uint32_t limit = hop_class_limit(table->network, hop);
@@ -79,11 +80,11 @@ nanos table_assign_class(struct reservation_table *table, const struct stream *s
         return 0;
     }
     nanos delays[MOST_CLASSES] = {0};
-    table_visit_queue(table, stream, placement, hop_index, note_delay, delays);
+    reservations_visit_queue(table, stream, placement, hop_index, note_delay, delays);
     if (keep)
         return *chosen >= 1 && *chosen < limit ? delays[*chosen] : UNBOUNDED;
     int64_t entries[MOST_CLASSES] = {0};
-    if (table_entries_are_scarce(table, stream, hop))
+    if (reservations_entries_are_scarce(table, stream, hop))
         count_entries(table, stream, placement, hop, entries);
     *chosen = 1;
     for (uint32_t other = 2; other < limit; other++)

@@ -24,7 +24,7 @@ static uint32_t crowded_classes(const struct spreading *spreading, uint32_t inde
     const struct network *network = spreading->table->network;
     const struct stream *stream = &network->streams[index];
     const struct placement *placement = &spreading->solution->placements[index];
-    const struct timeline *timeline = table_gate_timeline(spreading->table, hop);
+    const struct timeline *timeline = reservations_gate_timeline(spreading->table, hop);
     nanos lead = ample_clearance(network, placement->route, hop);
     nanos horizon = hop->gate + nanos_max(spreading->longest_lead, timeline->longest_clearance);
     uint32_t crowded = 0;
@@ -49,7 +49,7 @@ static void spread_hop(const struct spreading *spreading, uint32_t index, uint32
     struct placement *placement = &spreading->solution->placements[index];
     const struct hop *hop = &placement->route->hops[hop_index];
     if (!hop->gate || ample_clearance(network, placement->route, hop) == hop->clearance ||
-        table_entries_are_scarce(spreading->table, &network->streams[index], hop))
+        reservations_entries_are_scarce(spreading->table, &network->streams[index], hop))
         return;
     uint32_t crowded = crowded_classes(spreading, index, hop);
     uint8_t *chosen = &placement->classes[hop_index];
@@ -76,7 +76,7 @@ static nanos longest_lead(const struct network *network, const struct solution *
 void classes_spread(const struct network *network, struct solution *solution,
                     const struct schedule *running)
 {
-    struct spreading spreading = {table_from_solution(network, solution), solution,
+    struct spreading spreading = {reservations_from_solution(network, solution), solution,
                                   longest_lead(network, solution)};
     for (uint32_t i = 0; i < solution->count; i++) {
         const struct route *route = solution->placements[i].route;
@@ -85,5 +85,5 @@ void classes_spread(const struct network *network, struct solution *solution,
         for (uint32_t j = 0; route && !(before && before->admitted) && j < route->hop_count; j++)
             spread_hop(&spreading, i, j);
     }
-    table_free(spreading.table);
+    reservations_free(spreading.table);
 }

@@ -4,7 +4,7 @@
 
 #include "compiler/schedule/reservations/internal.h"
 
-static struct reservation_table *table_without_timelines(const struct network *network)
+static struct reservation_table *reservations_without_timelines(const struct network *network)
 {
     struct reservation_table *table = NEW(struct reservation_table, 1);
     table->network = network;
@@ -12,9 +12,9 @@ static struct reservation_table *table_without_timelines(const struct network *n
     return table;
 }
 
-struct reservation_table *table_create(const struct network *network)
+struct reservation_table *reservations_create(const struct network *network)
 {
-    struct reservation_table *table = table_without_timelines(network);
+    struct reservation_table *table = reservations_without_timelines(network);
     table->interface_timelines = NEW(uint32_t, network->interface_count);
     table->timeline_count = network->port_count;
     for (uint32_t i = 0; i < network->port_count; i++) {
@@ -30,30 +30,30 @@ struct reservation_table *table_create(const struct network *network)
     return table;
 }
 
-struct reservation_table *table_draft(const struct reservation_table *base)
+struct reservation_table *reservations_draft(const struct reservation_table *base)
 {
     assert(!base->base);
-    struct reservation_table *draft = table_without_timelines(base->network);
+    struct reservation_table *draft = reservations_without_timelines(base->network);
     draft->base = base;
     draft->interface_timelines = base->interface_timelines;
     draft->copy_of = NEW(uint32_t, base->timeline_count);
     return draft;
 }
 
-void table_revert(struct reservation_table *draft)
+void reservations_revert(struct reservation_table *draft)
 {
     while (draft->copied.count)
         draft->copy_of[draft->copied.items[--draft->copied.count]] = 0;
 }
 
-void table_alter_stream(struct reservation_table *table, uint32_t stream,
-                        const struct stream *altered)
+void reservations_alter_stream(struct reservation_table *table, uint32_t stream,
+                               const struct stream *altered)
 {
     table->altered_index = stream;
     table->altered = altered;
 }
 
-void table_free(struct reservation_table *table)
+void reservations_free(struct reservation_table *table)
 {
     if (!table)
         return;
@@ -75,7 +75,7 @@ void table_free(struct reservation_table *table)
 
 static struct timeline *timeline_to_change(struct reservation_table *table, uint32_t index)
 {
-    table->work += 8 + table_timeline(table, index)->count / 8;
+    table->work += 8 + reservations_timeline(table, index)->count / 8;
     if (!table->base)
         return &table->timelines.items[index];
     if (!table->copy_of[index]) {
@@ -120,13 +120,13 @@ static void add_claim(struct reservation_table *table, struct claim claim)
     *at = claim;
 }
 
-void table_list_claims(struct reservation_table *table, const struct route *route)
+void reservations_list_claims(struct reservation_table *table, const struct route *route)
 {
     table->claims.count = 0;
     for (uint32_t i = 0; i < route->hop_count; i++) {
         struct needs needs = hop_needs(table, &route->hops[i]);
         for (uint32_t j = 0; j < needs.count; j++) {
-            const struct timeline *timeline = table_timeline(table, needs.timelines[j]);
+            const struct timeline *timeline = reservations_timeline(table, needs.timelines[j]);
             if (timeline->count)
                 add_claim(table,
                           (struct claim){timeline, route->hops[i].offset, needs.lengths[j], i});
@@ -135,11 +135,11 @@ void table_list_claims(struct reservation_table *table, const struct route *rout
     table->work += route->hop_count;
 }
 
-void table_restore(struct reservation_table *table, uint32_t stream,
-                   const struct placement *placement)
+void reservations_restore(struct reservation_table *table, uint32_t stream,
+                          const struct placement *placement)
 {
     const struct network *network = table->network;
-    const struct stream *spec = table_stream(table, stream);
+    const struct stream *spec = reservations_stream(table, stream);
     uint32_t instances = stream_instances(network, spec);
     for (uint32_t i = 0; i < placement->route->hop_count; i++) {
         const struct hop *hop = &placement->route->hops[i];
@@ -160,8 +160,8 @@ void table_restore(struct reservation_table *table, uint32_t stream,
     }
 }
 
-void table_unreserve(struct reservation_table *table, uint32_t stream,
-                     const struct placement *placement)
+void reservations_remove(struct reservation_table *table, uint32_t stream,
+                         const struct placement *placement)
 {
     for (uint32_t i = 0; i < placement->route->hop_count; i++) {
         struct needs needs = hop_needs(table, &placement->route->hops[i]);
@@ -170,13 +170,13 @@ void table_unreserve(struct reservation_table *table, uint32_t stream,
     }
 }
 
-struct reservation_table *table_from_solution(const struct network *network,
-                                              const struct solution *solution)
+struct reservation_table *reservations_from_solution(const struct network *network,
+                                                     const struct solution *solution)
 {
-    struct reservation_table *table = table_create(network);
+    struct reservation_table *table = reservations_create(network);
     for (uint32_t i = 0; i < solution->count; i++)
         if (solution->placements[i].route)
-            table_restore(table, i, &solution->placements[i]);
+            reservations_restore(table, i, &solution->placements[i]);
     return table;
 }
 
@@ -184,7 +184,7 @@ struct reservation_table *table_from_solution(const struct network *network,
 static nanos delay_to_next_neighbour(const struct reservation_table *table,
                                      const struct placement *placement, const struct hop *hop)
 {
-    const struct timeline *timeline = table_gate_timeline(table, hop);
+    const struct timeline *timeline = reservations_gate_timeline(table, hop);
     if (!timeline->count)
         return UNBOUNDED;
     struct cursor next =
@@ -192,26 +192,26 @@ static nanos delay_to_next_neighbour(const struct reservation_table *table,
     return cursor_end(&next);
 }
 
-struct obstacle table_reserve_on_free_resources(struct reservation_table *table, uint32_t stream,
-                                                struct placement *placement, unsigned flags,
-                                                nanos *delay)
+struct obstacle reservations_add_where_free(struct reservation_table *table, uint32_t stream,
+                                            struct placement *placement, unsigned flags,
+                                            nanos *delay)
 {
-    const struct stream *spec = table_stream(table, stream);
+    const struct stream *spec = reservations_stream(table, stream);
     const struct route *route = placement->route;
     *delay = UNBOUNDED;
     struct obstacle obstacle = find_self_overlap(table->network, spec, placement);
     if (obstacle.kind)
         return obstacle;
     for (uint32_t i = 0; i < route->hop_count; i++) {
-        *delay = table_assign_class(table, spec, placement, i, flags & RESERVE_KEEP_CLASSES);
+        *delay = reservations_assign_class(table, spec, placement, i, flags & RESERVE_KEEP_CLASSES);
         if (*delay)
             return (struct obstacle){.kind = OBSTACLE_QUEUE, .hop = i};
     }
-    table_restore(table, stream, placement);
+    reservations_restore(table, stream, placement);
     if (!(flags & RESERVE_SKIP_GATES))
-        obstacle = table_check_gates(table, route);
+        obstacle = reservations_check_gates(table, route);
     if (obstacle.kind) {
-        table_unreserve(table, stream, placement);
+        reservations_remove(table, stream, placement);
         *delay = obstacle.limit == GATES_COINCIDE
                      ? table->network->tick
                      : delay_to_next_neighbour(table, placement, &route->hops[obstacle.hop]);
@@ -219,13 +219,13 @@ struct obstacle table_reserve_on_free_resources(struct reservation_table *table,
     return obstacle;
 }
 
-struct obstacle table_reserve(struct reservation_table *table, uint32_t stream,
-                              struct placement *placement, unsigned flags)
+struct obstacle reservations_add(struct reservation_table *table, uint32_t stream,
+                                 struct placement *placement, unsigned flags)
 {
     const struct network *network = table->network;
-    const struct stream *spec = table_stream(table, stream);
+    const struct stream *spec = reservations_stream(table, stream);
     uint32_t instances = stream_instances(network, spec);
-    table_list_claims(table, placement->route);
+    reservations_list_claims(table, placement->route);
     for (size_t i = 0; i < table->claims.count; i++) {
         const struct claim *claim = &table->claims.items[i];
         table->work += 2 * (uint64_t)instances;
@@ -237,7 +237,7 @@ struct obstacle table_reserve(struct reservation_table *table, uint32_t stream,
         }
     }
     nanos delay;
-    return table_reserve_on_free_resources(table, stream, placement, flags, &delay);
+    return reservations_add_where_free(table, stream, placement, flags, &delay);
 }
 
 struct placement placement_create(const struct network *network, const struct stream *stream,
@@ -247,23 +247,24 @@ struct placement placement_create(const struct network *network, const struct st
                               NEW(uint8_t, route->hop_count)};
 }
 
-struct reservations table_resource(const struct reservation_table *table, uint32_t resource)
+struct reservations reservations_resource(const struct reservation_table *table, uint32_t resource)
 {
-    const struct timeline *timeline = table_timeline(table, resource);
+    const struct timeline *timeline = reservations_timeline(table, resource);
     return (struct reservations){timeline->items, timeline->count};
 }
 
-struct reservations table_interface(const struct reservation_table *table, uint32_t interface)
+struct reservations reservations_interface(const struct reservation_table *table,
+                                           uint32_t interface)
 {
-    return table_resource(table, table->interface_timelines[interface]);
+    return reservations_resource(table, table->interface_timelines[interface]);
 }
 
-nanos table_resource_load(const struct reservation_table *table, uint32_t resource)
+nanos reservations_resource_load(const struct reservation_table *table, uint32_t resource)
 {
-    return table_timeline(table, resource)->load;
+    return reservations_timeline(table, resource)->load;
 }
 
-uint64_t table_work(const struct reservation_table *table)
+uint64_t reservations_work(const struct reservation_table *table)
 {
     return table->work;
 }

@@ -91,7 +91,7 @@ static nanos room_beside_fixed(const struct proof *proof, uint32_t resource)
 {
     const struct search *search = proof->search;
     nanos room = search->network->cycle;
-    struct reservations reservations = table_resource(search->table, resource);
+    struct reservations reservations = reservations_resource(search->table, resource);
     for (size_t i = 0; i < reservations.count; i++)
         if (!search->entries[reservations.items[i].stream].movable)
             room -= booked(proof, reservations.items[i].hop);

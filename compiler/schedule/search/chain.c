@@ -44,7 +44,7 @@ struct chain *chain_create(const struct search *search, struct pathfinder *finde
     struct chain *chain = NEW(struct chain, 1);
     chain->search = search;
     chain->finder = finder;
-    chain->draft = table_draft(search->table);
+    chain->draft = reservations_draft(search->table);
     chain->traces = NEW(struct trace, search->network->stream_count);
     return chain;
 }
@@ -53,7 +53,7 @@ void chain_free(struct chain *chain)
 {
     if (!chain)
         return;
-    table_free(chain->draft);
+    reservations_free(chain->draft);
     free(chain->journal.items);
     free(chain->traces);
     free(chain->tried.items);
@@ -86,7 +86,7 @@ static void trial_clear(struct placement *trial)
 static bool fit_on(struct chain *chain, uint32_t stream, struct route *route)
 {
     struct placement trial = trial_create(chain, stream, route);
-    if (table_tight_fit(chain->draft, stream, &trial).kind) {
+    if (reservations_tight_fit(chain->draft, stream, &trial).kind) {
         PUSH(chain->tried, route);
         trial_clear(&trial);
         return false;
@@ -140,8 +140,8 @@ static void choose_position(struct chain *chain, uint32_t stream, struct placeme
     for (size_t i = 0; i < count && least > 1; i++) {
         struct placement trial =
             trial_create(chain, stream, chain->tried.items[(first + i) % count]);
-        uint64_t weight =
-            table_least_blocked(chain->draft, stream, &trial, &weighing, least, &chain->random);
+        uint64_t weight = reservations_least_blocked(chain->draft, stream, &trial, &weighing, least,
+                                                     &chain->random);
         if (weight < least) {
             least = weight;
             trial_clear(best);
@@ -153,22 +153,23 @@ static void choose_position(struct chain *chain, uint32_t stream, struct placeme
     /* Two streams can displace each other for ever from the places that look best to each. As they
      * grow heavy all else counts for little, and then a place drawn by chance is nearly as good. */
     if (best->route)
-        table_blocked_somewhere(chain->draft, stream, best, &weighing, least + least / 4 + 1,
-                                &chain->random);
+        reservations_blocked_somewhere(chain->draft, stream, best, &weighing, least + least / 4 + 1,
+                                       &chain->random);
 }
 
 static void displace(struct chain *chain, uint32_t stream)
 {
     uint32_t latest = chain->traces[stream].latest;
-    table_unreserve(chain->draft, stream,
-                    latest ? &chain->journal.items[latest - 1].placement
-                           : &chain->search->solution->placements[stream]);
+    reservations_remove(chain->draft, stream,
+                        latest ? &chain->journal.items[latest - 1].placement
+                               : &chain->search->solution->placements[stream]);
     record(chain, stream, (struct placement){0});
 }
 
 static bool displace_blockers(struct chain *chain, uint32_t stream, const struct placement *trial)
 {
-    table_blockers(chain->draft, stream, trial, &(struct weighing){weigh, chain}, &chain->victims);
+    reservations_blockers(chain->draft, stream, trial, &(struct weighing){weigh, chain},
+                          &chain->victims);
     for (size_t i = 0; i < chain->victims.count; i++) {
         if (!chain->search->entries[chain->victims.items[i]].movable) {
             chain->victims.count = 0;
@@ -185,7 +186,7 @@ static bool displace_blockers(struct chain *chain, uint32_t stream, const struct
 static bool relieve_gate_list(struct chain *chain, const struct hop *hop)
 {
     struct reservations openings =
-        table_interface(chain->draft, chain->search->network->ports[hop->port].interface);
+        reservations_interface(chain->draft, chain->search->network->ports[hop->port].interface);
     uint64_t least = IMMOVABLE;
     uint32_t victim = NONE;
     for (int draws = 0; openings.count && draws < GATE_VICTIM_DRAWS; draws++) {
@@ -207,7 +208,7 @@ static bool reserve_by_force(struct chain *chain, uint32_t stream, struct placem
     if (!displace_blockers(chain, stream, trial))
         return false;
     for (int extra = 0;; extra++) {
-        struct obstacle obstacle = table_reserve(chain->draft, stream, trial, 0);
+        struct obstacle obstacle = reservations_add(chain->draft, stream, trial, 0);
         if (!obstacle.kind)
             return true;
         if (obstacle.kind != OBSTACLE_GATES || extra == MOST_GATE_VICTIMS ||
@@ -302,12 +303,12 @@ static void wind_up(struct chain *chain)
     for (size_t i = 0; i < chain->proposal->missed.count; i++)
         chain->traces[chain->proposal->missed.items[i]].misses = 0;
     routes_clear(&chain->roamed);
-    table_revert(chain->draft);
+    reservations_revert(chain->draft);
 }
 
 static uint64_t work_done(const struct chain *chain)
 {
-    return table_work(chain->draft) + (chain->finder ? pathfinder_work(chain->finder) : 0);
+    return reservations_work(chain->draft) + (chain->finder ? pathfinder_work(chain->finder) : 0);
 }
 
 void chain_run(struct chain *chain, const struct chain_task *task, struct proposal *proposal)

@@ -20,7 +20,7 @@ static void unreserve_current(struct search *search, const change_list *changes)
     for (size_t i = 0; i < changes->count; i++) {
         uint32_t stream = changes->items[i].stream;
         if (search_has(search, stream))
-            table_unreserve(search->table, stream, &search->solution->placements[stream]);
+            reservations_remove(search->table, stream, &search->solution->placements[stream]);
     }
 }
 
@@ -30,14 +30,14 @@ static void reserve_changes(struct search *search, change_list *changes)
     index_list clashed = {0};
     for (uint32_t i = 0; i < changes->count; i++) {
         struct change *at = &changes->items[i];
-        if (at->placement.route && table_reserve(table, at->stream, &at->placement,
-                                                 RESERVE_SKIP_GATES | RESERVE_KEEP_CLASSES)
+        if (at->placement.route && reservations_add(table, at->stream, &at->placement,
+                                                    RESERVE_SKIP_GATES | RESERVE_KEEP_CLASSES)
                                        .kind)
             PUSH(clashed, i);
     }
     for (size_t i = 0; i < clashed.count; i++) {
         struct change *at = &changes->items[clashed.items[i]];
-        if (!table_first_fit(table, at->stream, &at->placement).kind)
+        if (!reservations_first_fit(table, at->stream, &at->placement).kind)
             continue;
         placement_clear(&at->placement);
         fit_on_any(search, table, at->stream, &search->entries[at->stream].routes, &at->placement);
@@ -47,7 +47,7 @@ static void reserve_changes(struct search *search, change_list *changes)
 
 static bool gates_fit(const struct search *search, const struct placement *placement)
 {
-    return !placement->route || !table_check_gates(search->table, placement->route).kind;
+    return !placement->route || !reservations_check_gates(search->table, placement->route).kind;
 }
 
 /* Also where streams have left, since that can lengthen a list. */
@@ -87,7 +87,7 @@ static void revert_to(struct search *search, change_list *earlier)
     for (size_t i = 0; i < earlier->count; i++) {
         uint32_t stream = earlier->items[i].stream;
         if (search_has(search, stream))
-            table_restore(search->table, stream, &search->solution->placements[stream]);
+            reservations_restore(search->table, stream, &search->solution->placements[stream]);
     }
 }
 

@@ -78,9 +78,9 @@ static void run_round(struct rounds *rounds, uint32_t count)
             search->entries[proposal->missed.items[j]].misses++;
         if (search_has(search, rounds->tasks[i].stream))
             changes_discard(&proposal->changes);
-        uint64_t work_before = table_work(search->table);
+        uint64_t work_before = reservations_work(search->table);
         bool better = changes_adopt(search, &proposal->changes, rounds->waypoint);
-        search->work += proposal->work + table_work(search->table) - work_before;
+        search->work += proposal->work + reservations_work(search->table) - work_before;
         if (better && !rounds->waypoint) {
             rounds->gained = true;
             rounds->work_at_gain = search->work;

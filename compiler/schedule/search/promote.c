@@ -48,7 +48,7 @@ static void take_apart(struct promotion *promotion, const index_list *rejected)
         if (search_has(search, stream) && rank >= top)
             continue;
         if (search_has(search, stream))
-            table_unreserve(promotion->draft, stream, &search->solution->placements[stream]);
+            reservations_remove(promotion->draft, stream, &search->solution->placements[stream]);
         PUSH(promotion->order, (struct ranked){rank, i});
     }
     sort(promotion->order.items, promotion->order.count, sizeof(struct ranked), compare_ranked);
@@ -60,8 +60,8 @@ static bool put_back(struct promotion *promotion, uint32_t stream)
     if (!placement->route)
         return false;
     if (promotion->changes.count)
-        return !table_reserve(promotion->draft, stream, placement, RESERVE_KEEP_CLASSES).kind;
-    table_restore(promotion->draft, stream, placement);
+        return !reservations_add(promotion->draft, stream, placement, RESERVE_KEEP_CLASSES).kind;
+    reservations_restore(promotion->draft, stream, placement);
     return true;
 }
 
@@ -101,11 +101,11 @@ bool search_promote(struct search *search)
     index_list rejected = {0};
     search_list_rejected(search, &rejected);
     struct promotion promotion = {.search = search,
-                                  .draft = table_draft(search->table),
+                                  .draft = reservations_draft(search->table),
                                   .try_many_paths = rejected.count <= FEW_REJECTED};
     take_apart(&promotion, &rejected);
     put_together(&promotion);
-    table_free(promotion.draft);
+    reservations_free(promotion.draft);
     bool changed = changes_adopt(search, &promotion.changes, NULL);
     free(promotion.order.items);
     free(promotion.homeless.items);

@@ -19,7 +19,7 @@ static uint32_t price_by_load(const void *context, uint32_t index)
 {
     const struct tariff *tariff = context;
     const struct port *port = &tariff->network->ports[index];
-    uint32_t load = (uint32_t)(table_resource_load(tariff->table, port->resource) * FULL /
+    uint32_t load = (uint32_t)(reservations_resource_load(tariff->table, port->resource) * FULL /
                                tariff->network->cycle);
     uint32_t price =
         (port->radio ? RADIO_PRICE : FULL) + tariff->aversion * load * load * load / FULL / FULL;

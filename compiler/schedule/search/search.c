@@ -49,7 +49,7 @@ static void release(struct search *search)
     for (size_t i = 0; i < search->streams.count; i++)
         routes_clear(&search->entries[search->streams.items[i]].routes);
     if (!search->request->table)
-        table_free(search->table);
+        reservations_free(search->table);
     free(search->finders);
     free(search->entries);
     free(search->doomed.items);
@@ -85,7 +85,7 @@ void search_solve(const struct network *network, const struct scheduler_options 
                             .deadline = deadline_start(options),
                             .random = {options->seed},
                             .table = request->table ? request->table
-                                                    : table_from_solution(network, solution),
+                                                    : reservations_from_solution(network, solution),
                             .solution = solution};
     enlist(&search);
     start_pool(&search);

@@ -48,7 +48,7 @@ bool fit_on_any(const struct search *search, struct reservation_table *table, ui
             continue;
         *placement = placement_create(search->network, &search->network->streams[stream],
                                       route_copy(routes->items[i]));
-        if (!table_first_fit(table, stream, placement).kind)
+        if (!reservations_first_fit(table, stream, placement).kind)
             return true;
         placement_clear(placement);
     }
