@@ -23,6 +23,10 @@ struct device {
     nanos max_cycle;
     bool offload;
     bool one_opening_per_queue; /* a gate opens once a cycle at most */
+    bool no_agent;              /* `device: none`: it has no gates, and gets no bundle */
+    bool classes_by_pcp;        /* it forwards in hardware, and a frame's PCP is its class */
+    uint8_t control_class;      /* the class of PTP and STP, which no stream may take; or 0 */
+    bool release_by_time;       /* it can hold each frame to a time of its own */
     bool distinct_instants;     /* no two interfaces may move gates at the same instant */
 };
 

@@ -30,6 +30,7 @@ enum node_type {
     NODE_BRIDGE,
     NODE_WIRELESS_STATION,
     NODE_WIRELESS_BRIDGE,
+    NODE_MOBILE_BRIDGE, /* the device's end of a radio link, with a network behind it */
 };
 
 struct node {
@@ -37,6 +38,8 @@ struct node {
     enum node_type type;
     uint32_t cut_through; /* bytes; 0 stores and forwards */
     const struct device *device;
+    bool has_mac;
+    uint8_t mac[6]; /* on its radio link */
     /* network_connect fills these in, in link order. */
     uint32_t *ports, port_count;
     uint32_t *interfaces, interface_count;
@@ -64,12 +67,39 @@ struct port {
     nanos propagation, processing, min_processing;
 };
 
+enum talker_timing {
+    TIMING_SCHEDULED, /* it keeps its offset */
+    TIMING_FREE,      /* periodic on a clock of its own, within 1,000 ppm */
+    TIMING_SPORADIC,  /* at most once a period */
+};
+
+/* What frames are forwarded by. */
+struct stream_address {
+    uint8_t dst_mac[6];
+    uint16_t vlan;
+    uint8_t pcp;
+};
+
+/* What a stream's frames must match besides their address (IEEE 802.1CB). Zero matches all. */
+struct stream_match {
+    bool has_src_mac, has_protocol;
+    uint8_t src_mac[6];
+    uint16_t ethertype;
+    uint8_t src_ip_bytes, dst_ip_bytes; /* 0, 4 or 16 */
+    uint8_t src_ip[16], dst_ip[16];
+    uint8_t protocol;
+    uint16_t src_port, dst_port;
+};
+
 struct stream {
     const char *name;
     uint32_t talker;
     uint32_t *listeners, listener_count;
-    uint32_t *path, path_length;  /* the nodes of a fixed route; none if it is free */
-    nanos period;                 /* a multiple of the tick */
+    uint32_t *path, path_length; /* the nodes of a fixed route; none if it is free */
+    nanos period;                /* rounded down; see stream_period_start */
+    /* Where the period is no whole number of nanoseconds it is numerator / divisor. Else both 0. */
+    nanos period_numerator;
+    uint32_t period_divisor;
     uint32_t *sizes, frame_count; /* every frame of one instance, in order */
     uint32_t repeats; /* the key `frames`: the sizes are one list, this many times over */
     nanos max_latency, max_transit, max_jitter; /* with the defaults filled in */
@@ -78,12 +108,22 @@ struct stream {
     uint8_t dst_mac[6];
     uint16_t vlan;
     uint8_t pcp;
+    bool pcp_stated, jitter_stated;   /* in the network file, and not by default */
+    const struct stream_match *match; /* or NULL */
+    uint32_t min_size;                /* 0 if no frame is shorter than stated */
+    enum talker_timing timing;
+    nanos earliest_offset, latest_offset;
+    bool has_latest_offset;
+    uint8_t redundancy;           /* its member streams; 0 is as 1 */
+    uint32_t *after, after_count; /* the streams that must have reached its talker */
+    nanos compute;                /* and for how long */
 };
 
 /* What every gate list must leave to other traffic. */
 struct best_effort_demand {
     uint32_t frame_size; /* a gap for a frame this large; 0 demands none */
     share cycle_share;
+    nanos max_wait; /* the longest closure of its gate; 0 is no bound */
 };
 
 struct network {
@@ -91,7 +131,8 @@ struct network {
     share gamma;
     bool wire_occupancy;
     bool ethernet_framing;
-    nanos tick; /* a multiple of every device's step */
+    bool waiting; /* frames may wait in a bridge for other streams */
+    nanos tick;   /* a multiple of every device's step */
     nanos guard;
     nanos cycle; /* of all requested streams; at most LONGEST_DURATION */
     struct best_effort_demand best_effort;
@@ -133,7 +174,8 @@ static inline uint32_t port_reverse(uint32_t port)
 
 static inline bool node_forwards(const struct node *node)
 {
-    return node->type == NODE_BRIDGE || node->type == NODE_WIRELESS_BRIDGE;
+    return node->type == NODE_BRIDGE || node->type == NODE_WIRELESS_BRIDGE ||
+           node->type == NODE_MOBILE_BRIDGE;
 }
 
 static inline const struct device *interface_device(const struct network *network,
@@ -150,5 +192,16 @@ nanos interface_min_entry(const struct network *network, uint32_t interface);
 
 static inline uint32_t stream_instances(const struct network *network, const struct stream *stream)
 {
+    if (stream->period_divisor)
+        return (uint32_t)(network->cycle / stream->period_numerator * stream->period_divisor);
     return (uint32_t)(network->cycle / stream->period);
+}
+
+/* When an instance's period begins, from the start of the cycle. */
+static inline nanos stream_period_start(const struct stream *stream, uint32_t instance)
+{
+    if (!stream->period_divisor)
+        return instance * stream->period;
+    uint64_t remainder = (uint64_t)(stream->period_numerator % stream->period_divisor);
+    return instance * stream->period + (nanos)(instance * remainder / stream->period_divisor);
 }

@@ -14,6 +14,13 @@
 
 #include "compiler/model/network.h"
 
+/* How a hop's frames come to leave at their time. */
+enum release {
+    RELEASE_BY_GATE, /* they wait alone in a FIFO queue until the gate opens */
+    RELEASE_AT_ONCE, /* they find the gate open, and leave as they come */
+    RELEASE_BY_TIME, /* each is stamped, and held in a queue that is sorted by time */
+};
+
 struct hop {
     uint32_t port;
     uint32_t feeder; /* the index of the hop before it; NONE at the talker */

@@ -15,7 +15,10 @@ enum {
 
 struct scheduled_hop {
     const char *from, *to;
+    const char *interface; /* of `from`, where the two have several links; else NULL */
     nanos window, budget;
+    nanos early; /* how much before its starts frames may leave */
+    enum release release;
     uint32_t traffic_class; /* 0 if it is not stated */
     uint32_t likely_port;   /* only a short cut for scheduled_port */
     uint32_t start_count;
@@ -37,12 +40,22 @@ struct rejection {
     uint32_t remedy_count, blocker_count;
 };
 
+/* A whole route of a redundant stream, from the talker to the listeners. */
+struct scheduled_member {
+    struct scheduled_hop *hops;
+    uint32_t hop_count;
+};
+
 struct scheduled_stream {
     const char *name;
     bool admitted;
     double success_probability; /* NAN where it is unknown */
     struct scheduled_hop *hops;
     uint32_t hop_count;
+    struct scheduled_member *members; /* none unless it is redundant; `hops` is then the first's */
+    uint32_t member_count;
+    bool has_pcp; /* the compiler chose one, for a device that queues by it */
+    uint8_t pcp;
     struct rejection rejection;
 };
 
@@ -53,6 +66,7 @@ struct schedule {
     share gamma;
     nanos cycle;
     bool optimal;
+    const char *lost_link[2]; /* of a fallback: the nodes at its ends; else NULL */
     struct scheduled_stream *streams;
     uint32_t stream_count;
     struct names stream_names;

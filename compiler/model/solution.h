@@ -26,6 +26,6 @@ void placement_clear(struct placement *placement);
 static inline nanos placement_start(const struct placement *placement, const struct stream *stream,
                                     uint32_t instance, uint32_t hop)
 {
-    return instance * stream->period + placement->offsets[instance] +
+    return stream_period_start(stream, instance) + placement->offsets[instance] +
            placement->route->hops[hop].offset;
 }

@@ -28,6 +28,8 @@ struct radio_profile {
     const char *name;
     size_t point_count;         /* at least 1; a single point holds for every size */
     struct radio_point *points; /* by rising size */
+    uint64_t capacity_bps;      /* frames overlap up to this rate; 0 if they go one at a time */
+    uint32_t tunnel_overhead;   /* the bytes that a tunnel adds to each frame */
 };
 
 /* The first of the two points between which, or beyond which, a size lies. Needs two points. */

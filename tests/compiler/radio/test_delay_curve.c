@@ -24,7 +24,7 @@ static double chance_of(struct histogram histogram, struct delay_bounds bounds, 
                         double budget)
 {
     struct radio_point point = {100, bounds, &histogram};
-    struct radio_profile radio = {"radio", 1, &point};
+    struct radio_profile radio = {.name = "radio", .point_count = 1, .points = &point};
     struct delay_cache *cache = delay_cache_create();
     uint32_t *sizes = NEW(uint32_t, frames);
     double chance = curve_chance(delay_cache_curve(cache, &radio, sizes, frames), budget);
@@ -107,7 +107,7 @@ TEST(quantiles_are_interpolated_between_sizes)
     uint64_t weights[] = {1, 1};
     struct histogram large = HISTOGRAM(edges, weights, 2);
     struct radio_point points[] = {{100, even_bounds, &even}, {300, {700000, 1500000}, &large}};
-    struct radio_profile radio = {"radio", 2, points};
+    struct radio_profile radio = {.name = "radio", .point_count = 2, .points = points};
     struct delay_cache *cache = delay_cache_create();
     uint32_t sizes[] = {200, 100, 300};
     const struct delay_curve *between = delay_cache_curve(cache, &radio, sizes, 1);
@@ -140,7 +140,8 @@ TEST(thinning_keeps_the_tail_of_large_histograms)
     }
     struct delay_bounds bounds = {0, fine.edges[BINS]};
     struct radio_point points[] = {{100, bounds, &fine}, {300, bounds, &fine}};
-    struct delay_curve curve = curve_of_frame(&(struct radio_profile){"radio", 2, points}, 200);
+    struct delay_curve curve = curve_of_frame(
+        &(struct radio_profile){.name = "radio", .point_count = 2, .points = points}, 200);
     assert_true(curve.points.count < BINS / 2);
     assert_near(curve_chance(&curve, 25001.0 * 25001), 0.50002, 1e-4);
     assert_near(curve_chance(&curve, 49995.0 * 49995), 0.9999, 1e-9);

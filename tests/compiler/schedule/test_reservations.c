@@ -58,12 +58,12 @@ static nanos draw_offset(struct game *game)
 static void end_turn(struct game *game)
 {
     struct placement *placements = game->solution->placements;
-    if (table_first_fit(game->table, game->stream, &game->trial).kind)
+    if (reservations_first_fit(game->table, game->stream, &game->trial).kind)
         placement_clear(&game->trial);
     placements[game->stream] = game->trial;
     uint32_t leaving = (uint32_t)random_below(&game->random, 4 * (uint64_t)STREAMS);
     if (leaving < STREAMS && placements[leaving].route) {
-        table_unreserve(game->table, leaving, &placements[leaving]);
+        reservations_remove(game->table, leaving, &placements[leaving]);
         placement_clear(&placements[leaving]);
     }
 }
@@ -94,10 +94,10 @@ static void play(void (*check)(struct game *game), size_t cases)
     for (uint64_t seed = 0; seed < NETWORKS; seed++) {
         game.network = drawn_network(seed, STREAMS);
         game.solution = solution_create(game.network);
-        game.table = table_create(game.network);
+        game.table = reservations_create(game.network);
         play_network(&game, check);
         assert_solution_valid(game.network, game.solution);
-        table_free(game.table);
+        reservations_free(game.table);
         solution_free(game.solution);
         network_free(game.network);
     }
@@ -108,9 +108,9 @@ static void play(void (*check)(struct game *game), size_t cases)
 /* Tries something on a draft, so that the table stays as it is. */
 static enum obstacle_kind try_reservation(struct game *game, unsigned flags)
 {
-    struct reservation_table *draft = table_draft(game->table);
-    struct obstacle obstacle = table_reserve(draft, game->stream, &game->trial, flags);
-    table_free(draft);
+    struct reservation_table *draft = reservations_draft(game->table);
+    struct obstacle obstacle = reservations_add(draft, game->stream, &game->trial, flags);
+    reservations_free(draft);
     return obstacle.kind;
 }
 
@@ -183,9 +183,9 @@ static nanos jitter_of(const struct game *game)
 static void check_first_fit(struct game *game)
 {
     nanos rigid = earliest_rigid_offset(game);
-    struct reservation_table *draft = table_draft(game->table);
-    struct obstacle obstacle = table_first_fit(draft, game->stream, &game->trial);
-    table_free(draft);
+    struct reservation_table *draft = reservations_draft(game->table);
+    struct obstacle obstacle = reservations_first_fit(draft, game->stream, &game->trial);
+    reservations_free(draft);
     if (rigid != UNBOUNDED) {
         assert_int_equal(obstacle.kind, OBSTACLE_NONE);
         for (uint32_t r = 0; r < game->instances; r++)
@@ -222,9 +222,9 @@ static uint64_t weight_on_resources(const struct game *game)
 
 static void check_least_blocked(struct game *game)
 {
-    uint64_t weight =
-        table_least_blocked(game->table, game->stream, &game->trial,
-                            &(struct weighing){weigh_by_index, NULL}, IMMOVABLE, &game->random);
+    uint64_t weight = reservations_least_blocked(game->table, game->stream, &game->trial,
+                                                 &(struct weighing){weigh_by_index, NULL},
+                                                 IMMOVABLE, &game->random);
     assert_int_equal(weight, weight_on_resources(game));
     bool rigid = !jitter_of(game);
     for (nanos offset = 0; rigid && offset <= game->trial.route->max_offset;
@@ -246,17 +246,18 @@ static void check_blockers(struct game *game)
     if (clash_with(game, game->stream))
         return;
     index_list blockers = {0};
-    table_blockers(game->table, game->stream, &game->trial, NULL, &blockers);
+    reservations_blockers(game->table, game->stream, &game->trial, NULL, &blockers);
     assert_int_equal(blockers.count == 0, try_reservation(game, 0) == OBSTACLE_NONE);
-    struct reservation_table *draft = table_draft(game->table);
+    struct reservation_table *draft = reservations_draft(game->table);
     for (size_t i = 0; i < blockers.count; i++)
-        table_unreserve(draft, blockers.items[i], &game->solution->placements[blockers.items[i]]);
-    assert_int_equal(table_reserve(draft, game->stream, &game->trial, 0).kind, OBSTACLE_NONE);
-    table_revert(draft);
+        reservations_remove(draft, blockers.items[i],
+                            &game->solution->placements[blockers.items[i]]);
+    assert_int_equal(reservations_add(draft, game->stream, &game->trial, 0).kind, OBSTACLE_NONE);
+    reservations_revert(draft);
     assert_int_equal(blockers.count == 0,
-                     !table_reserve(draft, game->stream, &game->trial, 0).kind);
+                     !reservations_add(draft, game->stream, &game->trial, 0).kind);
     game->outcomes[blockers.count < 2 ? blockers.count : 2]++;
-    table_free(draft);
+    reservations_free(draft);
     free(blockers.items);
 }
 

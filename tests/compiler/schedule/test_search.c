@@ -72,20 +72,20 @@ static void assert_no_room_above_lower_priorities(const struct network *network,
                                                   uint32_t rejected)
 {
     const struct stream *stream = &network->streams[rejected];
-    struct reservation_table *table = table_from_solution(network, solution);
+    struct reservation_table *table = reservations_from_solution(network, solution);
     for (uint32_t i = 0; i < STREAMS; i++)
         if (solution->placements[i].route && network->streams[i].priority < stream->priority)
-            table_unreserve(table, i, &solution->placements[i]);
+            reservations_remove(table, i, &solution->placements[i]);
     struct pathfinder *finder = pathfinder_create(network);
     struct routes routes = routes_shortest(finder, network, stream, PATHS);
     for (size_t i = 0; i < routes.count; i++) {
         struct placement trial = placement_create(network, stream, route_copy(routes.items[i]));
-        assert_true(trial.route->flaw || table_first_fit(table, rejected, &trial).kind);
+        assert_true(trial.route->flaw || reservations_first_fit(table, rejected, &trial).kind);
         placement_clear(&trial);
     }
     routes_clear(&routes);
     pathfinder_free(finder);
-    table_free(table);
+    reservations_free(table);
 }
 
 static void check_priorities(const struct network *network, struct solution *solution,
