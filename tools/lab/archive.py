@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path, PurePosixPath
 
 from lab.host import BAD_INPUT, LabError, output_of
+from lab.packages import root_of
 
 # Absolute paths in the guest, and their content: a file or folder of the host, bytes or text.
 Files = Mapping[str, Path | bytes | str]
@@ -16,15 +17,27 @@ def with_libraries(programs: Iterable[Path]) -> dict[str, Path]:
     files = {}
     for program in programs:
         files[f"/bin/{program.name}"] = program
-        # ldd ends with 1 for a static program or a script.
-        for library in re.findall(r"(/\S+) \(0x", output_of(["ldd", program], (0, 1))):
-            files[library] = Path(library)
+        files |= libraries_of(program)
     return files
 
 
-def module_files(modules: Mapping[str, bytes]) -> dict[str, bytes]:
+def libraries_of(program: Path) -> dict[str, Path]:
+    """By their place in the guest. An unpacked package's own libraries come first."""
+    root = root_of(program)
+    folders = [f"{root}/{lib}/x86_64-linux-gnu" for lib in ("lib", "usr/lib")] if root else []
+    # ldd ends with 1 for a static program or a script.
+    listing = output_of(["env", "LD_LIBRARY_PATH=" + ":".join(folders), "ldd", program], (0, 1))
+    libraries = re.findall(r"(/\S+) \(0x", listing)
+    return {library.removeprefix(str(root or "")): Path(library) for library in libraries}
+
+
+def module_files(modules: Mapping[str, bytes], parameters: Mapping[str, str]) -> Files:
     """Named so that the guest, which goes by the alphabet, loads them in order."""
-    return {f"/modules/{n:03}-{name}.ko": modules[name] for n, name in enumerate(modules)}
+    files: dict[str, bytes | str] = {}
+    for n, name in enumerate(modules):
+        files[f"/modules/{n:03}-{name}.ko"] = modules[name]
+        files[f"/modules/{n:03}-{name}.ko.parameters"] = parameters.get(name, "") + "\n"
+    return files
 
 
 def cpio(files: Files) -> bytes:

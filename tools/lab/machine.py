@@ -28,7 +28,7 @@ MODULES = """
 """.split()
 # Without random addresses, QEMU translates a program once and not for each process.
 KERNEL_ARGUMENTS = """
-    console=ttyS0 quiet panic=-1 mitigations=off nokaslr ipv6.disable=1 tsc=reliable
+    console=ttyS0 quiet panic=-1 mitigations=off nokaslr ipv6.disable_ipv6=1 tsc=reliable
     cryptomgr.notests rodata=off preempt=full nowatchdog audit=0 init_on_alloc=0
     hardened_usercopy=off randomize_kstack_offset=off log_buf_len=1M
     rootfstype=ramfs norandmaps
@@ -40,6 +40,14 @@ MACHINE = """
     -display none -no-reboot -drive file=job,format=raw,if=virtio,cache=unsafe
     -drive file=results,format=raw,if=virtio,cache=unsafe -global migration.store-global-state=off
 """.split()
+# Two emulated cards of each kind, joined by a cable. They appear once a job loads their driver.
+CARDS = [
+    word
+    for hub, card in enumerate(("e1000e", "virtio-net-pci"))
+    for end in (f"card{hub}a", f"card{hub}b")
+    for word in ("-netdev", f"hubport,id={end},hubid={hub}",
+                 "-device", f"{card},netdev={end},romfile=")
+]
 # Control-A c turns from the console to QEMU's monitor. The guest must stand still: while QEMU 7.2
 # saves one that it emulates, it misses writes to memory, and the copy then crashes or hangs.
 SAVE = b"""\x01cstop
@@ -61,7 +69,7 @@ class Job:
     kernel: str = KERNELS[0]
     programs: Sequence[Path] = ()  # they go to /bin, with their libraries
     files: Files = field(default_factory=dict)
-    modules: Sequence[str] = ()  # beyond MODULES
+    modules: Sequence[str] = ()  # beyond MODULES; parameters may follow a name
     time_limit: float = 300  # seconds on the host's clock
 
 
@@ -78,9 +86,10 @@ def run_job(job: Job, results: Path) -> Outcome:
     base = with_libraries(system_program(name) for name in PROGRAMS) | {"/init": INIT}
     snapshot = _snapshot(kernel, base)
     programs = with_libraries([built_program("labtool"), *job.programs])
+    parameters = {name: rest for name, _, rest in (each.partition(" ") for each in job.modules)}
     files: Files = {
         **{name: path for name, path in programs.items() if base.get(name) != path},
-        **module_files(kernel.modules(job.modules, loaded=MODULES) if job.modules else {}),
+        **module_files(kernel.modules(parameters, loaded=MODULES), parameters),
         **job.files,
         "/functions.sh": INIT.with_name("functions.sh"),
         "/job": job.script,
@@ -107,7 +116,7 @@ def _qemu() -> Path:
 def _qemu_command(*options: str) -> list[str]:
     """A guest that outlived us would spin for ever."""
     tether = [str(system_program("setpriv")), "--pdeathsig", "KILL"]
-    return [*tether, str(_qemu()), *MACHINE, *options]
+    return [*tether, str(_qemu()), *MACHINE, *CARDS, *options]
 
 
 def _make_disks(folder: Path, job: bytes) -> None:
@@ -147,7 +156,7 @@ def _snapshot(kernel: Kernel, base: dict[str, Path]) -> Path:
     """The saved machine. Its name changes with whatever went into it."""
     sources = [_qemu(), kernel.image, *base.values()]
     stamps = [path.read_bytes() if path == INIT else path.stat().st_mtime for path in sources]
-    digest = hashlib.sha256(repr((stamps, MODULES, KERNEL_ARGUMENTS, MACHINE)).encode())
+    digest = hashlib.sha256(repr((stamps, MODULES, KERNEL_ARGUMENTS, MACHINE, CARDS)).encode())
     name = f"{kernel.folder.name}-booted-{digest.hexdigest()[:12]}"
     return cached(name, lambda folder: _boot_and_save(kernel, base, folder)) / "state"
 
@@ -161,7 +170,8 @@ def _boot_and_save(kernel: Kernel, base: Files, folder: Path) -> None:
     scratch = folder / "boot"
     scratch.mkdir()
     _make_disks(scratch, b"")
-    (scratch / "initramfs").write_bytes(cpio({**base, **module_files(kernel.modules(MODULES))}))
+    modules = module_files(kernel.modules(MODULES), {})
+    (scratch / "initramfs").write_bytes(cpio({**base, **modules}))
     command = _qemu_command(
         "-serial", "mon:stdio", "-kernel", str(kernel.image), "-initrd", "initramfs",
         "-append", " ".join(KERNEL_ARGUMENTS),
