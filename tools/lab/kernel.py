@@ -1,18 +1,23 @@
 """Debian's kernels, with their modules and headers."""
 
+import hashlib
 import lzma
+import os
 import re
 import struct
 import subprocess
+import sys
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
-from lab.host import BAD_INPUT, LabError, cached, system_program
+from lab.host import BAD_INPUT, LabError, cached, output_of, system_program
 from lab.packages import dependencies, unpack_packages
 
 META_PACKAGES = {"6.1": "linux-image-amd64", "6.12": "linux-image-6.12-amd64"}
 KERNELS = tuple(META_PACKAGES)
+CHIP_MODULE = "labchip"
+CHIP_SOURCES = Path(__file__).parent / "chip"
 
 # Most of a package is drivers for hardware that the guest does not have.
 UNWANTED = ("sound", "fs", "drivers/gpu", "drivers/media", "drivers/scsi", "drivers/infiniband",
@@ -34,6 +39,8 @@ class Kernel:
         (tree,) = self.folder.glob("lib/modules/*/modules.builtin")
         present = {_module_name(line) for line in tree.read_text().split()} | set(loaded)
         paths = {_module_name(str(path)): path for path in tree.parent.rglob("*.ko*")}
+        if CHIP_MODULE in names:
+            paths[CHIP_MODULE] = self._chip_module()
         ordered: dict[str, bytes] = {}
 
         def add(name: str) -> None:
@@ -52,6 +59,22 @@ class Kernel:
         for name in names:
             add(_module_name(name))
         return ordered
+
+    def _chip_module(self) -> Path:
+        """Our own module, built against this kernel's headers."""
+        sources = {path.name: path.read_bytes() for path in sorted(CHIP_SOURCES.iterdir())}
+        (common,) = self.folder.glob("usr/src/linux-headers-*-common")
+        (headers,) = self.folder.glob("usr/src/linux-headers-*-amd64")
+
+        def build(folder: Path) -> None:
+            print(f"lab: building the switch chip for {self.folder.name}", file=sys.stderr)
+            for name, content in sources.items():
+                (folder / name).write_bytes(content)
+            output_of([system_program("make"), f"-j{os.cpu_count()}", "-C", common, f"O={headers}",
+                       f"M={folder}", "CONFIG_DEBUG_INFO_BTF_MODULES=", "modules"])
+
+        digest = hashlib.sha256(repr((headers.name, sources)).encode()).hexdigest()[:12]
+        return cached(f"{self.folder.name}-chip-{digest}", build) / f"{CHIP_MODULE}.ko"
 
 
 def fetch_kernel(version: str) -> Kernel:

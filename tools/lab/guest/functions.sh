@@ -63,3 +63,9 @@ stop_capture() {
 hurry() {
     echo "$1" >/sys/kernel/rcu_expedited
 }
+
+# chip PROFILE [steered] [prepared] PORT:WIRE:MBPS...: makes a switch chip, if the job has the
+# module labchip. Each WIRE is the far end of its PORT's cable. tools/lab/chip/main.c says more.
+chip() {
+    echo "$*" >/sys/module/labchip/parameters/add
+}
