@@ -68,4 +68,7 @@ void compile_result_free(struct compile_result *result)
     disturbances_free(&result->disturbances);
     free(result->gates.starved.items);
     free(result->overpromised.items);
+    for (size_t i = 0; i < result->losses.count; i++)
+        link_loss_clear(&result->losses.items[i]);
+    free(result->losses.items);
 }

@@ -24,6 +24,7 @@ struct scheduler_options {
     bool further_paths; /* search may look beyond the k shortest */
     uint32_t batch_size;
     bool warm_start;
+    bool no_compaction;  /* batch leaves each batch where the solver put it, as in the paper */
     const char *lp_path; /* where to write the exact program, or NULL */
     nanos time_limit;    /* 0 if the user set none */
     uint32_t effort;     /* multiplies the work that search does; 0 is as 1 */
