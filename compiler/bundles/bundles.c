@@ -9,6 +9,7 @@
 
 struct node_work {
     struct bytes bytes; /* first its content, then its whole file; none if it has no part */
+    uint32_t format;
     struct gate_facts facts;
     char *fault;
 };
@@ -57,9 +58,10 @@ static uint32_t count_ports_without_margin(const Gatewright__Content *content, s
     return count;
 }
 
-static bool encode_content(const struct node_source *source, struct bytes *encoded,
-                           struct gate_facts *facts, struct error *error)
+static bool encode_content(const struct node_source *source, struct node_work *work,
+                           struct error *error)
 {
+    struct gate_facts *facts = &work->facts;
     const struct network *network = source->network;
     Gatewright__Content content = GATEWRIGHT__CONTENT__INIT;
     content.network = message_text(network->name);
@@ -76,7 +78,8 @@ static bool encode_content(const struct node_source *source, struct bytes *encod
     for (size_t i = 0; i < content.n_streams; i++)
         content.streams[i] = stream_message_build(source, &ports, &source->visits.items[i]);
     facts->ports_without_margin += count_ports_without_margin(&content, source->arena);
-    *encoded = message_encode(&content.base);
+    work->bytes = message_encode(&content.base);
+    work->format = content_format(&content);
     return true;
 }
 
@@ -91,7 +94,7 @@ static void build_node(void *context, uint32_t member, uint32_t node)
     const struct node_source source = {build->network, build->solution, node, build->visits[node],
                                        &messages};
     struct error error;
-    if (!encode_content(&source, &work->bytes, &work->facts, &error))
+    if (!encode_content(&source, work, &error))
         work->fault = mem_text(error.message);
     arena_free(&messages);
 }
@@ -102,7 +105,8 @@ static void encode_file(void *context, uint32_t member, uint32_t node)
     const struct bundle_build *build = context;
     struct bytes content = build->nodes[node].bytes;
     if (content.data)
-        build->nodes[node].bytes = bundle_encode_around(&build->header, &content, build->key);
+        build->nodes[node].bytes =
+            bundle_encode_around(&build->header, &content, build->nodes[node].format, build->key);
     free(content.data);
 }
 

@@ -55,8 +55,8 @@ static bool unpack(struct bundle *bundle, struct error *error)
         gatewright__envelope__unpack(&allocator, bundle->file.size, bundle->file.data);
     if (!envelope)
         return fail(error, STATUS_BAD_INPUT, "not a bundle");
-    if (envelope->format != BUNDLE_FORMAT)
-        return fail(error, STATUS_BAD_INPUT, "the bundle has format %u; this release reads %d",
+    if (envelope->format < 1 || envelope->format > BUNDLE_FORMAT)
+        return fail(error, STATUS_BAD_INPUT, "the bundle has format %u; this release reads 1 to %d",
                     envelope->format, BUNDLE_FORMAT);
     if ((envelope->signer.len || envelope->signature.len) &&
         (envelope->signer.len != PUBLIC_KEY_BYTES || envelope->signature.len != SIGNATURE_BYTES))
@@ -66,7 +66,9 @@ static bool unpack(struct bundle *bundle, struct error *error)
     if (!bundle->header || has_field_zero(&bundle->header->base))
         return fail(error, STATUS_BAD_INPUT, "the bundle does not follow its schema");
     bundle->content = bundle->header->content;
-    return bundle_validate(bundle->header, error);
+    return bundle_validate(bundle->header, error) &&
+           (content_format(bundle->content) <= envelope->format ||
+            fail(error, STATUS_BAD_INPUT, "the bundle has fields that its format does not have"));
 }
 
 /* Takes over the file's bytes. */
@@ -120,13 +122,46 @@ bool message_equal(const ProtobufCMessage *a, const ProtobufCMessage *b)
     return equal;
 }
 
+static bool link_needs_format_2(const Gatewright__Link *link)
+{
+    return link && (link->early_ns || link->capacity_bps || link->neighbour_mac.len ||
+                    link->address || link->r_tag || link->unmanaged);
+}
+
+static bool stream_needs_format_2(const Gatewright__Stream *stream)
+{
+    bool needs = stream->match || stream->repeat_ns || stream->min_frame_size || stream->timing ||
+                 stream->n_further_ingresses ||
+                 (stream->ingress && link_needs_format_2(stream->ingress->link));
+    for (size_t i = 0; i < stream->n_egress; i++) {
+        const Gatewright__Egress *egress = stream->egress[i];
+        needs |= egress->release || egress->holds_for_next_window || egress->fed_by;
+        for (size_t j = 0; j < egress->n_links; j++)
+            needs |= link_needs_format_2(egress->links[j]);
+    }
+    return needs;
+}
+
+uint32_t content_format(const Gatewright__Content *content)
+{
+    bool needs = content->switch_chip;
+    for (size_t i = 0; i < content->n_ports; i++) {
+        const Gatewright__Port *port = content->ports[i];
+        needs |=
+            port->tunnel_overhead_bytes || port->mac.len || (port->gates && port->gates->n_max_sdu);
+    }
+    for (size_t i = 0; !needs && i < content->n_streams; i++)
+        needs = stream_needs_format_2(content->streams[i]);
+    return needs ? 2 : 1;
+}
+
 /* Frees the body. */
-static struct bytes enclose(struct bytes body, const struct signing_key *key)
+static struct bytes enclose(struct bytes body, uint32_t format, const struct signing_key *key)
 {
     struct public_key signer;
     uint8_t signature[SIGNATURE_BYTES];
     Gatewright__Envelope envelope = GATEWRIGHT__ENVELOPE__INIT;
-    envelope.format = BUNDLE_FORMAT;
+    envelope.format = format;
     envelope.bundle = (ProtobufCBinaryData){body.size, body.data};
     if (key) {
         signature_make(key, &body, &signer, signature);
@@ -142,11 +177,12 @@ static struct bytes enclose(struct bytes body, const struct signing_key *key)
 
 struct bytes bundle_encode(const Gatewright__Bundle *header, const struct signing_key *key)
 {
-    return enclose(message_encode(&header->base), key);
+    uint32_t format = header->content ? content_format(header->content) : 1;
+    return enclose(message_encode(&header->base), format, key);
 }
 
 struct bytes bundle_encode_around(const Gatewright__Bundle *header, const struct bytes *content,
-                                  const struct signing_key *key)
+                                  uint32_t format, const struct signing_key *key)
 {
     /* protobuf-c copies an unknown field as it is: its length as a varint, then its bytes. */
     uint8_t *field = mem_resize(NULL, LONGEST_VARINT + content->size, 1), *end = field;
@@ -164,7 +200,7 @@ struct bytes bundle_encode_around(const Gatewright__Bundle *header, const struct
         .len = (size_t)(end - field) + content->size,
         .data = field,
     };
-    struct bytes file = bundle_encode(&whole, key);
+    struct bytes file = enclose(message_encode(&whole.base), format, key);
     free(field);
     return file;
 }
@@ -188,13 +224,4 @@ nanos port_sending_time(const Gatewright__Port *port, uint32_t size)
 {
     uint32_t padded = size > port->min_frame_bytes ? size : port->min_frame_bytes;
     return port->radio ? 0 : sending_time(padded + port->overhead_bytes, port->rate_bps);
-}
-
-uint32_t stream_largest_frame(const Gatewright__Stream *stream)
-{
-    uint32_t largest = 0;
-    for (size_t i = 0; i < stream->n_frame_sizes; i++)
-        if (stream->frame_sizes[i] > largest)
-            largest = stream->frame_sizes[i];
-    return largest;
 }
