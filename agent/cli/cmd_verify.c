@@ -36,7 +36,7 @@ static enum status run(const struct arguments *arguments, struct error *error)
     struct verify_request request = {
         .bundle = argument_operand(arguments, 0),
         .taprio = argument_text(arguments, "taprio"),
-        .rival = argument_text(arguments, "compare"),
+        .compared = argument_text(arguments, "compare"),
         .port = argument_text(arguments, "port"),
         .viewpoint = {.ingress = argument_given(arguments, "ingress"),
                       .neighbour = argument_given(arguments, "neighbour"),

@@ -13,7 +13,7 @@ static void write_sentences(struct writer *writer, const char *key, const senten
     writer_end(writer);
 }
 
-static void write_counts(struct writer *writer, const struct counts *counts)
+static void write_counts(struct writer *writer, const struct frame_counts *counts)
 {
     writer_integer(writer, "missing", counts->missing);
     writer_integer(writer, "duplicated", counts->duplicated);
@@ -30,9 +30,10 @@ static void write_causes(struct writer *writer, const struct causes *causes, boo
         writer_object(writer, NULL);
         writer_text(writer, "cause", cause_name(cause->kind));
         writer_text(writer, "finding", cause->finding);
-        writer_text(writer, "mend", cause_mend(cause->kind));
+        writer_text(writer, "fix", cause_fix(cause->kind));
         /* The finding says these in words. */
         if (for_machines) {
+            writer_text(writer, "mend", cause_fix(cause->kind)); /* the former name of "fix" */
             writer_text(writer, "stream", cause->stream);
             writer_duration_if(writer, "offset_ns", cause->offset, cause->offset);
             if (cause->drift_ppb)
@@ -49,7 +50,7 @@ static void write_streams(struct writer *writer, const struct judge *judge)
 {
     writer_table(writer, "streams");
     for (size_t i = 0; i < judge->expectation->flows.count; i++) {
-        const struct flow *flow = &judge->expectation->flows.items[i];
+        const struct expected_flow *flow = &judge->expectation->flows.items[i];
         const struct distribution *leading = tally_leading(&judge->tallies[i], flow);
         writer_object(writer, NULL);
         writer_text(writer, "name", flow->name);
@@ -63,7 +64,7 @@ static void write_streams(struct writer *writer, const struct judge *judge)
 }
 
 /* With a length, the times are counted back from it. */
-static void write_margin(struct writer *writer, const struct flow *flow, const char *edge,
+static void write_margin(struct writer *writer, const struct expected_flow *flow, const char *edge,
                          const struct distribution *times, nanos length)
 {
     static const struct {
@@ -84,14 +85,14 @@ static void write_margins(struct writer *writer, const struct judge *judge)
 {
     writer_table(writer, "margins");
     for (size_t i = 0; i < judge->expectation->flows.count; i++) {
-        const struct flow *flow = &judge->expectation->flows.items[i];
-        const struct tally *tally = &judge->tallies[i];
+        const struct expected_flow *flow = &judge->expectation->flows.items[i];
+        const struct flow_tally *tally = &judge->tallies[i];
         if (!tally->after_open.count)
             continue;
         write_margin(writer, flow, "open", &tally->after_open, 0);
         if (flow->stream)
             write_margin(writer, flow, "close", &tally->after_open,
-                         tally->turn.close - tally->turn.open);
+                         tally->occurrence.close - tally->occurrence.open);
         else
             write_margin(writer, flow, "close", &tally->before_close, 0);
     }
@@ -102,7 +103,7 @@ static void write_release_errors(struct writer *writer, const struct judge *judg
 {
     writer_table(writer, "release_errors");
     for (size_t i = 0; i < judge->expectation->flows.count; i++) {
-        const struct flow *flow = &judge->expectation->flows.items[i];
+        const struct expected_flow *flow = &judge->expectation->flows.items[i];
         const struct distribution *errors = tally_leading(&judge->tallies[i], flow);
         if (!flow->released || !errors->count)
             continue;
@@ -122,7 +123,7 @@ static void write_findings(struct writer *writer, const struct judge *judge)
 {
     writer_table(writer, "first_faults");
     for (size_t i = 0; i < judge->totals.finding_count; i++) {
-        const struct finding *finding = &judge->totals.findings[i];
+        const struct frame_fault *finding = &judge->totals.findings[i];
         bool foreign = finding->fault == FAULT_FOREIGN;
         writer_object(writer, NULL);
         writer_integer(writer, "frame", finding->frame);
@@ -160,7 +161,7 @@ void report_write(FILE *file, enum writer_format format, const struct observatio
 {
     const struct judge *judge = observation->judge;
     const struct expectation *expectation = judge->expectation;
-    const struct counts *counts = &judge->totals.flows;
+    const struct frame_counts *counts = &judge->totals.flows;
     struct writer *writer = writer_open(file, format);
     if (format == WRITER_JSON)
         writer_integer(writer, "format", VERDICT_FORMAT);

@@ -8,7 +8,7 @@
 static void find_doubts(const struct observation *observation, sentences *doubts)
 {
     const struct expectation *expectation = observation->judge->expectation;
-    const struct totals *totals = &observation->judge->totals;
+    const struct judge_totals *totals = &observation->judge->totals;
     if (expectation->before_gate)
         PUSH(*doubts, mem_text("The gates are offloaded, and a tap on this port is in front of "
                                "them. Capture at the other end of the link, with --neighbour."));
@@ -54,7 +54,7 @@ static void note_capture(const struct observation *observation, sentences *notes
     const struct judge *judge = observation->judge;
     int64_t guessed = 0, gated = 0, unseen = 0;
     for (size_t i = 0; i < judge->expectation->flows.count; i++) {
-        const struct counts *counts = &judge->tallies[i].counts;
+        const struct frame_counts *counts = &judge->tallies[i].counts;
         guessed += judge->tallies[i].guessed;
         unseen += judge->expectation->bundle && !counts->frames && !counts->missing;
         if (judge->expectation->flows.items[i].gating != ALWAYS_OPEN)
@@ -89,8 +89,8 @@ static void note_capture(const struct observation *observation, sentences *notes
 
 static bool has_faults(const struct observation *observation)
 {
-    const struct totals *totals = &observation->judge->totals;
-    const struct counts *counts = &totals->flows;
+    const struct judge_totals *totals = &observation->judge->totals;
+    const struct frame_counts *counts = &totals->flows;
     /* The frames that a capture dropped may be the very ones that are missing. */
     return counts->early || counts->late || counts->duplicated || counts->oversized ||
            totals->surely_foreign || (counts->missing && counts->frames && !observation->dropped);
@@ -108,16 +108,16 @@ struct verdict verdict_reach(const struct observation *observation)
         verdict.outcome = OUTCOME_INCONCLUSIVE;
         return verdict;
     }
-    struct inquiry inquiry = {.judge = judge,
-                              .span = observation->span,
-                              .tai_offset = observation->tai_offset,
-                              .losses_are_real = !observation->dropped,
-                              .rival = observation->rival};
-    if (find_mixed_clocks(&inquiry, &verdict.causes)) {
+    struct cause_input input = {.judge = judge,
+                                .span = observation->span,
+                                .tai_offset = observation->tai_offset,
+                                .losses_are_real = !observation->dropped,
+                                .compared = observation->compared};
+    if (find_mixed_clocks(&input, &verdict.causes)) {
         PUSH(verdict.doubts, mem_text("The stamps do not come from one steady clock."));
         faults = false;
     } else if (faults || verdict.doubts.count) {
-        find_causes(&inquiry, &verdict.causes);
+        find_causes(&input, &verdict.causes);
     }
     verdict.outcome = faults                 ? OUTCOME_FAIL
                       : verdict.doubts.count ? OUTCOME_INCONCLUSIVE

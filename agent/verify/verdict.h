@@ -1,10 +1,10 @@
-/* What a stretch of capture says: pass or not, why it may prove nothing, and what to mend. */
+/* What a stretch of capture says: pass or not, why it may prove nothing, and what to fix. */
 #pragma once
 
 #include "agent/verify/capture/capture.h"
-#include "agent/verify/cause/cause.h"
+#include "agent/verify/cause/diagnosis.h"
 
-enum outcome {
+enum verdict_outcome {
     OUTCOME_PASS,
     OUTCOME_FAIL,
     OUTCOME_INCONCLUSIVE,
@@ -23,7 +23,7 @@ struct observation {
     const struct judge *judge; /* settled */
     const struct capture *capture;
     const char *interface; /* or NULL */
-    struct span span;
+    struct time_span span;
     int64_t frames, dropped;
     int64_t passed_over; /* frames of the other direction or of other interfaces */
     bool wrong_way;      /* all frames went the other way, and were judged for want of others */
@@ -32,13 +32,13 @@ struct observation {
     bool quiet_is_fine; /* earlier intervals had frames, and none is missing from this one */
     nanos tai_offset, phase, tolerance;
     enum offset_source offset_source;
-    const struct expectation *rival; /* what another bundle expects, or NULL */
+    const struct expectation *compared; /* what another bundle expects, or NULL */
 };
 
 typedef VECTOR(char *) sentences;
 
 struct verdict {
-    enum outcome outcome;
+    enum verdict_outcome outcome;
     sentences doubts; /* why the capture cannot support a verdict */
     sentences notes;
     struct causes causes;

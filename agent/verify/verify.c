@@ -7,8 +7,8 @@
 
 struct verification {
     const struct verify_request *request;
-    struct bundle *bundle, *rival_bundle;
-    struct expectation *expectation, *rival;
+    struct bundle *bundle, *compared_bundle;
+    struct expectation *expectation, *compared;
     struct capture *capture;
     struct watch_settings settings;
 };
@@ -26,9 +26,9 @@ static bool expect_bundle(const struct verify_request *request, const char *path
 static bool expect_gates(struct verification *run, struct error *error)
 {
     const struct verify_request *request = run->request;
-    struct gate_schedule schedule;
-    if (request->taprio ? gate_schedule_parse(request->taprio, &schedule, error)
-                        : gate_schedule_running(request->port, &schedule, error))
+    struct taprio_schedule schedule;
+    if (request->taprio ? taprio_schedule_parse(request->taprio, &schedule, error)
+                        : taprio_schedule_running(request->port, &schedule, error))
         run->expectation = expectation_of_gates(&schedule, request->viewpoint, error);
     free(schedule.steps.items);
     return run->expectation || fail_within(error, request->taprio ? "--taprio" : "--running");
@@ -40,8 +40,8 @@ static bool expect(struct verification *run, struct error *error)
     if (!request->bundle)
         return expect_gates(run, error);
     return expect_bundle(request, request->bundle, &run->bundle, &run->expectation, error) &&
-           (!request->rival ||
-            expect_bundle(request, request->rival, &run->rival_bundle, &run->rival, error));
+           (!request->compared || expect_bundle(request, request->compared, &run->compared_bundle,
+                                                &run->compared, error));
 }
 
 static bool open_capture(struct verification *run, struct error *error)
@@ -88,7 +88,7 @@ static bool open_recording(const struct verification *run, const char *path,
                            struct error *error)
 {
     const struct verify_request *request = run->request;
-    const char *others[] = {request->pcap, request->bundle, request->rival,
+    const char *others[] = {request->pcap, request->bundle, request->compared,
                             kind == RECORD_EXCERPT ? request->save : NULL};
     if (!path)
         return true;
@@ -116,7 +116,7 @@ enum status verify(const struct verify_request *request, struct error *error)
     enum status status = error->status;
     if (ready) {
         settings->expectation = run.expectation;
-        settings->rival = run.rival;
+        settings->compared = run.compared;
         choose_tai_offset(&run);
         status = watch_capture(run.capture, settings, error);
     }
@@ -124,8 +124,8 @@ enum status verify(const struct verify_request *request, struct error *error)
     recording_close(settings->excerpt);
     capture_close(run.capture);
     expectation_free(run.expectation);
-    expectation_free(run.rival);
+    expectation_free(run.compared);
     bundle_free(run.bundle);
-    bundle_free(run.rival_bundle);
+    bundle_free(run.compared_bundle);
     return status;
 }

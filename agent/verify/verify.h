@@ -8,7 +8,7 @@
 /* Texts are NULL and times 0 where they were not given. */
 struct verify_request {
     const char *bundle, *taprio; /* with neither, the schedule that the port runs now */
-    const char *rival;           /* another bundle that may be the one in force */
+    const char *compared;        /* another bundle that may be the one in force */
     const char *port;
     struct viewpoint viewpoint;
 

@@ -5,10 +5,10 @@
 /* A card's stamp this far from the time now is from a clock that cannot tell when to stop. */
 #define FOREIGN_CLOCK (5 * SECOND)
 
-#define NO_SPAN ((struct span){INT64_MAX, INT64_MIN})
+#define NO_SPAN ((struct time_span){INT64_MAX, INT64_MIN})
 
 /* Most frames are later than the last and otherwise like it, and need only be judged. */
-struct routine {
+struct fast_path {
     nanos until;
     enum direction marked, taken; /* by the capture, and by us */
 };
@@ -20,14 +20,14 @@ struct watch {
     struct judge *judge;
     nanos to_tai;
     bool begun;
-    struct span bounds;  /* frames outside are ignored */
-    struct span covered; /* a file says nothing of the time before or after its frames */
+    struct time_span bounds;  /* frames outside are ignored */
+    struct time_span covered; /* a file says nothing of the time before or after its frames */
     nanos next_report;
     struct observation observation; /* for that report */
     int64_t live_frames, dropped_before;
     bool right_way_seen, interface_seen, reported, all_passed;
     uint32_t last_interface;
-    struct routine routine;
+    struct fast_path fast_path;
 };
 
 /* `now` is when a live capture began, or a file's first frame. */
@@ -60,19 +60,19 @@ static void cover(struct watch *watch, nanos time)
 }
 
 /* All that has been watched up to a time. A file is taken to cover what the user asked for. */
-static struct span watched_span(const struct watch *watch, nanos until)
+static struct time_span watched_span(const struct watch *watch, nanos until)
 {
     nanos from = watch->bounds.from > INT64_MIN ? watch->bounds.from : watch->covered.from;
     if (from == NO_SPAN.from)
-        return (struct span){0, 0};
-    return (struct span){from, nanos_max(nanos_min(until, watch->bounds.until), from)};
+        return (struct time_span){0, 0};
+    return (struct time_span){from, nanos_max(nanos_min(until, watch->bounds.until), from)};
 }
 
 static bool report(struct watch *watch, nanos until, struct error *error)
 {
     const struct watch_settings *settings = watch->settings;
     struct observation *observation = &watch->observation;
-    struct span watched = watched_span(watch, until);
+    struct time_span watched = watched_span(watch, until);
     judge_settle(watch->judge, watched);
     observation->judge = watch->judge;
     observation->span.from =
@@ -145,13 +145,13 @@ static bool has_foreign_stamp(const struct capture *capture, const struct frame 
     return capture->hardware_stamps && llabs(frame->stamp - capture_now(capture)) > FOREIGN_CLOCK;
 }
 
-/* Not inlined, so that the routine path in take_frame stays short. */
+/* Not inlined, so that the fast path in take_frame stays short. */
 __attribute__((noinline)) static bool take_any_frame(struct watch *watch, struct frame *frame,
                                                      nanos time, struct error *error)
 {
     const struct watch_settings *settings = watch->settings;
     enum direction direction = frame->direction;
-    watch->routine.until = INT64_MIN;
+    watch->fast_path.until = INT64_MIN;
     if (!watch->begun)
         begin(watch, time);
     if ((time < watch->bounds.from || time >= watch->bounds.until) &&
@@ -170,8 +170,8 @@ __attribute__((noinline)) static bool take_any_frame(struct watch *watch, struct
     if (is_to_be_judged(watch, frame)) {
         faulty = judge_frame(watch->judge, frame, time);
         if (!watch->capture->live && !settings->copy && !settings->excerpt)
-            watch->routine = (struct routine){nanos_min(watch->next_report, watch->bounds.until),
-                                              direction, frame->direction};
+            watch->fast_path = (struct fast_path){
+                nanos_min(watch->next_report, watch->bounds.until), direction, frame->direction};
     } else {
         watch->observation.passed_over++;
     }
@@ -187,10 +187,10 @@ static bool take_frame(void *context, struct frame *frame, struct error *error)
 {
     struct watch *watch = context;
     nanos time = frame->stamp + watch->to_tai;
-    if (time >= watch->routine.until || time < watch->covered.until ||
-        frame->direction != watch->routine.marked || frame->interface != watch->last_interface)
+    if (time >= watch->fast_path.until || time < watch->covered.until ||
+        frame->direction != watch->fast_path.marked || frame->interface != watch->last_interface)
         return take_any_frame(watch, frame, time, error);
-    frame->direction = watch->routine.taken;
+    frame->direction = watch->fast_path.taken;
     watch->covered.until = time;
     watch->observation.frames++;
     judge_frame(watch->judge, frame, time);
@@ -232,7 +232,7 @@ static bool report_last(struct watch *watch, struct error *error)
     if (watch->capture->live)
         return report(watch, watch->capture->end + watch->to_tai, error);
     nanos cycle = watch->settings->expectation->cycle;
-    struct span asked = watch->bounds;
+    struct time_span asked = watch->bounds;
     if (asked.until == INT64_MAX)
         asked.until = watch->covered.until;
     watch->observation.falls_short =
@@ -267,7 +267,7 @@ enum status watch_capture(struct capture *capture, const struct watch_settings *
         .capture = capture,
         .to_tai = settings->tai_offset - settings->phase,
         .bounds = {INT64_MIN, INT64_MAX},
-        .routine.until = INT64_MIN,
+        .fast_path.until = INT64_MIN,
         .observation = {.capture = capture,
                         .interface = settings->interface,
                         .span.until = INT64_MIN,
@@ -275,7 +275,7 @@ enum status watch_capture(struct capture *capture, const struct watch_settings *
                         .phase = settings->phase,
                         .tolerance = nanos_max(settings->tolerance, capture->resolution),
                         .offset_source = settings->offset_source,
-                        .rival = settings->rival},
+                        .compared = settings->compared},
         .all_passed = true};
     start_over(&watch);
     bool done = read_to_end(&watch, error);

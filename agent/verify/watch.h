@@ -6,8 +6,8 @@
 
 struct watch_settings {
     const struct expectation *expectation;
-    const struct expectation *rival; /* or NULL */
-    const char *interface;           /* for the report, or NULL */
+    const struct expectation *compared; /* or NULL */
+    const char *interface;              /* for the report, or NULL */
     nanos tai_offset, phase, tolerance;
     enum offset_source offset_source;
     nanos from, duration, interval;   /* 0 where not given */

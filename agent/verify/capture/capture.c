@@ -17,7 +17,7 @@ enum {
     BATCH_FRAMES = 4096
 };
 
-struct batch {
+struct frame_batch {
     struct capture *capture;
     frame_taker *take;
     void *context;
@@ -115,7 +115,7 @@ static bool read_stamp(const struct pcap_pkthdr *header, nanos *stamp)
 
 static void receive(u_char *user, const struct pcap_pkthdr *header, const u_char *bytes)
 {
-    struct batch *batch = (void *)user;
+    struct frame_batch *batch = (void *)user;
     struct capture *capture = batch->capture;
     struct frame frame = {.number = ++capture->frame_count,
                           .bytes = bytes,
@@ -140,7 +140,7 @@ static void receive(u_char *user, const struct pcap_pkthdr *header, const u_char
 enum capture_event capture_read(struct capture *capture, frame_taker *take, void *context,
                                 struct error *error)
 {
-    struct batch batch = {capture, take, context, error, false};
+    struct frame_batch batch = {capture, take, context, error, false};
     int count = pcap_dispatch(capture->pcap, BATCH_FRAMES, receive, (u_char *)&batch);
     if (batch.failed)
         return CAPTURE_FAILED;

@@ -8,14 +8,14 @@
 /* Loads from here on (SKF_AD_OFF) ask the kernel about a frame. In libpcap they match nothing. */
 #define KERNEL_FACTS ((uint32_t)-0x1000)
 
-struct compiled {
+struct compiled_expression {
     int link_type;
     struct bpf_program program;
 };
 
 struct expression {
     const char *text;
-    VECTOR(struct compiled) forms;
+    VECTOR(struct compiled_expression) forms;
 };
 
 static bool asks_the_kernel(const struct bpf_program *program)
@@ -32,7 +32,7 @@ static bool asks_the_kernel(const struct bpf_program *program)
 /* If it fails, the form that it has added matches nothing. */
 static bool add_form(struct expression *expression, int link_type, struct error *error)
 {
-    PUSH(expression->forms, (struct compiled){.link_type = link_type});
+    PUSH(expression->forms, (struct compiled_expression){.link_type = link_type});
     struct bpf_program *program = &expression->forms.items[expression->forms.count - 1].program;
     /* A live handle would compile "vlan" for the kernel, where tags are out of the frame. */
     pcap_t *compiler = pcap_open_dead(link_type, UINT16_MAX);

@@ -4,27 +4,27 @@
  */
 #include <inttypes.h>
 
-#include "agent/verify/cause/suspects.h"
+#include "agent/verify/cause/finders.h"
 #include "proto/base/quantity.h"
 
 /* How many best-effort frames would be in the windows if nothing kept them out. */
-static double intruders_by_chance(const struct judge *judge)
+static double foreign_by_chance(const struct judge *judge)
 {
-    return (double)judge->totals.best_effort * cadence_share(&judge->expectation->reserved, 0);
+    return (double)judge->totals.best_effort * series_share(&judge->expectation->reserved, 0);
 }
 
-static bool best_effort_intrudes(const struct judge *judge)
+static bool best_effort_in_windows(const struct judge *judge)
 {
     return judge->totals.foreign >= FEWEST_FRAMES &&
-           (double)judge->totals.foreign >= intruders_by_chance(judge) / 20;
+           (double)judge->totals.foreign >= foreign_by_chance(judge) / 20;
 }
 
-static bool is_silent(const struct inquiry *inquiry, size_t index)
+static bool is_silent(const struct cause_input *input, size_t index)
 {
-    const struct tally *tally = &inquiry->judge->tallies[index];
-    nanos period = inquiry->judge->expectation->flows.items[index].stream->period_ns;
+    const struct flow_tally *tally = &input->judge->tallies[index];
+    nanos period = input->judge->expectation->flows.items[index].stream->period_ns;
     return tally->counts.missing >= FEWEST_FRAMES &&
-           (!tally->counts.frames || inquiry->span.until - tally->latest > FEWEST_FRAMES * period);
+           (!tally->counts.frames || input->span.until - tally->latest > FEWEST_FRAMES * period);
 }
 
 struct silence {
@@ -34,14 +34,14 @@ struct silence {
     uint32_t classes_silent;
 };
 
-static struct silence find_silence(const struct inquiry *inquiry)
+static struct silence find_silence(const struct cause_input *input)
 {
-    const struct judge *judge = inquiry->judge;
+    const struct judge *judge = input->judge;
     struct silence silence = {0};
-    for (size_t i = 0; inquiry->losses_are_real && i < judge->expectation->flows.count; i++) {
-        const struct tally *tally = &judge->tallies[i];
+    for (size_t i = 0; input->losses_are_real && i < judge->expectation->flows.count; i++) {
+        const struct flow_tally *tally = &judge->tallies[i];
         uint32_t bit = 1U << judge->expectation->flows.items[i].traffic_class;
-        if (is_silent(inquiry, i)) {
+        if (is_silent(input, i)) {
             silence.streams++;
             silence.classes_silent |= bit;
             silence.since = nanos_max(silence.since, tally->counts.frames ? tally->latest : 0);
@@ -53,19 +53,18 @@ static struct silence find_silence(const struct inquiry *inquiry)
 }
 
 /* Frozen gates stay as they were: open for best effort, for one class of streams, or for none. */
-static bool find_frozen_gates(const struct inquiry *inquiry, const struct silence *silence,
+static bool find_frozen_gates(const struct cause_input *input, const struct silence *silence,
                               struct causes *causes)
 {
-    const struct judge *judge = inquiry->judge;
-    const struct totals *totals = &judge->totals;
+    const struct judge *judge = input->judge;
+    const struct judge_totals *totals = &judge->totals;
     bool all_silent = !silence->classes_heard;
     bool best_effort_stopped =
         totals->best_effort >= FEWEST_FRAMES &&
         totals->latest_best_effort < silence->since + 2 * judge->expectation->cycle &&
-        totals->latest_best_effort <
-            inquiry->span.until - FEWEST_FRAMES * judge->expectation->cycle;
+        totals->latest_best_effort < input->span.until - FEWEST_FRAMES * judge->expectation->cycle;
     const char *sign = NULL;
-    if (all_silent && best_effort_intrudes(judge))
+    if (all_silent && best_effort_in_windows(judge))
         sign =
             "no stream leaves, and best effort runs through their windows. The gates stand still, "
             "unless they keep other times and so drop every stream";
@@ -73,7 +72,7 @@ static bool find_frozen_gates(const struct inquiry *inquiry, const struct silenc
         sign = all_silent ? "nothing leaves at all. The gates stand still, or the link is down"
                           : "some classes leave, while the others and best effort do not. The "
                             "gates stand still";
-    else if (all_silent && silence->since && intruders_by_chance(judge) < 2 * FEWEST_FRAMES)
+    else if (all_silent && silence->since && foreign_by_chance(judge) < 2 * FEWEST_FRAMES)
         sign = "no stream leaves. The gates stand still, unless every talker stopped";
     if (sign && silence->since)
         causes_add(
@@ -84,11 +83,11 @@ static bool find_frozen_gates(const struct inquiry *inquiry, const struct silenc
     return sign;
 }
 
-static void blame_losses(const struct inquiry *inquiry, size_t index, struct causes *causes)
+static void report_losses(const struct cause_input *input, size_t index, struct causes *causes)
 {
-    const struct flow *flow = &inquiry->judge->expectation->flows.items[index];
-    const struct counts *counts = &inquiry->judge->tallies[index].counts;
-    bool silent = is_silent(inquiry, index);
+    const struct expected_flow *flow = &input->judge->expectation->flows.items[index];
+    const struct frame_counts *counts = &input->judge->tallies[index].counts;
+    bool silent = is_silent(input, index);
     bool radio = !silent && (flow->released || flow->over_radio);
     if (counts->missing < FEWEST_FRAMES ||
         (!silent && !radio && counts->missing < counts->frames / 4))
@@ -103,26 +102,26 @@ static void blame_losses(const struct inquiry *inquiry, size_t index, struct cau
         ->stream = flow->name;
 }
 
-void find_absences(const struct inquiry *inquiry, struct causes *causes)
+void find_absences(const struct cause_input *input, struct causes *causes)
 {
-    const struct judge *judge = inquiry->judge;
-    struct silence silence = find_silence(inquiry);
-    if (silence.streams && judge->totals.strangers >= FEWEST_FRAMES) {
+    const struct judge *judge = input->judge;
+    struct silence silence = find_silence(input);
+    if (silence.streams && judge->totals.of_other_bundles >= FEWEST_FRAMES) {
         causes_add(causes, CAUSE_OTHER_SCHEDULE,
                    mem_format("%zu of this bundle's streams are silent, while %" PRId64
                               " frames have addresses that the compiler gave to other streams.",
-                              silence.streams, judge->totals.strangers));
+                              silence.streams, judge->totals.of_other_bundles));
         return;
     }
-    if (silence.streams && find_frozen_gates(inquiry, &silence, causes))
+    if (silence.streams && find_frozen_gates(input, &silence, causes))
         return;
-    if (judge->totals.surely_foreign && best_effort_intrudes(judge))
+    if (judge->totals.surely_foreign && best_effort_in_windows(judge))
         causes_add(causes, CAUSE_GATES_ABSENT,
                    mem_format("%" PRId64 " best-effort frames begin inside the streams' windows: "
                               "the gates are absent, or frozen open.",
                               judge->totals.foreign));
-    for (size_t i = 0; inquiry->losses_are_real && i < judge->expectation->flows.count &&
+    for (size_t i = 0; input->losses_are_real && i < judge->expectation->flows.count &&
                        causes->list.count < MOST_CAUSES;
          i++)
-        blame_losses(inquiry, i, causes);
+        report_losses(input, i, causes);
 }

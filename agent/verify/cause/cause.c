@@ -2,10 +2,8 @@
 
 #include <stdlib.h>
 
-#include "agent/verify/cause/suspects.h"
-
 static const struct {
-    const char *name, *mend;
+    const char *name, *fix;
 } kinds[] = {
     [CAUSE_UTC_TAI] =
         {"utc_tai", "If the capturing host's TAI offset is not the one used here, give it with "
@@ -44,9 +42,9 @@ const char *cause_name(enum cause_kind kind)
     return kinds[kind].name;
 }
 
-const char *cause_mend(enum cause_kind kind)
+const char *cause_fix(enum cause_kind kind)
 {
-    return kinds[kind].mend;
+    return kinds[kind].fix;
 }
 
 void causes_free(struct causes *causes)
@@ -62,25 +60,4 @@ struct cause *causes_add(struct causes *causes, enum cause_kind kind, char *find
     cause.finding = finding;
     PUSH(causes->list, cause);
     return &causes->list.items[causes->list.count - 1];
-}
-
-static int compare_samples(const void *a, const void *b)
-{
-    return COMPARE(((const struct sample *)a)->time, ((const struct sample *)b)->time);
-}
-
-void find_causes(const struct inquiry *inquiry, struct causes *causes)
-{
-    const struct judge *judge = inquiry->judge;
-    size_t count = judge->evidence.sample_count;
-    struct sample *samples = mem_copy(judge->evidence.samples, count, sizeof *samples);
-    sort(samples, count, sizeof *samples, compare_samples);
-    struct trial trial = {judge->expectation, judge->slack, samples, count};
-    bool mistimed = share_inside(&trial, (struct skew){0}) < 1;
-    if (mistimed && !find_rival(inquiry, &trial, causes) &&
-        !find_clock_fault(inquiry, &trial, causes))
-        find_stray_flows(inquiry, &trial, causes);
-    if (!causes->list.count && judge->expectation->bundle)
-        find_absences(inquiry, causes);
-    free(samples);
 }

@@ -1,4 +1,4 @@
-/* Names the usual faults in what a judge has seen. Only mixed clocks change the verdict. */
+/* The usual causes of a failed verification, each with its fix. */
 #pragma once
 
 #include "agent/verify/judge/judge.h"
@@ -27,18 +27,17 @@ struct causes {
     VECTOR(struct cause) list;
 };
 
-struct inquiry {
+struct cause_input {
     const struct judge *judge; /* settled */
-    struct span span;
+    struct time_span span;
     nanos tai_offset;
-    bool losses_are_real;            /* the capture dropped nothing itself */
-    const struct expectation *rival; /* what another bundle expects, or NULL */
+    bool losses_are_real;               /* the capture dropped nothing itself */
+    const struct expectation *compared; /* what another bundle expects, or NULL */
 };
 
-/* This one is asked of every capture, since it can hide behind frames that all seem in time. */
-bool find_mixed_clocks(const struct inquiry *inquiry, struct causes *causes);
-void find_causes(const struct inquiry *inquiry, struct causes *causes);
+/* Takes over `finding`. */
+struct cause *causes_add(struct causes *causes, enum cause_kind kind, char *finding);
 void causes_free(struct causes *causes);
 
 const char *cause_name(enum cause_kind kind);
-const char *cause_mend(enum cause_kind kind);
+const char *cause_fix(enum cause_kind kind);

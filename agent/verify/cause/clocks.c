@@ -2,7 +2,7 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
-#include "agent/verify/cause/suspects.h"
+#include "agent/verify/cause/finders.h"
 #include "proto/base/quantity.h"
 
 static bool are_alike(nanos a, nanos b)
@@ -10,16 +10,16 @@ static bool are_alike(nanos a, nanos b)
     return llabs(a - b) < a / 8;
 }
 
-bool find_mixed_clocks(const struct inquiry *inquiry, struct causes *causes)
+bool find_clock_step(const struct cause_input *input, struct causes *causes)
 {
-    const struct evidence *evidence = &inquiry->judge->evidence;
+    const struct evidence *evidence = &input->judge->evidence;
     nanos back = evidence->step_back, ahead = evidence->step_ahead;
     /* Captures that were joined end to end step back too, but never within one flow. */
     bool stepped_back =
         back > CLOCK_STEP && (evidence->flow_stepped_back || llabs(back - LEAP_SECONDS) < SECOND ||
                               (are_alike(back, ahead) && back > SECOND));
     /* Streams never pause, so a pause of just 37 s is a change of time scale. */
-    const struct expectation *expectation = inquiry->judge->expectation;
+    const struct expectation *expectation = input->judge->expectation;
     bool leapt = expectation->bundle && expectation->cycle < SECOND && ahead >= LEAP_SECONDS &&
                  ahead <= LEAP_SECONDS + expectation->cycle;
     if (!stepped_back && !leapt)
@@ -46,17 +46,17 @@ static nanos smallest_equivalent(nanos offset, nanos cycle)
     return nanos_wrap(offset + cycle / 2, cycle) - cycle / 2;
 }
 
-static bool find_tai_error(const struct inquiry *inquiry, const struct trial *trial, double inside,
-                           struct causes *causes)
+static bool find_tai_error(const struct cause_input *input, const struct sample_set *set,
+                           double inside, struct causes *causes)
 {
-    nanos used = inquiry->tai_offset;
+    nanos used = input->tai_offset;
     const nanos others[] = {0, LEAP_SECONDS, used - LEAP_SECONDS, used + LEAP_SECONDS};
     for (size_t i = 0; i < COUNT_OF(others); i++) {
         nanos error = used - others[i];
         if (llabs(error) < SECOND ||
-            !explains(inside, share_inside(trial, (struct skew){.offset = error})))
+            !explains(inside, share_inside(set, (struct skew){.offset = error})))
             continue;
-        nanos seen = smallest_equivalent(error, trial->expectation->cycle);
+        nanos seen = smallest_equivalent(error, set->expectation->cycle);
         causes_add(causes, CAUSE_UTC_TAI,
                    mem_format("The frames fit with a TAI offset of %s s and not %s s: UTC and TAI "
                               "are mixed up. (A phase error of %s would look the same.)",
@@ -69,7 +69,7 @@ static bool find_tai_error(const struct inquiry *inquiry, const struct trial *tr
 }
 
 /* A file that was sorted by time never steps back, but its two time scales leave a gap. */
-static bool find_two_time_scales(const struct judge *judge, const struct trial *trial,
+static bool find_two_time_scales(const struct judge *judge, const struct sample_set *set,
                                  double inside, struct causes *causes)
 {
     nanos gap = judge->evidence.step_ahead;
@@ -77,9 +77,9 @@ static bool find_two_time_scales(const struct judge *judge, const struct trial *
         return false;
     for (nanos error = -LEAP_SECONDS; error <= LEAP_SECONDS; error += 2 * LEAP_SECONDS) {
         size_t fitting = 0;
-        for (size_t i = 0; i < trial->count; i++)
-            fitting += sample_is_inside(trial, i, 0) || sample_is_inside(trial, i, error);
-        if (!explains(inside, (double)fitting / (double)trial->count))
+        for (size_t i = 0; i < set->count; i++)
+            fitting += sample_is_inside(set, i, 0) || sample_is_inside(set, i, error);
+        if (!explains(inside, (double)fitting / (double)set->count))
             continue;
         causes_add(causes, CAUSE_MIXED_CLOCKS,
                    mem_format("Some frames fit as they are and the others 37 s apart, with a gap "
@@ -91,10 +91,10 @@ static bool find_two_time_scales(const struct judge *judge, const struct trial *
     return false;
 }
 
-static bool find_drift(const struct trial *trial, double inside, struct causes *causes)
+static bool find_drift(const struct sample_set *set, double inside, struct causes *causes)
 {
     struct skew skew;
-    if (!fit_drift(trial, &skew) || !explains(inside, share_inside(trial, skew)))
+    if (!fit_drift(set, &skew) || !explains(inside, share_inside(set, skew)))
         return false;
     int64_t ppb = (int64_t)(skew.rate * 1e9);
     struct cause *cause = causes_add(
@@ -113,8 +113,8 @@ static bool some_stream_stayed(const struct judge *judge, const struct phase_fit
 {
     nanos needed = nanos_min(llabs(fit->least), llabs(fit->most));
     for (size_t i = 0; i < judge->expectation->flows.count; i++) {
-        const struct flow *flow = &judge->expectation->flows.items[i];
-        const struct tally *tally = &judge->tallies[i];
+        const struct expected_flow *flow = &judge->expectation->flows.items[i];
+        const struct flow_tally *tally = &judge->tallies[i];
         if (flow->stream && !flow->over_radio &&
             tally_leading(tally, flow)->count >= FEWEST_FRAMES && !tally->counts.early &&
             !tally->counts.late &&
@@ -125,10 +125,10 @@ static bool some_stream_stayed(const struct judge *judge, const struct phase_fit
     return false;
 }
 
-static void add_phase_error(const struct trial *trial, const struct phase_fit *fit,
+static void add_phase_error(const struct sample_set *set, const struct phase_fit *fit,
                             const char *when, struct causes *causes)
 {
-    const struct expectation *expectation = trial->expectation;
+    const struct expectation *expectation = set->expectation;
     bool alone = expectation->bundle && expectation->flows.count == 1;
     causes_add(
         causes, CAUSE_PHASE_ERROR,
@@ -140,23 +140,23 @@ static void add_phase_error(const struct trial *trial, const struct phase_fit *f
         ->offset = fit->offset;
 }
 
-static bool find_phase_error(const struct judge *judge, const struct trial *trial, double inside,
+static bool find_phase_error(const struct judge *judge, const struct sample_set *set, double inside,
                              struct causes *causes)
 {
-    struct phase_fit fit = fit_phase(trial);
+    struct phase_fit fit = fit_phase(set);
     if (!explains(inside, fit.share) || some_stream_stayed(judge, &fit))
         return false;
-    add_phase_error(trial, &fit, "All", causes);
+    add_phase_error(set, &fit, "All", causes);
     return true;
 }
 
 /* The frames were in time at first, and then a clock moved. */
-static bool find_phase_step(const struct trial *trial, struct causes *causes)
+static bool find_phase_step(const struct sample_set *set, struct causes *causes)
 {
-    struct trial rest = *trial;
+    struct sample_set rest = *set;
     for (; rest.count && sample_is_inside(&rest, 0, 0); rest.count--)
         rest.samples++;
-    if (rest.count == trial->count || rest.count < 4 * FEWEST_FRAMES)
+    if (rest.count == set->count || rest.count < 4 * FEWEST_FRAMES)
         return false;
     struct phase_fit fit = fit_phase(&rest);
     if (share_inside(&rest, (struct skew){0}) > 1 - EXPLAINED || fit.share < EXPLAINED)
@@ -168,23 +168,23 @@ static bool find_phase_step(const struct trial *trial, struct causes *causes)
     return true;
 }
 
-bool find_clock_fault(const struct inquiry *inquiry, const struct trial *trial,
+bool find_clock_fault(const struct cause_input *input, const struct sample_set *set,
                       struct causes *causes)
 {
-    const struct judge *judge = inquiry->judge;
-    double inside = share_inside(trial, (struct skew){0});
+    const struct judge *judge = input->judge;
+    double inside = share_inside(set, (struct skew){0});
     /* A stray frame or two can always be shifted inside, and mean nothing. */
-    if (inside > 0 && (inside >= EXPLAINED || (1 - inside) * (double)trial->count < FEWEST_FRAMES))
+    if (inside > 0 && (inside >= EXPLAINED || (1 - inside) * (double)set->count < FEWEST_FRAMES))
         return false;
-    if (find_tai_error(inquiry, trial, inside, causes) ||
-        find_two_time_scales(judge, trial, inside, causes) || find_drift(trial, inside, causes))
+    if (find_tai_error(input, set, inside, causes) ||
+        find_two_time_scales(judge, set, inside, causes) || find_drift(set, inside, causes))
         return true;
     bool clocked = false;
     for (size_t i = 0; i < judge->expectation->flows.count; i++) {
-        const struct counts *counts = &judge->tallies[i].counts;
+        const struct frame_counts *counts = &judge->tallies[i].counts;
         clocked |= (counts->early || counts->late) && !leaves_unheld(judge, i) &&
                    !judge->expectation->flows.items[i].over_radio;
     }
     return clocked &&
-           (find_phase_error(judge, trial, inside, causes) || find_phase_step(trial, causes));
+           (find_phase_error(judge, set, inside, causes) || find_phase_step(set, causes));
 }

@@ -7,10 +7,10 @@
 #define EXPLAINED 0.98
 
 /* Samples by rising time, and the windows that they should keep. */
-struct trial {
+struct sample_set {
     const struct expectation *expectation;
     nanos slack;
-    const struct sample *samples;
+    const struct frame_sample *samples;
     size_t count;
 };
 
@@ -26,14 +26,15 @@ struct phase_fit {
     double share;      /* of the samples that are then inside */
 };
 
-bool sample_is_inside(const struct trial *trial, size_t index, nanos offset);
-double share_inside(const struct trial *trial, struct skew skew);
+bool sample_is_inside(const struct sample_set *set, size_t index, nanos offset);
+double share_inside(const struct sample_set *set, struct skew skew);
 
-/* The samples of one flow. `room` must hold as many as the whole trial. */
-struct trial trial_of_flow(const struct trial *trial, uint32_t flow, struct sample *room);
+/* The samples of one flow. `buffer` must hold as many as the whole set. */
+struct sample_set samples_of_flow(const struct sample_set *set, uint32_t flow,
+                                  struct frame_sample *buffer);
 
 /* Of equally good offsets, the smallest. */
-struct phase_fit fit_phase(const struct trial *trial);
+struct phase_fit fit_phase(const struct sample_set *set);
 
-/* False unless a drift explains the trial, and both its halves drift alike. */
-bool fit_drift(const struct trial *trial, struct skew *skew);
+/* False unless a drift explains the set, and both its halves drift alike. */
+bool fit_drift(const struct sample_set *set, struct skew *skew);

@@ -2,67 +2,69 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
-#include "agent/verify/cause/suspects.h"
+#include "agent/verify/cause/finders.h"
 #include "proto/base/quantity.h"
 
-enum conduct {
+enum timing_pattern {
     UNKNOWN, /* too few frames */
     IN_STEP,
     SHIFTED,
     DRIFTING,
-    OTHER_RHYTHM,
+    OTHER_PERIOD,
     SCATTERED,
     UNHELD,
     RADIO_MOVED,
-    CONDUCT_COUNT,
+    PATTERN_COUNT,
 };
 
-struct suspect {
-    enum conduct conduct;
+struct flow_timing {
+    enum timing_pattern pattern;
     struct skew skew;
 };
 
-struct lineup {
-    struct suspect *suspects; /* one for each flow */
-    size_t counts[CONDUCT_COUNT];
+struct port_timing {
+    struct flow_timing *flows; /* one for each flow */
+    size_t counts[PATTERN_COUNT];
     bool shifted_alike;
 };
 
-bool find_rival(const struct inquiry *inquiry, const struct trial *trial, struct causes *causes)
+bool find_compared_bundle(const struct cause_input *input, const struct sample_set *set,
+                          struct causes *causes)
 {
-    const struct expectation *rival = inquiry->rival;
-    if (!rival)
+    const struct expectation *compared = input->compared;
+    if (!compared)
         return false;
-    struct directory directory;
-    directory_create(&directory, rival->flows.count);
-    for (uint32_t i = 0; i < rival->flows.count; i++)
-        directory_add(&directory, rival->flows.items[i].stream, i);
-    struct sample *samples = NEW(struct sample, trial->count);
-    struct trial other = {rival, trial->slack - trial->expectation->guard + rival->guard, samples,
-                          0};
-    for (const struct sample *sample = trial->samples; sample < trial->samples + trial->count;
+    struct stream_index streams;
+    stream_index_create(&streams, compared->flows.count);
+    for (uint32_t i = 0; i < compared->flows.count; i++)
+        stream_index_add(&streams, compared->flows.items[i].stream, i);
+    struct frame_sample *samples = NEW(struct frame_sample, set->count);
+    struct sample_set other = {compared, set->slack - set->expectation->guard + compared->guard,
+                               samples, 0};
+    for (const struct frame_sample *sample = set->samples; sample < set->samples + set->count;
          sample++) {
-        const Gatewright__Stream *stream = trial->expectation->flows.items[sample->flow].stream;
-        uint32_t flow = directory_place(&directory, stream_identity(stream))->value;
+        const Gatewright__Stream *stream = set->expectation->flows.items[sample->flow].stream;
+        uint32_t flow = stream_index_place(&streams, stream_identity(stream))->value;
         if (flow != NOT_LISTED)
-            samples[other.count++] = (struct sample){sample->time, flow};
+            samples[other.count++] = (struct frame_sample){sample->time, flow};
     }
     double explained =
-        share_inside(&other, (struct skew){0}) * (double)other.count / (double)trial->count;
-    bool fits = explained >= EXPLAINED && explained > share_inside(trial, (struct skew){0});
+        share_inside(&other, (struct skew){0}) * (double)other.count / (double)set->count;
+    bool fits = explained >= EXPLAINED && explained > share_inside(set, (struct skew){0});
     if (fits)
-        causes_add(
-            causes, CAUSE_OTHER_SCHEDULE,
-            mem_format("The frames follow the other bundle: revision %" PRIu64 ", compilation %s.",
-                       rival->bundle->header->revision, bundle_compilation(rival->bundle).text));
+        causes_add(causes, CAUSE_OTHER_SCHEDULE,
+                   mem_format("The frames follow the other bundle: revision %" PRIu64
+                              ", compilation %s.",
+                              compared->bundle->header->revision,
+                              bundle_compilation(compared->bundle).text));
     free(samples);
-    directory_free(&directory);
+    stream_index_free(&streams);
     return fits;
 }
 
 bool leaves_unheld(const struct judge *judge, size_t flow)
 {
-    const struct tally *tally = &judge->tallies[flow];
+    const struct flow_tally *tally = &judge->tallies[flow];
     if (!judge->expectation->flows.items[flow].released || tally->counts.early < FEWEST_FRAMES)
         return false;
     /* A gate that merely runs early lets frames out evenly. */
@@ -70,64 +72,65 @@ bool leaves_unheld(const struct judge *judge, size_t flow)
     return distribution_quantile(&tally->after_open, 750) - earliest > -earliest / 10;
 }
 
-static struct suspect examine(const struct judge *judge, uint32_t index, const struct trial *own)
+static struct flow_timing classify_flow(const struct judge *judge, uint32_t index,
+                                        const struct sample_set *own)
 {
-    const struct flow *flow = &judge->expectation->flows.items[index];
-    const struct counts *counts = &judge->tallies[index].counts;
-    struct suspect suspect = {UNKNOWN, {0}};
+    const struct expected_flow *flow = &judge->expectation->flows.items[index];
+    const struct frame_counts *counts = &judge->tallies[index].counts;
+    struct flow_timing timing = {UNKNOWN, {0}};
     if (own->count < FEWEST_FRAMES)
-        return suspect;
+        return timing;
     if (flow->over_radio && counts->early + counts->late)
-        return (struct suspect){.conduct = RADIO_MOVED};
+        return (struct flow_timing){.pattern = RADIO_MOVED};
     if (counts->early + counts->late < nanos_max(counts->frames / 10, FEWEST_FRAMES))
-        return (struct suspect){.conduct = IN_STEP};
+        return (struct flow_timing){.pattern = IN_STEP};
     if (leaves_unheld(judge, index))
-        return (struct suspect){.conduct = UNHELD};
-    if (flow->stream && fit_drift(own, &suspect.skew))
-        return (struct suspect){DRIFTING, suspect.skew};
+        return (struct flow_timing){.pattern = UNHELD};
+    if (flow->stream && fit_drift(own, &timing.skew))
+        return (struct flow_timing){DRIFTING, timing.skew};
     struct phase_fit fit = fit_phase(own);
     if (fit.share >= EXPLAINED)
-        return (struct suspect){SHIFTED, {.offset = fit.offset}};
+        return (struct flow_timing){SHIFTED, {.offset = fit.offset}};
     /* Frames at random times are missing as often as doubled, and do little better than chance. */
-    double chance = cadence_share(&flow->cadence, own->slack);
+    double chance = series_share(&flow->series, own->slack);
     bool rhythm = flow->stream ? llabs(counts->missing - counts->duplicated) > counts->frames / 5
                                : fit.share > chance + 0.6 * (1 - chance);
-    return (struct suspect){.conduct = rhythm ? OTHER_RHYTHM : SCATTERED};
+    return (struct flow_timing){.pattern = rhythm ? OTHER_PERIOD : SCATTERED};
 }
 
-static struct lineup line_up(const struct judge *judge, const struct trial *trial)
+static struct port_timing classify_flows(const struct judge *judge, const struct sample_set *set)
 {
     size_t flow_count = judge->expectation->flows.count;
-    struct lineup lineup = {.suspects = NEW(struct suspect, flow_count)};
-    struct sample *room = NEW(struct sample, trial->count);
+    struct port_timing port = {.flows = NEW(struct flow_timing, flow_count)};
+    struct frame_sample *buffer = NEW(struct frame_sample, set->count);
     for (uint32_t i = 0; i < flow_count; i++) {
-        struct trial own = trial_of_flow(trial, i, room);
-        lineup.suspects[i] = examine(judge, i, &own);
-        lineup.counts[lineup.suspects[i].conduct]++;
+        struct sample_set own = samples_of_flow(set, i, buffer);
+        port.flows[i] = classify_flow(judge, i, &own);
+        port.counts[port.flows[i].pattern]++;
     }
-    struct trial shifted = {trial->expectation, trial->slack, room, 0};
-    for (size_t i = 0; i < trial->count; i++)
-        if (lineup.suspects[trial->samples[i].flow].conduct == SHIFTED)
-            room[shifted.count++] = trial->samples[i];
-    lineup.shifted_alike = !shifted.count || fit_phase(&shifted).share >= EXPLAINED;
-    free(room);
-    return lineup;
+    struct sample_set shifted = {set->expectation, set->slack, buffer, 0};
+    for (size_t i = 0; i < set->count; i++)
+        if (port.flows[set->samples[i].flow].pattern == SHIFTED)
+            buffer[shifted.count++] = set->samples[i];
+    port.shifted_alike = !shifted.count || fit_phase(&shifted).share >= EXPLAINED;
+    free(buffer);
+    return port;
 }
 
-static void blame_stream(const struct flow *flow, const struct suspect *suspect,
-                         struct causes *causes)
+static void report_stream(const struct expected_flow *flow, const struct flow_timing *timing,
+                          struct causes *causes)
 {
-    nanos offset = suspect->skew.offset;
-    int64_t ppb = (int64_t)(suspect->skew.rate * 1e9);
+    nanos offset = timing->skew.offset;
+    int64_t ppb = (int64_t)(timing->skew.rate * 1e9);
     char *how;
-    if (suspect->conduct == SHIFTED)
+    if (timing->pattern == SHIFTED)
         how = mem_format("is %s %s throughout", format_duration(llabs(offset)).text,
                          late_or_early(offset));
-    else if (suspect->conduct == DRIFTING)
+    else if (timing->pattern == DRIFTING)
         how = mem_format("drifts by %s ppm", format_decimal(ppb, 1000).text);
     else
-        how = mem_text(suspect->conduct == SCATTERED ? "keeps no steady time"
-                                                     : "keeps another period");
+        how = mem_text(timing->pattern == SCATTERED ? "keeps no steady time"
+                                                    : "keeps another period");
     struct cause *cause =
         causes_add(causes, CAUSE_TALKER,
                    mem_format("Stream %s %s, unlike others here. Its talker is out of step, or "
@@ -139,37 +142,37 @@ static void blame_stream(const struct flow *flow, const struct suspect *suspect,
     cause->drift_ppb = ppb;
 }
 
-static void blame_streams(const struct judge *judge, const struct lineup *lineup, bool talkers,
-                          struct causes *causes)
+static void report_streams(const struct judge *judge, const struct port_timing *port, bool talkers,
+                           struct causes *causes)
 {
     for (size_t i = 0; i < judge->expectation->flows.count && causes->list.count < MOST_CAUSES;
          i++) {
-        const struct flow *flow = &judge->expectation->flows.items[i];
-        const struct counts *counts = &judge->tallies[i].counts;
-        enum conduct conduct = lineup->suspects[i].conduct;
-        if (conduct == RADIO_MOVED)
+        const struct expected_flow *flow = &judge->expectation->flows.items[i];
+        const struct frame_counts *counts = &judge->tallies[i].counts;
+        enum timing_pattern pattern = port->flows[i].pattern;
+        if (pattern == RADIO_MOVED)
             causes_add(causes, CAUSE_RADIO,
                        mem_format("Stream %s comes off its radio too early %" PRId64
                                   " times and too late %" PRId64 " times.",
                                   flow->name, counts->early, counts->late))
                 ->stream = flow->name;
-        else if (talkers && conduct >= SHIFTED && conduct <= SCATTERED)
-            blame_stream(flow, &lineup->suspects[i], causes);
+        else if (talkers && pattern >= SHIFTED && pattern <= SCATTERED)
+            report_stream(flow, &port->flows[i], causes);
     }
 }
 
-void find_stray_flows(const struct inquiry *inquiry, const struct trial *trial,
+void find_stray_flows(const struct cause_input *input, const struct sample_set *set,
                       struct causes *causes)
 {
-    const struct judge *judge = inquiry->judge;
-    struct lineup lineup = line_up(judge, trial);
-    const size_t *counts = lineup.counts;
-    size_t steady = counts[SHIFTED] + counts[OTHER_RHYTHM];
+    const struct judge *judge = input->judge;
+    struct port_timing port = classify_flows(judge, set);
+    const size_t *counts = port.counts;
+    size_t steady = counts[SHIFTED] + counts[OTHER_PERIOD];
     size_t astray = steady + counts[DRIFTING] + counts[SCATTERED];
     /* One talker moves its streams alike, and leaves the others where they are. */
     bool talkers = judge->expectation->bundle && counts[IN_STEP] &&
                    (astray <= counts[IN_STEP] ||
-                    (lineup.shifted_alike && !counts[OTHER_RHYTHM] && !counts[SCATTERED]));
+                    (port.shifted_alike && !counts[OTHER_PERIOD] && !counts[SCATTERED]));
     if (counts[UNHELD])
         causes_add(causes, CAUSE_GATES_ABSENT,
                    mem_text("Frames from a radio leave as they come, and are not held until their "
@@ -182,6 +185,6 @@ void find_stray_flows(const struct inquiry *inquiry, const struct trial *trial,
         causes_add(causes, CAUSE_GATES_ABSENT,
                    mem_text("The frames leave at all times of the cycle: the gates are absent or "
                             "frozen open, or they run at an unrelated cycle."));
-    blame_streams(judge, &lineup, talkers, causes);
-    free(lineup.suspects);
+    report_streams(judge, &port, talkers, causes);
+    free(port.flows);
 }

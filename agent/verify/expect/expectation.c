@@ -34,30 +34,31 @@ static struct expectation *expectation_create(struct viewpoint viewpoint)
 }
 
 /* A link's window as the capture sees it, counted from its start at the sender. */
-static struct window seen_window(const Gatewright__Link *link, struct viewpoint viewpoint)
+static struct series_window seen_window(const Gatewright__Link *link, struct viewpoint viewpoint)
 {
     if (viewpoint.ingress == viewpoint.neighbour)
-        return (struct window){.close = link->window_ns};
+        return (struct series_window){.close = link->window_ns};
     if (*link->radio)
-        return (struct window){.open = link->least_delay_ns, .close = link->arrival_ns + 1};
+        return (struct series_window){.open = link->least_delay_ns, .close = link->arrival_ns + 1};
     /* A host stamps a frame only once it is whole, which can be as late as its arrival. */
     nanos length = nanos_max(link->window_ns, link->arrival_ns - link->propagation_ns);
     nanos delay = viewpoint.delay_given ? viewpoint.link_delay : link->propagation_ns;
-    return (struct window){.open = delay, .close = delay + length};
+    return (struct series_window){.open = delay, .close = delay + length};
 }
 
-static struct flow *add_stream(struct expectation *expectation, const Gatewright__Stream *stream,
-                               const int64_t *starts, struct window window)
+static struct expected_flow *add_stream(struct expectation *expectation,
+                                        const Gatewright__Stream *stream, const int64_t *starts,
+                                        struct series_window window)
 {
-    struct flow flow = {.name = stream->name,
-                        .stream = stream,
-                        .frames = (uint32_t)stream->n_frame_sizes,
-                        .largest_frame = stream_largest_frame(stream),
-                        .cadence.repeat = stream_repeat(stream)};
-    nanos repeat = flow.cadence.repeat, close = nanos_max(window.close, window.open + 1);
+    struct expected_flow flow = {.name = stream->name,
+                                 .stream = stream,
+                                 .frames = (uint32_t)stream->n_frame_sizes,
+                                 .largest_frame = stream_largest_frame(stream),
+                                 .series.repeat = stream_repeat(stream)};
+    nanos repeat = flow.series.repeat, close = nanos_max(window.close, window.open + 1);
     for (size_t i = 0; i < stream->instance_count; i++)
-        cadence_add(&flow.cadence, starts[i] + window.open, starts[i] + close);
-    cadence_finish(&flow.cadence);
+        series_add(&flow.series, starts[i] + window.open, starts[i] + close);
+    series_finish(&flow.series);
     expectation->cycle = expectation->cycle / nanos_gcd(expectation->cycle, repeat) * repeat;
     expectation->overhang =
         nanos_max(expectation->overhang, starts[stream->instance_count - 1] + close - repeat);
@@ -68,13 +69,13 @@ static struct flow *add_stream(struct expectation *expectation, const Gatewright
 static void add_egress(struct expectation *expectation, const Gatewright__Stream *stream,
                        const Gatewright__Egress *egress, struct viewpoint viewpoint)
 {
-    struct window window = seen_window(egress->links[0], viewpoint);
+    struct series_window window = seen_window(egress->links[0], viewpoint);
     for (size_t i = 1; i < egress->n_links; i++) {
-        struct window other = seen_window(egress->links[i], viewpoint);
+        struct series_window other = seen_window(egress->links[i], viewpoint);
         window.open = nanos_min(window.open, other.open);
         window.close = nanos_max(window.close, other.close);
     }
-    struct flow *flow = add_stream(expectation, stream, egress->starts_ns, window);
+    struct expected_flow *flow = add_stream(expectation, stream, egress->starts_ns, window);
     flow->traffic_class = egress->traffic_class;
     flow->over_radio = viewpoint.neighbour && *egress->links[0]->radio;
     flow->released = stream->ingress && *stream->ingress->link->radio && !flow->over_radio;
@@ -98,16 +99,17 @@ static void add_streams(struct expectation *expectation, struct viewpoint viewpo
 
 static int compare_windows(const void *a, const void *b)
 {
-    return COMPARE(((const struct window *)a)->open, ((const struct window *)b)->open);
+    return COMPARE(((const struct series_window *)a)->open,
+                   ((const struct series_window *)b)->open);
 }
 
 /*
  * Best effort is shut from a window's start until a guard after its end. Its last frame may be
  * stamped a guard late, and at the far end its next one a guard early.
  */
-static void reserve_windows(struct expectation *expectation, const struct flow *flow)
+static void reserve_windows(struct expectation *expectation, const struct expected_flow *flow)
 {
-    const struct cadence *cadence = &flow->cadence;
+    const struct window_series *series = &flow->series;
     const Gatewright__Ingress *ingress = flow->stream->ingress;
     const Gatewright__Link *link =
         expectation->ingress
@@ -116,21 +118,21 @@ static void reserve_windows(struct expectation *expectation, const struct flow *
                   ->links[0];
     nanos length =
         link->window_ns - (expectation->direction == DIRECTION_IN ? expectation->guard : 0);
-    for (nanos round = 0; length > 0 && round < expectation->cycle; round += cadence->repeat)
-        for (size_t i = 0; i < cadence->windows.count; i++) {
-            nanos open = round + cadence->windows.items[i].open + expectation->guard;
+    for (nanos round = 0; length > 0 && round < expectation->cycle; round += series->repeat)
+        for (size_t i = 0; i < series->windows.count; i++) {
+            nanos open = round + series->windows.items[i].open + expectation->guard;
             open = nanos_wrap(open, expectation->cycle);
-            cadence_add(&expectation->reserved, open, open + length);
+            series_add(&expectation->reserved, open, open + length);
         }
 }
 
 static bool reserve(struct expectation *expectation, struct error *error)
 {
-    struct cadence *reserved = &expectation->reserved;
+    struct window_series *reserved = &expectation->reserved;
     reserved->repeat = expectation->cycle;
     int64_t count = 0;
     for (size_t i = 0; i < expectation->flows.count; i++) {
-        const struct flow *flow = &expectation->flows.items[i];
+        const struct expected_flow *flow = &expectation->flows.items[i];
         count += expectation->cycle / flow->stream->period_ns;
         if (count > MOST_RESERVED_WINDOWS)
             return fail(error, STATUS_BAD_INPUT, "the port has more than %d windows in its cycle",
@@ -139,9 +141,10 @@ static bool reserve(struct expectation *expectation, struct error *error)
         if (!flow->over_radio)
             reserve_windows(expectation, flow);
     }
-    sort(reserved->windows.items, reserved->windows.count, sizeof(struct window), compare_windows);
-    cadence_merge(reserved);
-    cadence_finish(reserved);
+    sort(reserved->windows.items, reserved->windows.count, sizeof(struct series_window),
+         compare_windows);
+    series_merge(reserved);
+    series_finish(reserved);
     return true;
 }
 
@@ -189,33 +192,33 @@ struct expectation *expectation_of_port(const struct bundle *bundle, const char 
 }
 
 /* As IEEE 802.1Q has it, the cycle cuts a longer list short and stretches a shorter one's end. */
-static void add_class(struct expectation *expectation, const struct gate_schedule *schedule,
+static void add_class(struct expectation *expectation, const struct taprio_schedule *schedule,
                       uint32_t traffic_class, nanos base)
 {
     char name[24];
     snprintf(name, sizeof name, "class %u", traffic_class);
-    struct flow flow = {.name = arena_text(&expectation->names, name),
-                        .traffic_class = traffic_class,
-                        .cadence.repeat = expectation->cycle};
+    struct expected_flow flow = {.name = arena_text(&expectation->names, name),
+                                 .traffic_class = traffic_class,
+                                 .series.repeat = expectation->cycle};
     nanos open = 0;
     for (size_t i = 0; i < schedule->steps.count && open < expectation->cycle; i++) {
         const struct gate_step *step = &schedule->steps.items[i];
         nanos close = i + 1 < schedule->steps.count ? open + step->interval : expectation->cycle;
         if (step->gate_states >> traffic_class & 1)
-            cadence_add(&flow.cadence, base + open, base + nanos_min(close, expectation->cycle));
+            series_add(&flow.series, base + open, base + nanos_min(close, expectation->cycle));
         open = close;
     }
-    cadence_merge(&flow.cadence);
-    cadence_finish(&flow.cadence);
-    const struct window *first = flow.cadence.windows.items;
-    if (!flow.cadence.windows.count)
+    series_merge(&flow.series);
+    series_finish(&flow.series);
+    const struct series_window *first = flow.series.windows.items;
+    if (!flow.series.windows.count)
         flow.gating = NEVER_OPEN;
     else if (first->close - first->open == expectation->cycle)
         flow.gating = ALWAYS_OPEN;
     PUSH(expectation->flows, flow);
 }
 
-struct expectation *expectation_of_gates(const struct gate_schedule *schedule,
+struct expectation *expectation_of_gates(const struct taprio_schedule *schedule,
                                          struct viewpoint viewpoint, struct error *error)
 {
     nanos sum = 0;
@@ -251,9 +254,9 @@ void expectation_free(struct expectation *expectation)
     if (!expectation)
         return;
     for (size_t i = 0; i < expectation->flows.count; i++)
-        cadence_free(&expectation->flows.items[i].cadence);
+        series_free(&expectation->flows.items[i].series);
     free(expectation->flows.items);
-    cadence_free(&expectation->reserved);
+    series_free(&expectation->reserved);
     arena_free(&expectation->names);
     free(expectation);
 }

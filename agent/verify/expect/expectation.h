@@ -2,8 +2,8 @@
 #pragma once
 
 #include "agent/verify/capture/frame.h"
-#include "agent/verify/expect/cadence.h"
-#include "agent/verify/expect/gate_schedule.h"
+#include "agent/verify/expect/taprio_schedule.h"
+#include "agent/verify/expect/window_series.h"
 
 /* Where a capture was taken, and which of a port's two directions it is to show. */
 struct viewpoint {
@@ -20,7 +20,7 @@ enum gating {
 };
 
 /* A stream, or a traffic class of a schedule that has no streams. */
-struct flow {
+struct expected_flow {
     const char *name;
     const Gatewright__Stream *stream; /* NULL for a class */
     uint32_t traffic_class;           /* 0 if the stream comes in */
@@ -29,7 +29,7 @@ struct flow {
     bool over_radio; /* it is seen after a radio and before any buffer */
     uint32_t frames; /* in each window; 0 for a class */
     uint32_t largest_frame;
-    struct cadence cadence;
+    struct window_series series;
 };
 
 struct expectation {
@@ -42,16 +42,16 @@ struct expectation {
     nanos cycle; /* all windows repeat after this */
     /* How long frames are still under way here after the end of the cycle that sent them. */
     nanos overhang;
-    VECTOR(struct flow) flows;
+    VECTOR(struct expected_flow) flows;
     uint8_t class_of_priority[PRIORITY_COUNT];
-    struct cadence reserved; /* when no frame but a stream's may begin */
+    struct window_series reserved; /* when no frame but a stream's may begin */
     struct arena names;
 };
 
 /* A port by which no stream leaves is always seen as ingress. The bundle must outlive this. */
 MUST_USE struct expectation *expectation_of_port(const struct bundle *bundle, const char *interface,
                                                  struct viewpoint viewpoint, struct error *error);
-MUST_USE struct expectation *expectation_of_gates(const struct gate_schedule *schedule,
+MUST_USE struct expectation *expectation_of_gates(const struct taprio_schedule *schedule,
                                                   struct viewpoint viewpoint, struct error *error);
 void expectation_free(struct expectation *expectation);
 

@@ -2,9 +2,9 @@
 
 #include "agent/kernel/clock.h"
 #include "agent/kernel/running_gates.h"
-#include "agent/verify/expect/gate_schedule.h"
+#include "agent/verify/expect/taprio_schedule.h"
 
-static bool copy_schedule(const struct taprio *taprio, struct gate_schedule *schedule,
+static bool copy_schedule(const struct taprio *taprio, struct taprio_schedule *schedule,
                           struct error *error)
 {
     const struct gcl *list = &taprio->operating;
@@ -18,10 +18,10 @@ static bool copy_schedule(const struct taprio *taprio, struct gate_schedule *sch
         warning("another schedule is pending; frames are judged against the one that runs now");
     if (!taprio->offload && taprio->clock != CLOCK_TAI)
         warning("the gates do not follow CLOCK_TAI: --tai-offset must lead to their clock");
-    *schedule = (struct gate_schedule){.class_count = taprio->class_count,
-                                       .base_time = list->base_time,
-                                       .cycle_time = list->cycle_time,
-                                       .offloaded = taprio->offload || taprio->txtime_assist};
+    *schedule = (struct taprio_schedule){.class_count = taprio->class_count,
+                                         .base_time = list->base_time,
+                                         .cycle_time = list->cycle_time,
+                                         .offloaded = taprio->offload || taprio->txtime_assist};
     memcpy(schedule->class_of_priority, taprio->class_of_priority, PRIORITY_COUNT);
     for (size_t i = 0; i < list->entries.count; i++)
         PUSH(schedule->steps, (struct gate_step){list->entries.items[i].gate_states,
@@ -29,11 +29,11 @@ static bool copy_schedule(const struct taprio *taprio, struct gate_schedule *sch
     return true;
 }
 
-bool gate_schedule_running(const char *interface, struct gate_schedule *schedule,
-                           struct error *error)
+bool taprio_schedule_running(const char *interface, struct taprio_schedule *schedule,
+                             struct error *error)
 {
     struct taprio taprio;
-    *schedule = (struct gate_schedule){0};
+    *schedule = (struct taprio_schedule){0};
     if (!running_gates_read(interface, &taprio, error))
         return false;
     bool done = copy_schedule(&taprio, schedule, error) || fail_within(error, "%s", interface);

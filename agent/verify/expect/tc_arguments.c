@@ -1,4 +1,4 @@
-#include "agent/verify/expect/gate_schedule.h"
+#include "agent/verify/expect/taprio_schedule.h"
 
 #include <ctype.h>
 #include <errno.h>
@@ -15,19 +15,19 @@ enum {
     FULL_OFFLOAD_FLAG = 2,
 };
 
-struct parser {
+struct tc_parser {
     char *word, *rest;
-    struct gate_schedule *schedule;
+    struct taprio_schedule *schedule;
     struct error *error;
 };
 
-static void advance(struct parser *parser)
+static void advance(struct tc_parser *parser)
 {
     parser->word = strtok_r(NULL, SPACES, &parser->rest);
 }
 
 /* `base` as in strtoll; tc reads most numbers in base 0. */
-static bool read_number(struct parser *parser, int base, int64_t least, int64_t most,
+static bool read_number(struct tc_parser *parser, int base, int64_t least, int64_t most,
                         int64_t *value)
 {
     if (!parser->word)
@@ -43,12 +43,12 @@ static bool read_number(struct parser *parser, int base, int64_t least, int64_t 
     return true;
 }
 
-static bool at_number(const struct parser *parser)
+static bool at_number(const struct tc_parser *parser)
 {
     return parser->word && isdigit((unsigned char)*parser->word);
 }
 
-static bool read_class_count(struct parser *parser)
+static bool read_class_count(struct tc_parser *parser)
 {
     int64_t count;
     if (!read_number(parser, 10, 1, PRIORITY_COUNT, &count))
@@ -57,7 +57,7 @@ static bool read_class_count(struct parser *parser)
     return true;
 }
 
-static bool read_map(struct parser *parser)
+static bool read_map(struct tc_parser *parser)
 {
     int64_t traffic_class;
     for (size_t i = 0; i < PRIORITY_COUNT && at_number(parser); i++) {
@@ -68,17 +68,17 @@ static bool read_map(struct parser *parser)
     return true;
 }
 
-static bool read_base_time(struct parser *parser)
+static bool read_base_time(struct tc_parser *parser)
 {
     return read_number(parser, 10, INT64_MIN, INT64_MAX, &parser->schedule->base_time);
 }
 
-static bool read_cycle_time(struct parser *parser)
+static bool read_cycle_time(struct tc_parser *parser)
 {
     return read_number(parser, 10, 0, LONGEST_DURATION, &parser->schedule->cycle_time);
 }
 
-static bool read_flags(struct parser *parser)
+static bool read_flags(struct tc_parser *parser)
 {
     int64_t flags;
     if (!read_number(parser, 0, 0, UINT32_MAX, &flags))
@@ -87,7 +87,7 @@ static bool read_flags(struct parser *parser)
     return true;
 }
 
-static bool read_entry(struct parser *parser)
+static bool read_entry(struct tc_parser *parser)
 {
     int64_t states, interval;
     if (!parser->word || parser->word[1] || !strchr("SHR", *parser->word))
@@ -100,7 +100,7 @@ static bool read_entry(struct parser *parser)
     return true;
 }
 
-static bool read_clock(struct parser *parser)
+static bool read_clock(struct tc_parser *parser)
 {
     if (!parser->word)
         return fail(parser->error, STATUS_BAD_INPUT, "the clock is missing");
@@ -112,16 +112,16 @@ static bool read_clock(struct parser *parser)
 }
 
 /* For lists that do not bear on when a gate is open. */
-static bool skip_values(struct parser *parser)
+static bool skip_values(struct tc_parser *parser)
 {
     while (at_number(parser) || (parser->word && strchr("EP", *parser->word) && !parser->word[1]))
         advance(parser);
     return true;
 }
 
-static const struct keyword {
+static const struct tc_keyword {
     const char *name;
-    bool (*read)(struct parser *parser);
+    bool (*read)(struct tc_parser *parser);
 } keywords[] = {
     {"num_tc", read_class_count},  {"map", read_map},
     {"base-time", read_base_time}, {"cycle-time", read_cycle_time},
@@ -131,10 +131,10 @@ static const struct keyword {
     {"txtime-delay", skip_values}, {"cycle-time-extension", skip_values},
 };
 
-static bool read_argument(struct parser *parser)
+static bool read_argument(struct tc_parser *parser)
 {
     struct nearest nearest = {.typed = parser->word};
-    for (const struct keyword *keyword = keywords; keyword < keywords + COUNT_OF(keywords);
+    for (const struct tc_keyword *keyword = keywords; keyword < keywords + COUNT_OF(keywords);
          keyword++) {
         if (strcmp(parser->word, keyword->name) == 0) {
             advance(parser);
@@ -148,7 +148,7 @@ static bool read_argument(struct parser *parser)
     return fail(parser->error, STATUS_BAD_INPUT, "unknown argument '%s'", parser->word);
 }
 
-static bool check_schedule(const struct gate_schedule *schedule, struct error *error)
+static bool check_schedule(const struct taprio_schedule *schedule, struct error *error)
 {
     if (!schedule->class_count || !schedule->steps.count)
         return fail(error, STATUS_BAD_INPUT, "%s is missing",
@@ -156,12 +156,13 @@ static bool check_schedule(const struct gate_schedule *schedule, struct error *e
     return true;
 }
 
-bool gate_schedule_parse(const char *arguments, struct gate_schedule *schedule, struct error *error)
+bool taprio_schedule_parse(const char *arguments, struct taprio_schedule *schedule,
+                           struct error *error)
 {
-    *schedule = (struct gate_schedule){0};
+    *schedule = (struct taprio_schedule){0};
     const char *qdisc = strstr(arguments, "taprio");
     char *words = mem_text(qdisc ? qdisc + strlen("taprio") : arguments);
-    struct parser parser = {.schedule = schedule, .error = error};
+    struct tc_parser parser = {.schedule = schedule, .error = error};
     parser.word = strtok_r(words, SPACES, &parser.rest);
     bool done = true;
     while (done && parser.word)

@@ -7,7 +7,7 @@ static uint64_t next_random(struct evidence *evidence)
     return evidence->random >> 24;
 }
 
-void evidence_keep(struct evidence *evidence, struct sample sample)
+void evidence_keep(struct evidence *evidence, struct frame_sample sample)
 {
     if (evidence->sample_count == MOST_SAMPLES) {
         evidence->sample_count /= 2;

@@ -10,7 +10,7 @@ enum {
     MOST_SAMPLES = 4096
 };
 
-struct sample {
+struct frame_sample {
     nanos time;
     uint32_t flow;
 };
@@ -19,7 +19,7 @@ struct sample {
 struct evidence {
     /* Frames spread evenly over the capture, in its order. */
     size_t sample_count;
-    struct sample samples[MOST_SAMPLES];
+    struct frame_sample samples[MOST_SAMPLES];
     uint64_t thinning, skip, random;
 
     /* The longest steps from one stamp to the next, and the frames that made them. */
@@ -31,9 +31,9 @@ struct evidence {
 /* No reordering in a host comes near this. */
 #define CLOCK_STEP (10 * MILLISECOND)
 
-void evidence_keep(struct evidence *evidence, struct sample sample);
+void evidence_keep(struct evidence *evidence, struct frame_sample sample);
 
-static inline void evidence_offer(struct evidence *evidence, struct sample sample)
+static inline void evidence_offer(struct evidence *evidence, struct frame_sample sample)
 {
     if (evidence->skip)
         evidence->skip--;

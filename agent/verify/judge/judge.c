@@ -10,7 +10,7 @@ struct judge *judge_create(const struct expectation *expectation, nanos toleranc
     struct judge *judge = NEW(struct judge, 1);
     judge->expectation = expectation;
     judge->slack = expectation->guard + tolerance - 1;
-    judge->tallies = NEW(struct tally, expectation->flows.count);
+    judge->tallies = NEW(struct flow_tally, expectation->flows.count);
     if (expectation->bundle)
         recogniser_create(&judge->recogniser, expectation);
     return judge;
@@ -26,7 +26,7 @@ void judge_free(struct judge *judge)
     free(judge);
 }
 
-static void add_finding(struct totals *totals, struct finding finding)
+static void add_finding(struct judge_totals *totals, struct frame_fault finding)
 {
     if (totals->finding_count < MOST_FINDINGS) {
         totals->findings[totals->finding_count++] = finding;
@@ -46,7 +46,7 @@ static void add_finding(struct totals *totals, struct finding finding)
     }
 }
 
-static bool is_oversized(const struct flow *flow, const struct frame *frame)
+static bool is_oversized(const struct expected_flow *flow, const struct frame *frame)
 {
     uint32_t largest = flow->largest_frame > SHORTEST_FRAME ? flow->largest_frame : SHORTEST_FRAME;
     /* A second tag is the carrier's. Exactly an FCS more is a capture that kept it. */
@@ -56,14 +56,15 @@ static bool is_oversized(const struct flow *flow, const struct frame *frame)
 
 /* Of the frame that the flow's tally has just taken. */
 RARELY static void add_faults(struct judge *judge, uint32_t index, int64_t frame,
-                              struct counts faults)
+                              struct frame_counts faults)
 {
-    struct tally *tally = &judge->tallies[index];
-    struct finding finding = {frame, index, faults.duplicated ? FAULT_DUPLICATED : FAULT_OVERSIZED,
-                              tally->latest, 0};
+    struct flow_tally *tally = &judge->tallies[index];
+    struct frame_fault finding = {
+        frame, index, faults.duplicated ? FAULT_DUPLICATED : FAULT_OVERSIZED, tally->latest, 0};
     if (faults.early || faults.late) {
         finding.fault = faults.early ? FAULT_EARLY : FAULT_LATE;
-        finding.miss = llabs(turn_miss(&tally->turn, tally->latest)) - judge->expectation->guard;
+        finding.miss =
+            llabs(occurrence_miss(&tally->occurrence, tally->latest)) - judge->expectation->guard;
     }
     counts_add(&tally->counts, &faults);
     add_finding(&judge->totals, finding);
@@ -72,9 +73,9 @@ RARELY static void add_faults(struct judge *judge, uint32_t index, int64_t frame
 static bool judge_in_flow(struct judge *judge, uint32_t index, const struct frame *frame,
                           nanos time)
 {
-    const struct flow *flow = &judge->expectation->flows.items[index];
-    struct tally *tally = &judge->tallies[index];
-    struct counts *counts = &tally->counts;
+    const struct expected_flow *flow = &judge->expectation->flows.items[index];
+    struct flow_tally *tally = &judge->tallies[index];
+    struct frame_counts *counts = &tally->counts;
     if (counts->frames++ && time < tally->latest - CLOCK_STEP)
         judge->evidence.flow_stepped_back = true;
     tally->latest = time;
@@ -83,18 +84,18 @@ static bool judge_in_flow(struct judge *judge, uint32_t index, const struct fram
     if (flow->gating == NEVER_OPEN) {
         counts->late++;
         add_finding(&judge->totals,
-                    (struct finding){frame->number, index, FAULT_GATE_SHUT, time, 0});
+                    (struct frame_fault){frame->number, index, FAULT_GATE_SHUT, time, 0});
         return true;
     }
-    cadence_follow(&flow->cadence, &tally->turn, time);
-    evidence_offer(&judge->evidence, (struct sample){time, index});
-    bool early = time < tally->turn.open - judge->slack;
-    bool late = time >= tally->turn.close + judge->slack;
+    series_follow(&flow->series, &tally->occurrence, time);
+    evidence_offer(&judge->evidence, (struct frame_sample){time, index});
+    bool early = time < tally->occurrence.open - judge->slack;
+    bool late = time >= tally->occurrence.close + judge->slack;
     bool duplicated = !tally_add(tally, flow, time), oversized = is_oversized(flow, frame);
     if (early || late || duplicated || oversized) {
         add_faults(
             judge, index, frame->number,
-            (struct counts){
+            (struct frame_counts){
                 .duplicated = duplicated, .early = early, .late = late, .oversized = oversized});
         return true;
     }
@@ -104,30 +105,30 @@ static bool judge_in_flow(struct judge *judge, uint32_t index, const struct fram
 static bool judge_best_effort(struct judge *judge, const struct frame *frame, nanos time)
 {
     const struct expectation *expectation = judge->expectation;
-    struct totals *totals = &judge->totals;
+    struct judge_totals *totals = &judge->totals;
     totals->best_effort++;
     totals->latest_best_effort = time;
-    totals->strangers += frame_is_stranger(frame);
+    totals->of_other_bundles += frame_is_of_other_bundle(frame);
     if (!expectation->reserved.windows.count)
         return false;
-    cadence_follow(&expectation->reserved, &judge->reserved, time);
+    series_follow(&expectation->reserved, &judge->reserved, time);
     nanos doubt = judge->slack - expectation->guard;
     if (time < judge->reserved.open + doubt || time >= judge->reserved.close - doubt)
         return false;
     totals->foreign++;
     totals->surely_foreign += frame->direction != DIRECTION_UNKNOWN;
-    add_finding(totals, (struct finding){frame->number, NOT_LISTED, FAULT_FOREIGN, time, 0});
+    add_finding(totals, (struct frame_fault){frame->number, NOT_LISTED, FAULT_FOREIGN, time, 0});
     return frame->direction != DIRECTION_UNKNOWN;
 }
 
 /* A stream has shown its tag, so the untagged frames that were taken for it were not its own. */
 RARELY static void take_back_guesses(struct judge *judge, uint32_t index)
 {
-    struct totals *totals = &judge->totals;
+    struct judge_totals *totals = &judge->totals;
     struct evidence *evidence = &judge->evidence;
     totals->best_effort += judge->tallies[index].guessed;
     tally_clear(&judge->tallies[index]);
-    judge->tallies[index] = (struct tally){0};
+    judge->tallies[index] = (struct flow_tally){0};
     size_t findings = 0, samples = 0;
     for (size_t i = 0; i < totals->finding_count; i++)
         if (totals->findings[i].flow != index)
@@ -142,7 +143,7 @@ RARELY static void take_back_guesses(struct judge *judge, uint32_t index)
 static uint32_t find_stream(struct judge *judge, const struct frame *frame, nanos time)
 {
     struct recogniser *recogniser = &judge->recogniser;
-    uint32_t index = directory_find(&recogniser->directory, frame);
+    uint32_t index = stream_index_find(&recogniser->streams, frame);
     if (index == NOT_LISTED) {
         index = recogniser_guess(recogniser, frame, time);
         if (index != NOT_LISTED) {
@@ -175,12 +176,12 @@ bool judge_frame(struct judge *judge, const struct frame *frame, nanos time)
     return index != OPPOSITE_STREAM && judge_in_flow(judge, index, frame, time);
 }
 
-void judge_settle(struct judge *judge, struct span watched)
+void judge_settle(struct judge *judge, struct time_span watched)
 {
     const struct expectation *expectation = judge->expectation;
     /* Talkers start and stop with a cycle, and frames under way then are no one's loss. */
     nanos edge = judge->slack + expectation->overhang;
-    struct span due = {watched.from + edge, watched.until - edge};
+    struct time_span due = {watched.from + edge, watched.until - edge};
     for (size_t i = 0; i < expectation->flows.count; i++) {
         tally_settle(&judge->tallies[i], &expectation->flows.items[i], due);
         counts_add(&judge->totals.flows, &judge->tallies[i].counts);
@@ -191,6 +192,6 @@ void judge_clear(struct judge *judge)
 {
     for (size_t i = 0; i < judge->expectation->flows.count; i++)
         tally_clear(&judge->tallies[i]);
-    judge->totals = (struct totals){0};
+    judge->totals = (struct judge_totals){0};
     memset(&judge->evidence, 0, sizeof judge->evidence);
 }

@@ -9,7 +9,7 @@ enum {
     MOST_FINDINGS = 20
 };
 
-enum fault {
+enum frame_fault_kind {
     FAULT_EARLY,
     FAULT_LATE,
     FAULT_GATE_SHUT, /* its class never opens */
@@ -18,25 +18,25 @@ enum fault {
     FAULT_FOREIGN,
 };
 
-struct finding {
+struct frame_fault {
     int64_t frame;
     uint32_t flow; /* NOT_LISTED for a foreign frame */
-    enum fault fault;
+    enum frame_fault_kind fault;
     nanos time;
     nanos miss; /* how far outside the window and its guard */
 };
 
 /* All since the last report. */
-struct totals {
-    struct counts flows;    /* summed by judge_settle */
-    int64_t best_effort;    /* of no stream */
-    int64_t foreign;        /* those of them that lie in a stream's window */
-    int64_t surely_foreign; /* and that are known to go the same way */
-    int64_t strangers, cut_short;
+struct judge_totals {
+    struct frame_counts flows; /* summed by judge_settle */
+    int64_t best_effort;       /* of no stream */
+    int64_t foreign;           /* those of them that lie in a stream's window */
+    int64_t surely_foreign;    /* and that are known to go the same way */
+    int64_t of_other_bundles, cut_short;
     nanos latest_best_effort;
     bool only_violations; /* among the findings, which are full */
     size_t finding_count;
-    struct finding findings[MOST_FINDINGS];
+    struct frame_fault findings[MOST_FINDINGS];
 };
 
 /* Read-only outside judge.c. */
@@ -44,11 +44,11 @@ struct judge {
     const struct expectation *expectation;
     nanos slack; /* a frame may be this far outside its window */
     struct recogniser recogniser;
-    struct tally *tallies; /* one for each flow */
-    struct turn reserved;
+    struct flow_tally *tallies; /* one for each flow */
+    struct occurrence reserved;
     bool begun;
     nanos previous;
-    struct totals totals;
+    struct judge_totals totals;
     struct evidence evidence;
 };
 
@@ -60,6 +60,6 @@ void judge_free(struct judge *judge);
 bool judge_frame(struct judge *judge, const struct frame *frame, nanos time);
 
 /* Counts what is missing from a span that was watched throughout, and adds up the totals. */
-void judge_settle(struct judge *judge, struct span watched);
+void judge_settle(struct judge *judge, struct time_span watched);
 /* Begins the next report's counts. */
 void judge_clear(struct judge *judge);

@@ -12,26 +12,26 @@ void recogniser_create(struct recogniser *recogniser, const struct expectation *
     const Gatewright__Content *content = expectation->bundle->content;
     recogniser->expectation = expectation;
     recogniser->seen_whole = NEW(bool, expectation->flows.count);
-    directory_create(&recogniser->directory, content->n_streams);
-    directory_create(&recogniser->addresses, expectation->flows.count);
+    stream_index_create(&recogniser->streams, content->n_streams);
+    stream_index_create(&recogniser->addresses, expectation->flows.count);
     for (size_t i = 0; i < content->n_streams; i++) {
         const Gatewright__Stream *stream = content->streams[i];
         if (stream_enters_by(content, stream, expectation->port) ||
             stream_egress(content, stream, expectation->port))
-            directory_add(&recogniser->directory, stream, OPPOSITE_STREAM);
+            stream_index_add(&recogniser->streams, stream, OPPOSITE_STREAM);
     }
     for (uint32_t i = 0; i < expectation->flows.count; i++) {
         Gatewright__Stream stream = *expectation->flows.items[i].stream;
-        directory_add(&recogniser->directory, &stream, i);
+        stream_index_add(&recogniser->streams, &stream, i);
         stream.vlan = stream.pcp = 0;
-        directory_add(&recogniser->addresses, &stream, i);
+        stream_index_add(&recogniser->addresses, &stream, i);
     }
 }
 
 void recogniser_free(struct recogniser *recogniser)
 {
-    directory_free(&recogniser->directory);
-    directory_free(&recogniser->addresses);
+    stream_index_free(&recogniser->streams);
+    stream_index_free(&recogniser->addresses);
     free(recogniser->seen_whole);
 }
 
@@ -66,16 +66,16 @@ uint32_t recogniser_guess(const struct recogniser *recogniser, const struct fram
 {
     const struct expectation *expectation = recogniser->expectation;
     if (frame->destination &&
-        (frame->tag_count || directory_find(&recogniser->addresses, frame) == NOT_LISTED))
+        (frame->tag_count || stream_index_find(&recogniser->addresses, frame) == NOT_LISTED))
         return NOT_LISTED;
     uint32_t best = NOT_LISTED;
     nanos best_cost = INT64_MAX;
     for (uint32_t i = 0; i < expectation->flows.count; i++) {
-        const struct flow *flow = &expectation->flows.items[i];
+        const struct expected_flow *flow = &expectation->flows.items[i];
         if ((frame->destination && recogniser->seen_whole[i]) || !could_be(flow->stream, frame))
             continue;
-        struct turn turn = cadence_find(&flow->cadence, time);
-        nanos cost = llabs(turn_miss(&turn, time));
+        struct occurrence occurrence = series_find(&flow->series, time);
+        nanos cost = llabs(occurrence_miss(&occurrence, time));
         /* Outside all windows the size says more than the distance does. */
         if (cost > expectation->guard && !size_fits(flow->stream, frame))
             cost += expectation->cycle;
@@ -87,7 +87,7 @@ uint32_t recogniser_guess(const struct recogniser *recogniser, const struct fram
     return best;
 }
 
-bool frame_is_stranger(const struct frame *frame)
+bool frame_is_of_other_bundle(const struct frame *frame)
 {
     return frame->destination && frame->tag_count && *frame->destination == ASSIGNED_FIRST_BYTE;
 }

@@ -3,14 +3,14 @@
 /* A wild stamp can put any number of windows between two frames. */
 #define MOST_MISSING (INT64_C(1) << 52)
 
-static void add_missing(struct tally *tally, int64_t instances, int64_t frames_each)
+static void add_missing(struct flow_tally *tally, int64_t instances, int64_t frames_each)
 {
     int64_t frames = nanos_min(nanos_max(instances, 0), MOST_MISSING) * frames_each;
     tally->counts.missing = nanos_min(tally->counts.missing + frames, MOST_MISSING);
 }
 
 /* Makes `instance` the current one. The very first may have begun before the capture did. */
-static void move_on(struct tally *tally, const struct flow *flow, int64_t instance)
+static void move_on(struct flow_tally *tally, const struct expected_flow *flow, int64_t instance)
 {
     if (tally->current == tally->first && !tally->first_settled)
         tally->in_first = tally->in_current;
@@ -22,9 +22,9 @@ static void move_on(struct tally *tally, const struct flow *flow, int64_t instan
     tally->in_current = 0;
 }
 
-static bool count_in_instance(struct tally *tally, const struct flow *flow)
+static bool count_in_instance(struct flow_tally *tally, const struct expected_flow *flow)
 {
-    int64_t instance = tally->turn.number;
+    int64_t instance = tally->occurrence.number;
     if (!tally->begun) {
         tally->begun = true;
         tally->first = tally->current = instance;
@@ -45,24 +45,25 @@ static bool count_in_instance(struct tally *tally, const struct flow *flow)
     return true;
 }
 
-bool tally_add(struct tally *tally, const struct flow *flow, nanos time)
+bool tally_add(struct flow_tally *tally, const struct expected_flow *flow, nanos time)
 {
-    nanos offset = time - tally->turn.open;
+    nanos offset = time - tally->occurrence.open;
     distribution_add(&tally->after_open, offset);
     if (!flow->stream) {
-        distribution_add(&tally->before_close, tally->turn.close - time);
+        distribution_add(&tally->before_close, tally->occurrence.close - time);
         return true;
     }
-    bool had_room = count_in_instance(tally, flow);
+    bool fits = count_in_instance(tally, flow);
     if (flow->frames > 1 && tally->in_current == 1 && tally->current != tally->first)
         distribution_add(&tally->leading, offset);
-    return had_room;
+    return fits;
 }
 
-static void count_missing(struct tally *tally, const struct flow *flow, struct span span)
+static void count_missing(struct flow_tally *tally, const struct expected_flow *flow,
+                          struct time_span span)
 {
-    struct turn first = cadence_find(&flow->cadence, span.from);
-    struct turn last = cadence_find(&flow->cadence, span.until);
+    struct occurrence first = series_find(&flow->series, span.from);
+    struct occurrence last = series_find(&flow->series, span.until);
     int64_t first_due = first.number + (first.open <= span.from);
     int64_t last_due = last.number - (last.close > span.until);
     if (!tally->begun) {
@@ -84,7 +85,7 @@ static void count_missing(struct tally *tally, const struct flow *flow, struct s
     }
 }
 
-void tally_settle(struct tally *tally, const struct flow *flow, struct span span)
+void tally_settle(struct flow_tally *tally, const struct expected_flow *flow, struct time_span span)
 {
     distribution_settle(&tally->after_open);
     distribution_settle(&tally->before_close);
@@ -93,21 +94,22 @@ void tally_settle(struct tally *tally, const struct flow *flow, struct span span
         count_missing(tally, flow, span);
 }
 
-void tally_clear(struct tally *tally)
+void tally_clear(struct flow_tally *tally)
 {
-    tally->counts = (struct counts){0};
+    tally->counts = (struct frame_counts){0};
     tally->guessed = 0;
     distribution_clear(&tally->after_open);
     distribution_clear(&tally->before_close);
     distribution_clear(&tally->leading);
 }
 
-const struct distribution *tally_leading(const struct tally *tally, const struct flow *flow)
+const struct distribution *tally_leading(const struct flow_tally *tally,
+                                         const struct expected_flow *flow)
 {
     return flow->frames > 1 ? &tally->leading : &tally->after_open;
 }
 
-void counts_add(struct counts *sum, const struct counts *counts)
+void counts_add(struct frame_counts *sum, const struct frame_counts *counts)
 {
     sum->frames += counts->frames;
     sum->missing = nanos_min(sum->missing + counts->missing, MOST_MISSING);

@@ -15,18 +15,18 @@ static int compare_delays(const void *a, const void *b)
     return COMPARE(*(const nanos *)a, *(const nanos *)b);
 }
 
-void delays_sort(struct delays *delays)
+void delays_sort(struct measured_delays *delays)
 {
     sort(delays->values.items, delays->values.count, sizeof(nanos), compare_delays);
 }
 
-nanos delays_quantile(const struct delays *delays, size_t thousandths)
+nanos delays_quantile(const struct measured_delays *delays, size_t thousandths)
 {
     size_t rank = (size_t)(((uint64_t)delays->values.count * thousandths + 999) / 1000);
     return delays->values.items[rank ? rank - 1 : 0];
 }
 
-void delays_write(struct writer *writer, const struct delays *delays)
+void delays_write(struct writer *writer, const struct measured_delays *delays)
 {
     static const struct {
         const char *key;
@@ -41,7 +41,7 @@ void delays_write(struct writer *writer, const struct delays *delays)
     }
 }
 
-bool delays_save_histogram(const struct delays *delays, size_t most_bins, nanos resolution,
+bool delays_save_histogram(const struct measured_delays *delays, size_t most_bins, nanos resolution,
                            const char *path, struct error *error)
 {
     nanos least = delays_quantile(delays, 0), most = delays_quantile(delays, 1000);

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "agent/verify/expect/directory.h"
+#include "agent/verify/expect/stream_index.h"
 #include "proto/base/quantity.h"
 
 enum {

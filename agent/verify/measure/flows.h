@@ -8,7 +8,7 @@ struct measured_flow {
     char *name;
     const Gatewright__Stream *stream; /* NULL without a bundle */
     VECTOR(struct pair) pairs;
-    struct delays delays; /* sorted */
+    struct measured_delays delays; /* sorted */
     int64_t lost;
 };
 

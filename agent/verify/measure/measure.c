@@ -21,7 +21,7 @@ struct measurement {
     struct pairing pairing;
     measured_flows flows;
     /* The result: of the bundle's streams, all that the filter passes, or the largest flow. */
-    struct delays delays;
+    struct measured_delays delays;
     int64_t lost;
     bool both_ways;
 };

@@ -9,7 +9,7 @@ from captures import SECOND, by_time
 
 def only_cause(report, name):
     assert [cause["cause"] for cause in report["causes"]] == [name]
-    assert report["causes"][0]["mend"]
+    assert report["causes"][0]["fix"] == report["causes"][0]["mend"] != ""
     return report["causes"][0]
 
 

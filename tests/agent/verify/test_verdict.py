@@ -190,7 +190,7 @@ def test_a_part_of_a_capture_can_be_chosen(cell):
 def test_the_text_report_has_the_same_findings(cell):
     path = cell.save([frame.moved(200_000) for frame in cell.frames()])
     text = agent("verify", cell.bundle("sw"), "--port", "out", "--pcap", path, status=3).stdout
-    assert text.startswith("verdict: fail\n") and "200 us late" in text and "mend: " in text
+    assert text.startswith("verdict: fail\n") and "200 us late" in text and "fix: " in text
 
 
 @pytest.mark.parametrize("words, message", [

@@ -8,16 +8,16 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     char *arguments = mem_format("%.*s", (int)size, size ? (const char *)data : "");
     struct error error;
-    struct gate_schedule schedule;
+    struct taprio_schedule schedule;
     struct expectation *expectation = NULL;
-    if (gate_schedule_parse(arguments, &schedule, &error))
+    if (taprio_schedule_parse(arguments, &schedule, &error))
         expectation = expectation_of_gates(&schedule, (struct viewpoint){0}, &error);
     for (size_t i = 0; expectation && i < expectation->flows.count; i++) {
-        const struct flow *flow = &expectation->flows.items[i];
+        const struct expected_flow *flow = &expectation->flows.items[i];
         if (flow->gating == NEVER_OPEN)
             continue;
-        struct turn turn = cadence_find(&flow->cadence, LATEST_STAMP);
-        assert(turn.from <= LATEST_STAMP && LATEST_STAMP < turn.until);
+        struct occurrence occurrence = series_find(&flow->series, LATEST_STAMP);
+        assert(occurrence.from <= LATEST_STAMP && LATEST_STAMP < occurrence.until);
     }
     expectation_free(expectation);
     free(schedule.steps.items);

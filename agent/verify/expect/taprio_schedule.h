@@ -10,7 +10,7 @@ struct gate_step {
 };
 
 /* The owner frees steps.items, after a failure too. */
-struct gate_schedule {
+struct taprio_schedule {
     uint32_t class_count;
     uint8_t class_of_priority[PRIORITY_COUNT];
     nanos base_time;
@@ -20,12 +20,12 @@ struct gate_schedule {
 };
 
 /* Reads what follows "taprio" in a tc command, or the whole command. */
-MUST_USE bool gate_schedule_parse(const char *arguments, struct gate_schedule *schedule,
-                                  struct error *error);
+MUST_USE bool taprio_schedule_parse(const char *arguments, struct taprio_schedule *schedule,
+                                    struct error *error);
 
 /* Reads the list that an interface runs now. Where there is none, the status is STATUS_NO. */
-MUST_USE bool gate_schedule_running(const char *interface, struct gate_schedule *schedule,
-                                    struct error *error);
+MUST_USE bool taprio_schedule_running(const char *interface, struct taprio_schedule *schedule,
+                                      struct error *error);
 
 /* How far the running kernel's gates are ahead of its stamps. */
 nanos running_tai_offset(void);

@@ -8,7 +8,7 @@
 
 #define NOT_LISTED UINT32_MAX
 
-struct directory {
+struct stream_index {
     size_t mask;
     struct listing {
         uint64_t identity;
@@ -17,9 +17,10 @@ struct directory {
 };
 
 /* `count` is the most that will be added. */
-void directory_create(struct directory *directory, size_t count);
-void directory_add(struct directory *directory, const Gatewright__Stream *stream, uint32_t value);
-void directory_free(struct directory *directory);
+void stream_index_create(struct stream_index *streams, size_t count);
+void stream_index_add(struct stream_index *streams, const Gatewright__Stream *stream,
+                      uint32_t value);
+void stream_index_free(struct stream_index *streams);
 
 static inline uint64_t identity_of(const uint8_t *destination, uint16_t tag)
 {
@@ -41,24 +42,26 @@ static inline uint64_t stream_identity(const Gatewright__Stream *stream)
 }
 
 /* The listing of an identity, or the empty one that it would take. */
-static inline struct listing *directory_place(const struct directory *directory, uint64_t identity)
+static inline struct listing *stream_index_place(const struct stream_index *streams,
+                                                 uint64_t identity)
 {
     size_t at = (size_t)((identity ^ identity >> 32) * UINT64_C(0x9e3779b97f4a7c15) >> 40);
     for (;; at++) {
-        struct listing *listing = &directory->listings[at & directory->mask];
+        struct listing *listing = &streams->listings[at & streams->mask];
         if (listing->identity == identity || listing->value == NOT_LISTED)
             return listing;
     }
 }
 
 /* Of two tags either may be the stream's. */
-static inline uint32_t directory_find(const struct directory *directory, const struct frame *frame)
+static inline uint32_t stream_index_find(const struct stream_index *streams,
+                                         const struct frame *frame)
 {
     if (!frame->destination)
         return NOT_LISTED;
     uint32_t value =
-        directory_place(directory, identity_of(frame->destination, frame->tags[0]))->value;
+        stream_index_place(streams, identity_of(frame->destination, frame->tags[0]))->value;
     if (value != NOT_LISTED || frame->tag_count < 2)
         return value;
-    return directory_place(directory, identity_of(frame->destination, frame->tags[1]))->value;
+    return stream_index_place(streams, identity_of(frame->destination, frame->tags[1]))->value;
 }

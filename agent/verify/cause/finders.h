@@ -1,4 +1,4 @@
-/* The lines of inquiry behind cause.h, in the order in which they are followed. */
+/* The finders of causes, in the order in which diagnosis.c asks them. */
 #pragma once
 
 #include "agent/verify/cause/cause.h"
@@ -9,18 +9,18 @@ enum {
     MOST_CAUSES = 8,
 };
 
-/* Takes over `finding`. */
-struct cause *causes_add(struct causes *causes, enum cause_kind kind, char *finding);
+bool find_clock_step(const struct cause_input *input, struct causes *causes);
 
 /* Frames are outside their windows. The first two return true if they explain that. */
-bool find_rival(const struct inquiry *inquiry, const struct trial *trial, struct causes *causes);
-bool find_clock_fault(const struct inquiry *inquiry, const struct trial *trial,
+bool find_compared_bundle(const struct cause_input *input, const struct sample_set *set,
+                          struct causes *causes);
+bool find_clock_fault(const struct cause_input *input, const struct sample_set *set,
                       struct causes *causes);
-void find_stray_flows(const struct inquiry *inquiry, const struct trial *trial,
+void find_stray_flows(const struct cause_input *input, const struct sample_set *set,
                       struct causes *causes);
 
 /* Streams lack frames, or best effort does not keep out of their way. */
-void find_absences(const struct inquiry *inquiry, struct causes *causes);
+void find_absences(const struct cause_input *input, struct causes *causes);
 
 /* Whether a stream leaves a de-jitter port as its radio delivers it: early and unevenly. */
 bool leaves_unheld(const struct judge *judge, size_t flow);
