@@ -1,10 +1,11 @@
 """Writes and reads capture files, in every form that `verify` and `measure` accept."""
 
+import ipaddress
 import struct
 from dataclasses import dataclass, replace
 
 SECOND = 10**9
-ETHERNET, SLL, SLL2 = 1, 113, 276
+ETHERNET, RAW, SLL, SLL2 = 1, 101, 113, 276
 INCOMING, OUTGOING = 0, 4  # packet types of SLL
 
 
@@ -26,12 +27,34 @@ class Frame:
         return replace(self, data=self.data[:12] + self.data[16:])
 
 
-def ethernet(destination, tags, size, payload=b"", ethertype=0x8892):
+def ethernet(destination, tags, size, payload=b"", ethertype=0x8892, source="02:00:00:00:00:01"):
     """`tags` are (VLAN, PCP) pairs, and `size` includes the FCS, which is left out."""
-    header = bytes.fromhex(destination.replace(":", "")) + b"\2\0\0\0\0\1"
+    header = bytes.fromhex((destination + source).replace(":", ""))
     for index, (vlan, pcp) in enumerate(tags):
         header += struct.pack(">HH", 0x88A8 if index + 1 < len(tags) else 0x8100, pcp << 13 | vlan)
     return (header + struct.pack(">H", ethertype) + payload).ljust(size - 4, b"\0")
+
+
+def udp(payload, source="10.0.0.1", destination="10.0.0.2", ports=(4000, 5000), **header):
+    datagram = struct.pack(">4H", *ports, 8 + len(payload), header.get("ttl", 0)) + payload
+    return ip(datagram, 17, source, destination, **header)
+
+
+def ip(payload, protocol, source, destination, ttl=64, dscp=0, number=0):
+    """An IPv4 or IPv6 packet. The TTL stands in for the checksums, so that they change too."""
+    addresses = ipaddress.ip_address(source).packed + ipaddress.ip_address(destination).packed
+    if ":" in source:
+        header = struct.pack(">IHBB", 6 << 28 | dscp << 22, len(payload), protocol, ttl)
+    else:
+        header = struct.pack(
+            ">BBHHHBBH", 0x45, dscp << 2, 20 + len(payload), number, 0, ttl, protocol, ttl
+        )
+    return header + addresses + payload
+
+
+def ip_frame(packet, destination="02:00:00:00:00:02", tags=(), **fields):
+    ethertype = 0x86DD if packet[0] >> 4 == 6 else 0x0800
+    return ethernet(destination, tags, 64, packet, ethertype, **fields)
 
 
 def by_time(frames):
@@ -45,7 +68,7 @@ def link_layer(frame, link):
     if link == SLL2:
         middle = struct.pack(">HIHBB", 0, frame.interface, 1, frame.way, 6)
         return rest[:2] + middle + source + rest[2:]
-    return frame.data
+    return rest[2:] if link == RAW else frame.data
 
 
 def pcap(frames, link=ETHERNET, order="<", unit=1, snap=65535):

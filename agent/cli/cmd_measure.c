@@ -28,6 +28,8 @@ static enum status run(const struct arguments *arguments, struct error *error)
     struct measure_request request = {.first = argument_operand(arguments, 0),
                                       .second = argument_operand(arguments, 1),
                                       .filter = argument_text(arguments, "filter"),
+                                      .second_offset_given =
+                                          argument_given(arguments, "second-offset"),
                                       .stream = argument_text(arguments, "stream"),
                                       .tai_offset_given = argument_given(arguments, "tai-offset"),
                                       .tai_offset = LEAP_SECONDS,
@@ -69,7 +71,8 @@ const struct command measure_command = {
     .name = "measure",
     .operands = "FIRST SECOND",
     .summary = "Measures the delay between two captures of the same frames.",
-    .details = "The status is 3 if no frame is in both, or if with --listener one is late or lost.",
+    .details = "The status is 3 if no frame is in both, if the result is in doubt, or if with\n"
+               "--listener a frame is late or lost.",
     .options = options,
     .run = IF_CAPTURE(run),
 };

@@ -5,14 +5,6 @@ static const char *const offset_source_names[] = {"given", "assumed", "kernel", 
 static const char *const fault_names[] = {"early",      "late",      "gate shut",
                                           "duplicated", "oversized", "foreign"};
 
-static void write_sentences(struct writer *writer, const char *key, const sentences *list)
-{
-    writer_list(writer, key);
-    for (size_t i = 0; i < list->count; i++)
-        writer_text(writer, NULL, list->items[i]);
-    writer_end(writer);
-}
-
 static void write_counts(struct writer *writer, const struct frame_counts *counts)
 {
     writer_integer(writer, "missing", counts->missing);
@@ -46,7 +38,25 @@ static void write_causes(struct writer *writer, const struct causes *causes, boo
     writer_end(writer);
 }
 
-static void write_streams(struct writer *writer, const struct judge *judge)
+static void write_near_misses(struct writer *writer, const struct judge *judge,
+                              const near_misses *found)
+{
+    writer_table(writer, "near_misses");
+    for (size_t i = 0; i < found->count; i++) {
+        const struct near_miss *miss = &found->items[i];
+        const struct expected_flow *flow = &judge->expectation->flows.items[miss->flow];
+        writer_object(writer, NULL);
+        writer_text(writer, "stream", flow->name);
+        writer_integer(writer, "frames", miss->frames);
+        writer_text(writer, "field", field_name(miss->field));
+        writer_text(writer, "expected", field_value(miss->field, &flow->identity.key).text);
+        writer_text(writer, "seen", field_value(miss->field, miss->seen).text);
+        writer_end(writer);
+    }
+    writer_end(writer);
+}
+
+static void write_streams(struct writer *writer, const struct judge *judge, bool for_machines)
 {
     writer_table(writer, "streams");
     for (size_t i = 0; i < judge->expectation->flows.count; i++) {
@@ -58,6 +68,8 @@ static void write_streams(struct writer *writer, const struct judge *judge)
         write_counts(writer, &judge->tallies[i].counts);
         writer_duration_if(writer, "jitter_ns", flow->stream && leading->count,
                            leading->most - leading->least);
+        if (for_machines)
+            writer_text(writer, "neighbour", flow->link ? flow->link->neighbour : NULL);
         writer_end(writer);
     }
     writer_end(writer);
@@ -175,13 +187,14 @@ void report_write(FILE *file, enum writer_format format, const struct observatio
     write_counts(writer, counts);
     writer_integer(writer, "best_effort", judge->totals.best_effort);
     writer_integer(writer, "foreign", judge->totals.foreign);
-    write_sentences(writer, "doubts", &verdict->doubts);
+    sentences_write(writer, "doubts", &verdict->doubts);
     write_causes(writer, &verdict->causes, format == WRITER_JSON);
-    write_streams(writer, judge);
+    write_near_misses(writer, judge, &verdict->near_misses);
+    write_streams(writer, judge, format == WRITER_JSON);
     write_margins(writer, judge);
     write_release_errors(writer, judge);
     write_findings(writer, judge);
     write_basis(writer, observation);
-    write_sentences(writer, "notes", &verdict->notes);
+    sentences_write(writer, "notes", &verdict->notes);
     writer_close(writer);
 }

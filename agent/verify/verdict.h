@@ -35,13 +35,12 @@ struct observation {
     const struct expectation *compared; /* what another bundle expects, or NULL */
 };
 
-typedef VECTOR(char *) sentences;
-
 struct verdict {
     enum verdict_outcome outcome;
     sentences doubts; /* why the capture cannot support a verdict */
     sentences notes;
     struct causes causes;
+    near_misses near_misses;
 };
 
 struct verdict verdict_reach(const struct observation *observation);

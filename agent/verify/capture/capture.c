@@ -43,8 +43,9 @@ static bool open_stream(struct capture *capture, int descriptor, struct error *e
     if (!capture->snap_length)
         capture->snap_length = (uint32_t)pcap_snapshot(capture->pcap);
     return link_type_is_known(capture->link_type) ||
-           fail(error, STATUS_BAD_INPUT, "%s: its link type is %s, not Ethernet, SLL or SLL2",
-                capture->name, pcap_datalink_val_to_description_or_dlt(capture->link_type));
+           fail(error, STATUS_BAD_INPUT,
+                "%s: its link type is %s, not Ethernet, SLL, SLL2 or raw IP", capture->name,
+                pcap_datalink_val_to_description_or_dlt(capture->link_type));
 }
 
 static struct capture *open_descriptor(int descriptor, const char *name, struct error *error)

@@ -170,7 +170,7 @@ bool feed_describe(struct file_feed *feed, struct frame *frame)
     const struct frame_origin *origin = &feed->pcapng.origins.items[feed->next_origin++];
     frame->number += origin->records_before;
     frame->interface = origin->interface;
-    frame->link_type = origin->link_type;
+    frame->link_type = origin->link_type == LINK_RAW_IN_FILE ? LINK_RAW : origin->link_type;
     frame->direction = origin->direction;
-    return link_type_is_known(origin->link_type);
+    return link_type_is_known(frame->link_type);
 }

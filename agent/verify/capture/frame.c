@@ -10,11 +10,6 @@ enum {
     LONGEST_PAYLOAD = 1 << 24,
 };
 
-static uint16_t big_endian(const uint8_t *bytes)
-{
-    return (uint16_t)(bytes[0] << 8 | bytes[1]);
-}
-
 static bool is_tag(uint16_t ethertype)
 {
     return ethertype == ETH_P_8021Q || ethertype == ETH_P_8021AD || ethertype == ETH_P_QINQ1;
@@ -34,6 +29,8 @@ static uint32_t header_bytes(int link_type)
 {
     if (link_type == LINK_ETHERNET)
         return ETH_HLEN;
+    if (link_type_is_raw(link_type))
+        return 0;
     return link_type == LINK_SLL ? SLL_HEADER_BYTES : SLL2_HEADER_BYTES;
 }
 
@@ -42,11 +39,16 @@ static void decode_header(struct frame *restrict frame)
     const uint8_t *bytes = frame->bytes;
     if (frame->link_type == LINK_ETHERNET) {
         frame->destination = bytes;
+        frame->source = bytes + MAC_BYTES;
         frame->ethertype = big_endian(bytes + 12);
     } else if (frame->link_type == LINK_SLL) {
         frame->direction = direction_of(big_endian(bytes));
+        frame->source = big_endian(bytes + 4) == MAC_BYTES ? bytes + 6 : NULL;
         frame->ethertype = big_endian(bytes + 14);
+    } else if (link_type_is_raw(frame->link_type)) {
+        frame->ethertype = frame->captured && *bytes >> 4 == 6 ? ETH_P_IPV6 : ETH_P_IP;
     } else {
+        frame->source = bytes[11] == MAC_BYTES ? bytes + 12 : NULL;
         frame->ethertype = big_endian(bytes);
         frame->interface = (uint32_t)big_endian(bytes + 4) << 16 | big_endian(bytes + 6);
         frame->direction = direction_of(bytes[10]);
@@ -69,6 +71,13 @@ static void decode_tags(struct frame *restrict frame)
         frame->ethertype = big_endian(tag + 2);
         frame->payload += VLAN_TAG_BYTES;
     }
+    if (frame->ethertype == R_TAG_ETHERTYPE && frame->captured - frame->payload >= R_TAG_BYTES) {
+        const uint8_t *tag = frame->bytes + frame->payload;
+        frame->has_r_tag = true;
+        frame->sequence_number = big_endian(tag + 2);
+        frame->ethertype = big_endian(tag + 4);
+        frame->payload += R_TAG_BYTES;
+    }
 }
 
 /* The form that streams have: Ethernet, one tag and a whole header. */
@@ -77,9 +86,10 @@ static bool decode_usual(struct frame *restrict frame)
     const uint8_t *bytes = frame->bytes;
     if (frame->link_type != LINK_ETHERNET || frame->captured < ETH_HLEN + VLAN_TAG_BYTES ||
         frame->length - ETH_HLEN >= LONGEST_PAYLOAD || big_endian(bytes + 12) != ETH_P_8021Q ||
-        is_tag(big_endian(bytes + 16)))
+        is_tag(big_endian(bytes + 16)) || big_endian(bytes + 16) == R_TAG_ETHERTYPE)
         return false;
     frame->destination = bytes;
+    frame->source = bytes + MAC_BYTES;
     frame->tag_count = 1;
     frame->tags[0] = tag_at(bytes + ETH_HLEN);
     frame->ethertype = big_endian(bytes + 16);

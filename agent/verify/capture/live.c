@@ -41,6 +41,14 @@ static bool ask_card(const struct capture *capture, uint16_t request,
     return ioctl(pcap_fileno(capture->pcap), request, &interface) == 0;
 }
 
+static bool stamps_every_frame(const struct capture *capture, const struct hwtstamp_config *granted)
+{
+    struct hwtstamp_config read_back = {0};
+    return granted->rx_filter == HWTSTAMP_FILTER_ALL &&
+           ask_card(capture, SIOCGHWTSTAMP, &read_back) &&
+           read_back.rx_filter == HWTSTAMP_FILTER_ALL;
+}
+
 /* pcap_set_tstamp_type would overwrite the card's setting, so we ask on its socket ourselves. */
 static bool choose_stamps(struct capture *capture, enum stamp_source wanted, struct error *error)
 {
@@ -62,6 +70,14 @@ static bool choose_stamps(struct capture *capture, enum stamp_source wanted, str
     setting.rx_filter = HWTSTAMP_FILTER_ALL;
     if (plan == SWITCH_CARD_STAMPS_ON && !ask_card(capture, SIOCSHWTSTAMP, &setting))
         return fail_errno(error, STATUS_FAILED, "the card cannot stamp every frame");
+    /* A driver may succeed and grant less. The other frames would get the host's stamps. */
+    if (plan == SWITCH_CARD_STAMPS_ON && !stamps_every_frame(capture, &setting)) {
+        if (!ask_card(capture, SIOCSHWTSTAMP, &(struct hwtstamp_config){0}))
+            warning("%s: cannot switch the card's stamps off again", capture->name);
+        return fail(error, STATUS_FAILED,
+                    "the driver stamps only some frames, such as PTP's: use --stamps host, or "
+                    "capture with another card");
+    }
     int source = SOF_TIMESTAMPING_RAW_HARDWARE;
     capture->hardware_stamps = setsockopt(pcap_fileno(capture->pcap), SOL_PACKET, PACKET_TIMESTAMP,
                                           &source, sizeof source) == 0;
@@ -72,7 +88,9 @@ static bool choose_stamps(struct capture *capture, enum stamp_source wanted, str
 static bool activate(struct capture *capture, struct error *error)
 {
     char message[PCAP_ERRBUF_SIZE];
-    bool incoming = capture->direction == DIRECTION_IN;
+    static const pcap_direction_t directions[] = {[DIRECTION_UNKNOWN] = PCAP_D_INOUT,
+                                                  [DIRECTION_IN] = PCAP_D_IN,
+                                                  [DIRECTION_OUT] = PCAP_D_OUT};
     if (!if_nametoindex(capture->name))
         return fail(error, STATUS_BAD_INPUT, "there is no such interface");
     pcap_t *pcap = capture->pcap = pcap_create(capture->name, message);
@@ -81,14 +99,14 @@ static bool activate(struct capture *capture, struct error *error)
     pcap_set_snaplen(pcap, SNAP_LENGTH);
     pcap_set_buffer_size(pcap, BUFFER_BYTES);
     pcap_set_timeout(pcap, BATCH_MILLISECONDS);
-    pcap_set_promisc(pcap, incoming);
+    pcap_set_promisc(pcap, capture->direction != DIRECTION_OUT);
     if (pcap_set_tstamp_precision(pcap, PCAP_TSTAMP_PRECISION_NANO) != 0)
         return fail(error, STATUS_FAILED, "libpcap gives no nanosecond stamps");
     int result = pcap_activate(pcap);
     if (result < 0)
         return fail(error, STATUS_FAILED, "%s",
                     *pcap_geterr(pcap) ? pcap_geterr(pcap) : pcap_statustostr(result));
-    if (pcap_setdirection(pcap, incoming ? PCAP_D_IN : PCAP_D_OUT) != 0)
+    if (pcap_setdirection(pcap, directions[capture->direction]) != 0)
         return fail(error, STATUS_FAILED, "%s", pcap_geterr(pcap));
     if (pcap_setnonblock(pcap, 1, message) != 0)
         return fail(error, STATUS_FAILED, "%s", message);

@@ -3,6 +3,7 @@
  * faults show only this way. What best effort does meanwhile tells the gates from the talkers.
  */
 #include <inttypes.h>
+#include <stdlib.h>
 
 #include "agent/verify/cause/finders.h"
 #include "proto/base/quantity.h"
@@ -89,7 +90,9 @@ static void report_losses(const struct cause_input *input, size_t index, struct 
     const struct frame_counts *counts = &input->judge->tallies[index].counts;
     bool silent = is_silent(input, index);
     bool radio = !silent && (flow->released || flow->over_radio);
-    if (counts->missing < FEWEST_FRAMES ||
+    /* If most frames are outside their windows, no gate is dropping those that are out of step. */
+    const struct frame_counts *all = &input->judge->totals.flows;
+    if (counts->missing < FEWEST_FRAMES || (!radio && all->early + all->late > all->frames / 2) ||
         (!silent && !radio && counts->missing < counts->frames / 4))
         return;
     causes_add(causes, radio ? CAUSE_RADIO : CAUSE_TALKER,
@@ -102,7 +105,32 @@ static void report_losses(const struct cause_input *input, size_t index, struct 
         ->stream = flow->name;
 }
 
-void find_absences(const struct cause_input *input, struct causes *causes)
+/* Names the streams whose missing frames came with other fields, and marks them as explained. */
+static bool find_wrong_identities(const struct cause_input *input, bool other_addresses,
+                                  bool *explained, struct causes *causes)
+{
+    bool found = false;
+    for (size_t i = 0; i < input->near_misses->count && causes->list.count < MOST_CAUSES; i++) {
+        const struct near_miss *miss = &input->near_misses->items[i];
+        const struct expected_flow *flow = &input->judge->expectation->flows.items[miss->flow];
+        int64_t missing = input->judge->tallies[miss->flow].counts.missing;
+        if (explained[miss->flow] || (miss->field == FIELD_DST_MAC) != other_addresses ||
+            missing < FEWEST_FRAMES || miss->frames < missing / 2)
+            continue;
+        causes_add(causes, CAUSE_IDENTITY,
+                   mem_format("Stream %s lacks %" PRId64 " frames, while %" PRId64
+                              " come with %s %s in place of %s.",
+                              flow->name, missing, miss->frames, field_name(miss->field),
+                              field_value(miss->field, miss->seen).text,
+                              field_value(miss->field, &flow->identity.key).text))
+            ->stream = flow->name;
+        explained[miss->flow] = found = true;
+    }
+    return found;
+}
+
+static void find_port_faults(const struct cause_input *input, bool *explained,
+                             struct causes *causes)
 {
     const struct judge *judge = input->judge;
     struct silence silence = find_silence(input);
@@ -113,15 +141,26 @@ void find_absences(const struct cause_input *input, struct causes *causes)
                               silence.streams, judge->totals.of_other_bundles));
         return;
     }
-    if (silence.streams && find_frozen_gates(input, &silence, causes))
+    if (find_wrong_identities(input, true, explained, causes) ||
+        (silence.streams && find_frozen_gates(input, &silence, causes)))
         return;
     if (judge->totals.surely_foreign && best_effort_in_windows(judge))
         causes_add(causes, CAUSE_GATES_ABSENT,
                    mem_format("%" PRId64 " best-effort frames begin inside the streams' windows: "
                               "the gates are absent, or frozen open.",
                               judge->totals.foreign));
-    for (size_t i = 0; input->losses_are_real && i < judge->expectation->flows.count &&
-                       causes->list.count < MOST_CAUSES;
-         i++)
-        report_losses(input, i, causes);
+}
+
+void find_absences(const struct cause_input *input, struct causes *causes)
+{
+    size_t count = input->judge->expectation->flows.count;
+    bool *explained = NEW(bool, count);
+    if (!find_wrong_identities(input, false, explained, causes))
+        find_port_faults(input, explained, causes);
+    enum cause_kind first = causes->list.count ? causes->list.items->kind : CAUSE_TALKER;
+    bool all_explained = first == CAUSE_OTHER_SCHEDULE || first == CAUSE_GATES_FROZEN;
+    for (size_t i = 0; input->losses_are_real && !all_explained && i < count; i++)
+        if (!explained[i] && causes->list.count < MOST_CAUSES)
+            report_losses(input, i, causes);
+    free(explained);
 }

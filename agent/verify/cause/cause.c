@@ -35,6 +35,9 @@ static const struct {
     [CAUSE_RADIO] = {"radio_out_of_bounds",
                      "Measure the radio with 'gatewright-agent measure', and compile again with "
                      "that histogram or with a higher gamma."},
+    [CAUSE_IDENTITY] = {"wrong_identity",
+                        "Have the talker send with the fields that 'gatewright-agent show' gives, "
+                        "or state its real ones in the network file and compile again."},
 };
 
 const char *cause_name(enum cause_kind kind)

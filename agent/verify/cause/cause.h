@@ -1,7 +1,7 @@
 /* The usual causes of a failed verification, each with its fix. */
 #pragma once
 
-#include "agent/verify/judge/judge.h"
+#include "agent/verify/cause/near_misses.h"
 
 enum cause_kind {
     CAUSE_UTC_TAI,
@@ -13,6 +13,7 @@ enum cause_kind {
     CAUSE_OTHER_SCHEDULE,
     CAUSE_MIXED_CLOCKS,
     CAUSE_RADIO,
+    CAUSE_IDENTITY,
 };
 
 struct cause {
@@ -33,6 +34,7 @@ struct cause_input {
     nanos tai_offset;
     bool losses_are_real;               /* the capture dropped nothing itself */
     const struct expectation *compared; /* what another bundle expects, or NULL */
+    const near_misses *near_misses;
 };
 
 /* Takes over `finding`. */

@@ -53,8 +53,9 @@ static bool find_tai_error(const struct cause_input *input, const struct sample_
     const nanos others[] = {0, LEAP_SECONDS, used - LEAP_SECONDS, used + LEAP_SECONDS};
     for (size_t i = 0; i < COUNT_OF(others); i++) {
         nanos error = used - others[i];
-        if (llabs(error) < SECOND ||
-            !explains(inside, share_inside(set, (struct skew){.offset = error})))
+        double after = share_inside(set, (struct skew){.offset = error});
+        if (llabs(error) < SECOND || !explains(inside, after) ||
+            !beats_chance(set, after, FIXED_SHIFT))
             continue;
         nanos seen = smallest_equivalent(error, set->expectation->cycle);
         causes_add(causes, CAUSE_UTC_TAI,
@@ -68,6 +69,19 @@ static bool find_tai_error(const struct cause_input *input, const struct sample_
     return false;
 }
 
+static bool misfits_beat_chance(const struct sample_set *set, nanos offset)
+{
+    struct frame_sample *samples = NEW(struct frame_sample, set->count);
+    struct sample_set misfits = {set->expectation, set->slack, samples, 0};
+    for (size_t i = 0; i < set->count; i++)
+        if (!sample_is_inside(set, i, 0))
+            samples[misfits.count++] = set->samples[i];
+    bool beaten =
+        beats_chance(&misfits, share_inside(&misfits, (struct skew){.offset = offset}), ANY_SHIFT);
+    free(samples);
+    return beaten;
+}
+
 /* A file that was sorted by time never steps back, but its two time scales leave a gap. */
 static bool find_two_time_scales(const struct judge *judge, const struct sample_set *set,
                                  double inside, struct causes *causes)
@@ -79,7 +93,9 @@ static bool find_two_time_scales(const struct judge *judge, const struct sample_
         size_t fitting = 0;
         for (size_t i = 0; i < set->count; i++)
             fitting += sample_is_inside(set, i, 0) || sample_is_inside(set, i, error);
-        if (!explains(inside, (double)fitting / (double)set->count))
+        /* Each frame had two tries, so only those that needed the second are evidence. */
+        if (!explains(inside, (double)fitting / (double)set->count) ||
+            !misfits_beat_chance(set, error))
             continue;
         causes_add(causes, CAUSE_MIXED_CLOCKS,
                    mem_format("Some frames fit as they are and the others 37 s apart, with a gap "
@@ -94,7 +110,8 @@ static bool find_two_time_scales(const struct judge *judge, const struct sample_
 static bool find_drift(const struct sample_set *set, double inside, struct causes *causes)
 {
     struct skew skew;
-    if (!fit_drift(set, &skew) || !explains(inside, share_inside(set, skew)))
+    if (!fit_drift(set, &skew) || !explains(inside, share_inside(set, skew)) ||
+        !beats_chance(set, share_inside(set, skew), ANY_DRIFT))
         return false;
     int64_t ppb = (int64_t)(skew.rate * 1e9);
     struct cause *cause = causes_add(
@@ -144,7 +161,8 @@ static bool find_phase_error(const struct judge *judge, const struct sample_set 
                              struct causes *causes)
 {
     struct phase_fit fit = fit_phase(set);
-    if (!explains(inside, fit.share) || some_stream_stayed(judge, &fit))
+    if (!explains(inside, fit.share) || !beats_chance(set, fit.share, ANY_SHIFT) ||
+        some_stream_stayed(judge, &fit))
         return false;
     add_phase_error(set, &fit, "All", causes);
     return true;
@@ -159,7 +177,8 @@ static bool find_phase_step(const struct sample_set *set, struct causes *causes)
     if (rest.count == set->count || rest.count < 4 * FEWEST_FRAMES)
         return false;
     struct phase_fit fit = fit_phase(&rest);
-    if (share_inside(&rest, (struct skew){0}) > 1 - EXPLAINED || fit.share < EXPLAINED)
+    if (share_inside(&rest, (struct skew){0}) > 1 - EXPLAINED || fit.share < EXPLAINED ||
+        !beats_chance(&rest, fit.share, ANY_SHIFT_AND_START))
         return false;
     char *when =
         mem_format("From %s s TAI on, all", format_decimal(rest.samples->time, SECOND).text);

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "agent/verify/cause/cause.h"
-#include "agent/verify/cause/fit.h"
+#include "agent/verify/cause/significance.h"
 
 enum {
     FEWEST_FRAMES = 4, /* that make a pattern */

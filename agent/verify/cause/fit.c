@@ -8,9 +8,6 @@ enum {
     FEWEST_FOR_DRIFT = 16,
 };
 
-/* No oscillator is this far off; the limit also keeps all products in range. */
-#define FASTEST_DRIFT 0.01
-
 /* The offsets among which to search, and the drift that is taken off first. */
 struct phase_search {
     nanos middle, reach;
@@ -64,8 +61,7 @@ double share_inside(const struct sample_set *set, struct skew skew)
     return share_from(set, skew, set->count ? set->samples[0].time : 0);
 }
 
-/* The least mean distance between the windows of a flow. */
-static nanos shortest_spacing(const struct sample_set *set)
+nanos shortest_spacing(const struct sample_set *set)
 {
     nanos spacing = set->expectation->cycle;
     for (size_t i = 0; i < set->count; i++) {
@@ -129,9 +125,12 @@ static struct phase_fit search_phase(const struct sample_set *set, struct phase_
     size_t votes_each = 2 * (size_t)(2 * search.reach / shortest_spacing(set) + 2);
     size_t stride = set->count * votes_each / MOST_VOTES + 1;
     votes cast = {0};
-    /* Uneven steps, lest they keep in step with the streams. */
-    for (size_t i = 0, n = 0; i < set->count; i += stride + (stride > 1 && n++ % 3 == 0))
+    for (size_t i = 0, taken = 0; i < set->count; i += stride, taken++) {
         cast_votes(set, i, search, &cast);
+        /* Even steps could pick the same stream every time, so every third is longer. */
+        if (stride > 1 && taken % 3 == 0)
+            i++;
+    }
     struct phase_fit fit = count_votes(&cast, search, set->slack);
     free(cast.items);
     fit.share = share_from(set, (struct skew){fit.offset, search.rate}, search.origin);

@@ -6,6 +6,9 @@
 /* An explanation must account for this share of the frames. */
 #define EXPLAINED 0.98
 
+/* No oscillator is this far off; the limit also keeps all products in range. */
+#define FASTEST_DRIFT 0.01
+
 /* Samples by rising time, and the windows that they should keep. */
 struct sample_set {
     const struct expectation *expectation;
@@ -28,6 +31,9 @@ struct phase_fit {
 
 bool sample_is_inside(const struct sample_set *set, size_t index, nanos offset);
 double share_inside(const struct sample_set *set, struct skew skew);
+
+/* The least mean distance between the windows of a flow. */
+nanos shortest_spacing(const struct sample_set *set);
 
 /* The samples of one flow. `buffer` must hold as many as the whole set. */
 struct sample_set samples_of_flow(const struct sample_set *set, uint32_t flow,

@@ -11,6 +11,7 @@ enum timing_pattern {
     SHIFTED,
     DRIFTING,
     OTHER_PERIOD,
+    UNSTEADY, /* better than at random times, but no shift explains it */
     SCATTERED,
     UNHELD,
     RADIO_MOVED,
@@ -28,29 +29,33 @@ struct port_timing {
     bool shifted_alike;
 };
 
+static uint32_t same_flow(const struct expectation *expectation, const struct expected_flow *flow)
+{
+    for (uint32_t i = 0; i < expectation->flows.count; i++)
+        if (!identity_differences(&expectation->flows.items[i].identity, &flow->identity.key))
+            return i;
+    return NOT_LISTED;
+}
+
 bool find_compared_bundle(const struct cause_input *input, const struct sample_set *set,
                           struct causes *causes)
 {
     const struct expectation *compared = input->compared;
     if (!compared)
         return false;
-    struct stream_index streams;
-    stream_index_create(&streams, compared->flows.count);
-    for (uint32_t i = 0; i < compared->flows.count; i++)
-        stream_index_add(&streams, compared->flows.items[i].stream, i);
     struct frame_sample *samples = NEW(struct frame_sample, set->count);
     struct sample_set other = {compared, set->slack - set->expectation->guard + compared->guard,
                                samples, 0};
     for (const struct frame_sample *sample = set->samples; sample < set->samples + set->count;
          sample++) {
-        const Gatewright__Stream *stream = set->expectation->flows.items[sample->flow].stream;
-        uint32_t flow = stream_index_place(&streams, stream_identity(stream))->value;
+        uint32_t flow = same_flow(compared, &set->expectation->flows.items[sample->flow]);
         if (flow != NOT_LISTED)
             samples[other.count++] = (struct frame_sample){sample->time, flow};
     }
     double explained =
         share_inside(&other, (struct skew){0}) * (double)other.count / (double)set->count;
-    bool fits = explained >= EXPLAINED && explained > share_inside(set, (struct skew){0});
+    bool fits = explained >= EXPLAINED && explained > share_inside(set, (struct skew){0}) &&
+                beats_chance(&other, explained, FIXED_SHIFT);
     if (fits)
         causes_add(causes, CAUSE_OTHER_SCHEDULE,
                    mem_format("The frames follow the other bundle: revision %" PRIu64
@@ -58,7 +63,7 @@ bool find_compared_bundle(const struct cause_input *input, const struct sample_s
                               compared->bundle->header->revision,
                               bundle_compilation(compared->bundle).text));
     free(samples);
-    stream_index_free(&streams);
+
     return fits;
 }
 
@@ -72,6 +77,19 @@ bool leaves_unheld(const struct judge *judge, size_t flow)
     return distribution_quantile(&tally->after_open, 750) - earliest > -earliest / 10;
 }
 
+/* It has more or fewer frames than windows, at even gaps. */
+static bool keeps_other_period(const struct flow_tally *tally)
+{
+    /* Of two random gaps, about one pair in ten is as even as those that are counted. */
+    const double even_by_chance = 0.15;
+    const struct frame_counts *counts = &tally->counts;
+    return llabs(counts->missing - counts->duplicated) > counts->frames / 5 &&
+           2 * tally->steady_gaps > tally->fault_gaps &&
+           trials_beat_chance(tally->fault_gaps,
+                              (double)tally->steady_gaps / (double)tally->fault_gaps,
+                              even_by_chance, 1);
+}
+
 static struct flow_timing classify_flow(const struct judge *judge, uint32_t index,
                                         const struct sample_set *own)
 {
@@ -82,20 +100,24 @@ static struct flow_timing classify_flow(const struct judge *judge, uint32_t inde
         return timing;
     if (flow->over_radio && counts->early + counts->late)
         return (struct flow_timing){.pattern = RADIO_MOVED};
-    if (counts->early + counts->late < nanos_max(counts->frames / 10, FEWEST_FRAMES))
-        return (struct flow_timing){.pattern = IN_STEP};
+    if (counts->early + counts->late < nanos_max(counts->frames / 10, FEWEST_FRAMES)) {
+        bool in_step = beats_chance(own, share_inside(own, (struct skew){0}), FIXED_SHIFT);
+        return (struct flow_timing){.pattern = in_step ? IN_STEP : UNKNOWN};
+    }
     if (leaves_unheld(judge, index))
         return (struct flow_timing){.pattern = UNHELD};
-    if (flow->stream && fit_drift(own, &timing.skew))
+    if (flow->stream && fit_drift(own, &timing.skew) &&
+        beats_chance(own, share_inside(own, timing.skew), ANY_DRIFT))
         return (struct flow_timing){DRIFTING, timing.skew};
     struct phase_fit fit = fit_phase(own);
+    bool telling = beats_chance(own, fit.share, ANY_SHIFT);
     if (fit.share >= EXPLAINED)
-        return (struct flow_timing){SHIFTED, {.offset = fit.offset}};
-    /* Frames at random times are missing as often as doubled, and do little better than chance. */
+        return (struct flow_timing){telling ? SHIFTED : UNKNOWN, {.offset = fit.offset}};
     double chance = series_share(&flow->series, own->slack);
-    bool rhythm = flow->stream ? llabs(counts->missing - counts->duplicated) > counts->frames / 5
-                               : fit.share > chance + 0.6 * (1 - chance);
-    return (struct flow_timing){.pattern = rhythm ? OTHER_PERIOD : SCATTERED};
+    if (flow->stream ? keeps_other_period(&judge->tallies[index])
+                     : telling && fit.share > chance + 0.6 * (1 - chance))
+        return (struct flow_timing){.pattern = OTHER_PERIOD};
+    return (struct flow_timing){.pattern = telling ? UNSTEADY : SCATTERED};
 }
 
 static struct port_timing classify_flows(const struct judge *judge, const struct sample_set *set)
@@ -129,8 +151,8 @@ static void report_stream(const struct expected_flow *flow, const struct flow_ti
     else if (timing->pattern == DRIFTING)
         how = mem_format("drifts by %s ppm", format_decimal(ppb, 1000).text);
     else
-        how = mem_text(timing->pattern == SCATTERED ? "keeps no steady time"
-                                                    : "keeps another period");
+        how = mem_text(timing->pattern == OTHER_PERIOD ? "keeps another period"
+                                                       : "keeps no steady time");
     struct cause *cause =
         causes_add(causes, CAUSE_TALKER,
                    mem_format("Stream %s %s, unlike others here. Its talker is out of step, or "
@@ -168,7 +190,7 @@ void find_stray_flows(const struct cause_input *input, const struct sample_set *
     struct port_timing port = classify_flows(judge, set);
     const size_t *counts = port.counts;
     size_t steady = counts[SHIFTED] + counts[OTHER_PERIOD];
-    size_t astray = steady + counts[DRIFTING] + counts[SCATTERED];
+    size_t astray = steady + counts[DRIFTING] + counts[UNSTEADY] + counts[SCATTERED];
     /* One talker moves its streams alike, and leaves the others where they are. */
     bool talkers = judge->expectation->bundle && counts[IN_STEP] &&
                    (astray <= counts[IN_STEP] ||
@@ -181,7 +203,7 @@ void find_stray_flows(const struct cause_input *input, const struct sample_set *
         causes_add(causes, CAUSE_OTHER_SCHEDULE,
                    mem_text("The frames keep a schedule, but not this one: no single shift brings "
                             "them inside."));
-    else if (!talkers && astray)
+    else if (!talkers && counts[DRIFTING] + counts[SCATTERED] > counts[UNSTEADY])
         causes_add(causes, CAUSE_GATES_ABSENT,
                    mem_text("The frames leave at all times of the cycle: the gates are absent or "
                             "frozen open, or they run at an unrelated cycle."));

@@ -1,9 +1,10 @@
 /* What a capture should show: the windows of each stream, or the open gates of each class. */
 #pragma once
 
-#include "agent/verify/capture/frame.h"
+#include "agent/verify/expect/identity.h"
 #include "agent/verify/expect/taprio_schedule.h"
 #include "agent/verify/expect/window_series.h"
+#include "agent/verify/sentences.h"
 
 /* Where a capture was taken, and which of a port's two directions it is to show. */
 struct viewpoint {
@@ -19,17 +20,29 @@ enum gating {
     NEVER_OPEN,
 };
 
-/* A stream, or a traffic class of a schedule that has no streams. */
+/* How the frames that a flow lacks, or has too many, are found. */
+enum flow_accounting {
+    NOT_COUNTED,
+    BY_WINDOW,
+    BY_SEQUENCE_NUMBER, /* its windows overlap, so the time does not tell the instance */
+    BY_RATE,            /* its talker keeps no offsets */
+};
+
+/* One copy of a stream, or a traffic class of a schedule that has no streams. */
 struct expected_flow {
     const char *name;
     const Gatewright__Stream *stream; /* NULL for a class */
-    uint32_t traffic_class;           /* 0 if the stream comes in */
+    const Gatewright__Link *link;
+    uint32_t traffic_class; /* 0 if the stream comes in */
     enum gating gating;
-    bool released;   /* it leaves a de-jitter buffer */
-    bool over_radio; /* it is seen after a radio and before any buffer */
-    uint32_t frames; /* in each window; 0 for a class */
-    uint32_t largest_frame;
+    enum flow_accounting accounting;
+    bool may_be_absent;     /* the capture need not hold any of its frames */
+    bool released;          /* it leaves a de-jitter buffer */
+    bool over_radio;        /* it is seen after a radio and before any buffer */
+    uint32_t frames;        /* that each window has room for; 0 for a class */
+    uint32_t largest_frame; /* 0 for no limit */
     struct window_series series;
+    struct stream_identity identity;
 };
 
 struct expectation {
@@ -43,10 +56,16 @@ struct expectation {
     /* How long frames are still under way here after the end of the cycle that sent them. */
     nanos overhang;
     VECTOR(struct expected_flow) flows;
+    VECTOR(struct stream_identity) opposite; /* the streams that cross the port the other way */
     uint8_t class_of_priority[PRIORITY_COUNT];
     struct window_series reserved; /* when no frame but a stream's may begin */
+    nanos base_time;               /* of a gate schedule */
+    sentences notes;
     struct arena names;
 };
+
+/* With no flows yet. */
+struct expectation *expectation_create(struct viewpoint viewpoint) NEVER_NULL;
 
 /* A port by which no stream leaves is always seen as ingress. The bundle must outlive this. */
 MUST_USE struct expectation *expectation_of_port(const struct bundle *bundle, const char *interface,
@@ -54,10 +73,3 @@ MUST_USE struct expectation *expectation_of_port(const struct bundle *bundle, co
 MUST_USE struct expectation *expectation_of_gates(const struct taprio_schedule *schedule,
                                                   struct viewpoint viewpoint, struct error *error);
 void expectation_free(struct expectation *expectation);
-
-/* NULL if the stream does not leave by the port. */
-const Gatewright__Egress *stream_egress(const Gatewright__Content *content,
-                                        const Gatewright__Stream *stream,
-                                        const Gatewright__Port *port);
-bool stream_enters_by(const Gatewright__Content *content, const Gatewright__Stream *stream,
-                      const Gatewright__Port *port);

@@ -13,13 +13,15 @@ struct gate_step {
 struct taprio_schedule {
     uint32_t class_count;
     uint8_t class_of_priority[PRIORITY_COUNT];
+    uint32_t max_sdu[PRIORITY_COUNT]; /* for each class; 0 is no limit */
     nanos base_time;
     nanos cycle_time; /* 0 for the sum of the steps */
     bool offloaded;   /* the card decides when frames leave, behind any tap on this host */
     VECTOR(struct gate_step) steps;
+    char not_judged[256]; /* the arguments that a capture cannot show, as a list */
 };
 
-/* Reads what follows "taprio" in a tc command, or the whole command. */
+/* Reads what follows "taprio" in a tc command, the whole command, or what tc shows. */
 MUST_USE bool taprio_schedule_parse(const char *arguments, struct taprio_schedule *schedule,
                                     struct error *error);
 

@@ -48,6 +48,14 @@ void series_free(struct window_series *series)
     free(series->windows.items);
 }
 
+bool series_overlaps(const struct window_series *series)
+{
+    for (size_t i = 0; i < series->windows.count; i++)
+        if (series->windows.items[i].close > next_open(series, i) + 1)
+            return true;
+    return false;
+}
+
 double series_share(const struct window_series *series, nanos slack)
 {
     nanos shut = series->windows.count ? 0 : series->repeat;
@@ -95,6 +103,12 @@ struct occurrence series_find(const struct window_series *series, nanos time)
             low = middle + 1;
     }
     return occurrence_in_repeat(series, round / series->repeat, low);
+}
+
+struct occurrence series_numbered(const struct window_series *series, int64_t number)
+{
+    int64_t count = (int64_t)series->windows.count, index = nanos_wrap(number, count);
+    return occurrence_in_repeat(series, (number - index) / count, (size_t)index);
 }
 
 void series_move(const struct window_series *series, struct occurrence *occurrence, nanos time)

@@ -32,11 +32,14 @@ void series_merge(struct window_series *series);
 void series_finish(struct window_series *series);
 void series_free(struct window_series *series);
 
+bool series_overlaps(const struct window_series *series);
+
 /* The share of all time that lies within `slack` of a window. */
 double series_share(const struct window_series *series, nanos slack);
 
 /* These need at least one window. */
 struct occurrence series_find(const struct window_series *series, nanos time);
+struct occurrence series_numbered(const struct window_series *series, int64_t number);
 void series_move(const struct window_series *series, struct occurrence *occurrence, nanos time);
 
 /* Like series_find, but quick for times that rise slowly. Start the occurrence zeroed. */

@@ -5,12 +5,17 @@
 /* Keeps a function out of the way of the code that every frame runs through. */
 #define RARELY __attribute__((cold, noinline))
 
+enum {
+    MOST_OTHER_FLOWS = 1024
+};
+
 struct judge *judge_create(const struct expectation *expectation, nanos tolerance)
 {
     struct judge *judge = NEW(struct judge, 1);
     judge->expectation = expectation;
     judge->slack = expectation->guard + tolerance - 1;
     judge->tallies = NEW(struct flow_tally, expectation->flows.count);
+    judge->other_flows.most = MOST_OTHER_FLOWS;
     if (expectation->bundle)
         recogniser_create(&judge->recogniser, expectation);
     return judge;
@@ -20,7 +25,9 @@ void judge_free(struct judge *judge)
 {
     if (!judge)
         return;
-    judge_clear(judge);
+    for (size_t i = 0; i < judge->expectation->flows.count; i++)
+        tally_free(&judge->tallies[i]);
+    flow_table_clear(&judge->other_flows);
     recogniser_free(&judge->recogniser);
     free(judge->tallies);
     free(judge);
@@ -48,10 +55,14 @@ static void add_finding(struct judge_totals *totals, struct frame_fault finding)
 
 static bool is_oversized(const struct expected_flow *flow, const struct frame *frame)
 {
-    uint32_t largest = flow->largest_frame > SHORTEST_FRAME ? flow->largest_frame : SHORTEST_FRAME;
-    /* A second tag is the carrier's. Exactly an FCS more is a capture that kept it. */
-    uint32_t size = frame->size - (frame->tag_count > 1 ? VLAN_TAG_BYTES : 0);
-    return flow->stream && size > largest && size != largest + FCS_BYTES;
+    uint32_t largest = flow->largest_frame;
+    if (!largest || frame->size <= largest)
+        return false;
+    /* A stream's second tag is the carrier's, and max-sdu counts no tag. */
+    uint32_t uncounted = flow->stream ? frame->tag_count > 1 : frame->tag_count;
+    uint32_t size = frame->size - uncounted * VLAN_TAG_BYTES;
+    /* Exactly an FCS more is a capture that kept it. */
+    return size > largest && size != largest + FCS_BYTES && size > SHORTEST_FRAME;
 }
 
 /* Of the frame that the flow's tally has just taken. */
@@ -62,12 +73,24 @@ RARELY static void add_faults(struct judge *judge, uint32_t index, int64_t frame
     struct frame_fault finding = {
         frame, index, faults.duplicated ? FAULT_DUPLICATED : FAULT_OVERSIZED, tally->latest, 0};
     if (faults.early || faults.late) {
+        tally_add_fault(tally);
         finding.fault = faults.early ? FAULT_EARLY : FAULT_LATE;
         finding.miss =
             llabs(occurrence_miss(&tally->occurrence, tally->latest)) - judge->expectation->guard;
     }
     counts_add(&tally->counts, &faults);
     add_finding(&judge->totals, finding);
+}
+
+static struct occurrence numbered_occurrence(const struct expected_flow *flow,
+                                             const struct frame *frame, nanos time)
+{
+    struct occurrence nearest = series_find(&flow->series, time);
+    if (!frame->has_r_tag)
+        return nearest;
+    return series_numbered(
+        &flow->series,
+        frame_of_sequence_number(flow->stream, frame->sequence_number, nearest.number).instance);
 }
 
 static bool judge_in_flow(struct judge *judge, uint32_t index, const struct frame *frame,
@@ -79,19 +102,26 @@ static bool judge_in_flow(struct judge *judge, uint32_t index, const struct fram
     if (counts->frames++ && time < tally->latest - CLOCK_STEP)
         judge->evidence.flow_stepped_back = true;
     tally->latest = time;
-    if (flow->gating == ALWAYS_OPEN)
-        return false;
+    bool oversized = is_oversized(flow, frame);
+    if (flow->gating == ALWAYS_OPEN) {
+        if (oversized)
+            add_faults(judge, index, frame->number, (struct frame_counts){.oversized = 1});
+        return oversized;
+    }
     if (flow->gating == NEVER_OPEN) {
         counts->late++;
         add_finding(&judge->totals,
                     (struct frame_fault){frame->number, index, FAULT_GATE_SHUT, time, 0});
         return true;
     }
-    series_follow(&flow->series, &tally->occurrence, time);
+    if (flow->accounting == BY_SEQUENCE_NUMBER)
+        tally->occurrence = numbered_occurrence(flow, frame, time);
+    else
+        series_follow(&flow->series, &tally->occurrence, time);
     evidence_offer(&judge->evidence, (struct frame_sample){time, index});
     bool early = time < tally->occurrence.open - judge->slack;
     bool late = time >= tally->occurrence.close + judge->slack;
-    bool duplicated = !tally_add(tally, flow, time), oversized = is_oversized(flow, frame);
+    bool duplicated = !tally_add(tally, flow, time);
     if (early || late || duplicated || oversized) {
         add_faults(
             judge, index, frame->number,
@@ -109,6 +139,11 @@ static bool judge_best_effort(struct judge *judge, const struct frame *frame, na
     totals->best_effort++;
     totals->latest_best_effort = time;
     totals->of_other_bundles += frame_is_of_other_bundle(frame);
+    if (frame->destination) {
+        struct packet packet;
+        packet_decode(frame, &packet);
+        flow_table_count(&judge->other_flows, &packet.key);
+    }
     if (!expectation->reserved.windows.count)
         return false;
     series_follow(&expectation->reserved, &judge->reserved, time);
@@ -127,7 +162,7 @@ RARELY static void take_back_guesses(struct judge *judge, uint32_t index)
     struct judge_totals *totals = &judge->totals;
     struct evidence *evidence = &judge->evidence;
     totals->best_effort += judge->tallies[index].guessed;
-    tally_clear(&judge->tallies[index]);
+    tally_free(&judge->tallies[index]);
     judge->tallies[index] = (struct flow_tally){0};
     size_t findings = 0, samples = 0;
     for (size_t i = 0; i < totals->finding_count; i++)
@@ -143,19 +178,31 @@ RARELY static void take_back_guesses(struct judge *judge, uint32_t index)
 static uint32_t find_stream(struct judge *judge, const struct frame *frame, nanos time)
 {
     struct recogniser *recogniser = &judge->recogniser;
-    uint32_t index = stream_index_find(&recogniser->streams, frame);
+    uint32_t index = recogniser_find(recogniser, frame, time);
     if (index == NOT_LISTED) {
         index = recogniser_guess(recogniser, frame, time);
         if (index != NOT_LISTED) {
             judge->tallies[index].guessed++;
             judge->tallies[index].untagged |= frame->destination != NULL;
         }
-    } else if (index != OPPOSITE_STREAM && !recogniser->seen_whole[index]) {
-        recogniser->seen_whole[index] = true;
+    } else if (index < FIELDS_HIDDEN && !recogniser->candidates[index].seen_whole) {
+        recogniser->candidates[index].seen_whole = true;
         if (judge->tallies[index].untagged)
             take_back_guesses(judge, index);
     }
     return index;
+}
+
+static bool judge_in_class(struct judge *judge, const struct frame *frame, nanos time)
+{
+    uint32_t index = judge->expectation->class_of_priority[tag_pcp(frame->tags[0])];
+    const struct frame_counts *counts = &judge->tallies[index].counts;
+    int64_t outside = counts->early + counts->late;
+    bool faulty = judge_in_flow(judge, index, frame, time);
+    if (!frame->direction && frame->source &&
+        judge->expectation->flows.items[index].gating != ALWAYS_OPEN)
+        sources_count(&judge->sources, frame, counts->early + counts->late > outside);
+    return faulty;
 }
 
 bool judge_frame(struct judge *judge, const struct frame *frame, nanos time)
@@ -168,12 +215,13 @@ bool judge_frame(struct judge *judge, const struct frame *frame, nanos time)
         judge->totals.cut_short++;
         return false;
     }
-    uint32_t index = expectation->bundle
-                         ? find_stream(judge, frame, time)
-                         : expectation->class_of_priority[frame->tags[0] >> PCP_SHIFT];
-    if (index == NOT_LISTED)
-        return judge_best_effort(judge, frame, time);
-    return index != OPPOSITE_STREAM && judge_in_flow(judge, index, frame, time);
+    if (!expectation->bundle)
+        return judge_in_class(judge, frame, time);
+    uint32_t index = find_stream(judge, frame, time);
+    if (index < FIELDS_HIDDEN)
+        return judge_in_flow(judge, index, frame, time);
+    judge->totals.cut_short += index == FIELDS_HIDDEN;
+    return index == NOT_LISTED && judge_best_effort(judge, frame, time);
 }
 
 void judge_settle(struct judge *judge, struct time_span watched)
@@ -181,9 +229,8 @@ void judge_settle(struct judge *judge, struct time_span watched)
     const struct expectation *expectation = judge->expectation;
     /* Talkers start and stop with a cycle, and frames under way then are no one's loss. */
     nanos edge = judge->slack + expectation->overhang;
-    struct time_span due = {watched.from + edge, watched.until - edge};
     for (size_t i = 0; i < expectation->flows.count; i++) {
-        tally_settle(&judge->tallies[i], &expectation->flows.items[i], due);
+        tally_settle(&judge->tallies[i], &expectation->flows.items[i], watched, edge);
         counts_add(&judge->totals.flows, &judge->tallies[i].counts);
     }
 }
@@ -193,5 +240,7 @@ void judge_clear(struct judge *judge)
     for (size_t i = 0; i < judge->expectation->flows.count; i++)
         tally_clear(&judge->tallies[i]);
     judge->totals = (struct judge_totals){0};
+    flow_table_clear(&judge->other_flows);
+    memset(&judge->sources, 0, sizeof judge->sources);
     memset(&judge->evidence, 0, sizeof judge->evidence);
 }

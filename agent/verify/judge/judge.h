@@ -1,8 +1,10 @@
 /* Judges frames one by one against an expectation, in memory that does not grow with them. */
 #pragma once
 
+#include "agent/verify/capture/flow_table.h"
 #include "agent/verify/judge/evidence.h"
 #include "agent/verify/judge/recognise.h"
+#include "agent/verify/judge/sources.h"
 #include "agent/verify/judge/tally.h"
 
 enum {
@@ -49,6 +51,8 @@ struct judge {
     bool begun;
     nanos previous;
     struct judge_totals totals;
+    struct flow_table other_flows; /* the frames of no stream */
+    struct source_table sources;   /* only without a bundle */
     struct evidence evidence;
 };
 

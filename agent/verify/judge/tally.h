@@ -26,6 +26,18 @@ struct flow_tally {
     int64_t first, current;
     uint32_t in_first, in_current; /* the frames that they have */
 
+    /* BY_SEQUENCE_NUMBER: the frames of the instances from `current` on, by instance modulo the
+     * size. */
+    uint32_t *in_flight;
+    int64_t in_flight_size;
+    nanos first_time;
+    /* BY_RATE: the end of the time that earlier reports have covered. */
+    nanos reported_until;
+
+    /* How often the gap between two faulty frames was like the gap before it. */
+    nanos last_fault, last_gap;
+    int64_t fault_gaps, steady_gaps;
+
     struct distribution after_open;
     struct distribution before_close; /* classes only: a stream's windows have one length */
     struct distribution leading;      /* bursts only: after_open of each first frame */
@@ -34,12 +46,16 @@ struct flow_tally {
 /* Adds a frame that lies in or near tally->occurrence. Returns false if that was full already. */
 bool tally_add(struct flow_tally *tally, const struct expected_flow *flow, nanos time);
 
-/* Makes it ready to be read, and counts what the windows wholly within a span lack. */
+void tally_add_fault(struct flow_tally *tally);
+
+/* Makes it ready to be read, and counts what the windows wholly within a span lack. Those within
+ * `edge` of its ends are left out. */
 void tally_settle(struct flow_tally *tally, const struct expected_flow *flow,
-                  struct time_span span);
+                  struct time_span watched, nanos edge);
 
 /* Forgets the counts and times, but not which instance is due. */
 void tally_clear(struct flow_tally *tally);
+void tally_free(struct flow_tally *tally);
 
 /* The times of each window's first frame. */
 const struct distribution *tally_leading(const struct flow_tally *tally,

@@ -2,11 +2,11 @@
 
 #include <stdlib.h>
 
-static nanos distance_from_window(const Gatewright__Stream *stream, nanos period_start, nanos time)
+static nanos distance_from_window(const Gatewright__Stream *stream, int64_t instance, nanos time)
 {
-    nanos into_repeat = nanos_wrap(period_start, stream_repeat(stream));
-    nanos start = stream->ingress->starts_ns[into_repeat / stream->period_ns] - into_repeat;
-    return llabs(time - period_start - start - stream->ingress->link->arrival_ns / 2);
+    const Gatewright__Ingress *ingress = stream->ingress;
+    return llabs(time - instance_start(stream, ingress->starts_ns, instance) -
+                 ingress->link->arrival_ns / 2);
 }
 
 /*
@@ -16,12 +16,13 @@ static nanos distance_from_window(const Gatewright__Stream *stream, nanos period
 static nanos find_period_start(const Gatewright__Stream *stream, nanos sent, nanos received,
                                nanos guard)
 {
-    nanos early = nanos_round_down(sent - guard, stream->period_ns);
-    nanos late = nanos_round_down(sent + guard, stream->period_ns);
-    return distance_from_window(stream, early, received) <
-                   distance_from_window(stream, late, received)
-               ? early
-               : late;
+    /* The bounds of a talker that keeps no offsets count from its sending. */
+    if (stream->timing)
+        return sent;
+    int64_t early = instance_at(stream, sent - guard), late = instance_at(stream, sent + guard);
+    bool of_early = distance_from_window(stream, early, received) <
+                    distance_from_window(stream, late, received);
+    return instance_period_start(stream, of_early ? early : late);
 }
 
 struct latency_check check_latency(const struct bundle *listener, const struct measured_flow *flow,
@@ -48,8 +49,9 @@ struct latency_check check_latency(const struct bundle *listener, const struct m
 
 const Gatewright__Link *stream_radio(const Gatewright__Stream *stream)
 {
-    if (stream->ingress && *stream->ingress->link->radio)
-        return stream->ingress->link;
+    for (size_t i = 0; i < stream_ingress_count(stream); i++)
+        if (*stream_ingress(stream, i)->link->radio)
+            return stream_ingress(stream, i)->link;
     for (size_t i = 0; i < stream->n_egress; i++)
         if (*stream->egress[i]->links[0]->radio)
             return stream->egress[i]->links[0];
@@ -61,8 +63,10 @@ struct radio_check check_radio(const struct measured_flow *flow, nanos resolutio
     const Gatewright__Stream *stream = flow->stream;
     const Gatewright__Link *radio = stream_radio(stream);
     /* The frames of a burst may wait for each other. */
-    struct radio_check check = {.least = radio->least_delay_ns,
-                                .upper = radio->upper_delay_ns * (nanos)stream->n_frame_sizes};
+    struct radio_check check = {
+        .least = radio->least_delay_ns,
+        .upper = radio->capacity_bps ? radio->upper_delay_ns + radio->window_ns
+                                     : radio->upper_delay_ns * (nanos)stream->n_frame_sizes};
     for (size_t i = 0; i < flow->pairs.count; i++) {
         const struct pair *pair = &flow->pairs.items[i];
         check.faster += pair->received - pair->sent <= check.least - resolution;

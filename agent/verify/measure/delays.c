@@ -41,8 +41,8 @@ void delays_write(struct writer *writer, const struct measured_delays *delays)
     }
 }
 
-bool delays_save_histogram(const struct measured_delays *delays, size_t most_bins, nanos resolution,
-                           const char *path, struct error *error)
+bool delays_fit_histogram(const struct measured_delays *delays, nanos resolution,
+                          struct error *error)
 {
     nanos least = delays_quantile(delays, 0), most = delays_quantile(delays, 1000);
     if (least < 0 || most >= LONGEST_DURATION - resolution)
@@ -51,6 +51,13 @@ bool delays_save_histogram(const struct measured_delays *delays, size_t most_bin
             "no histogram was written: with a delay of %s, the two clocks do not agree; see "
             "--second-offset",
             format_duration(least < 0 ? least : most).text);
+    return true;
+}
+
+bool delays_save_histogram(const struct measured_delays *delays, size_t most_bins, nanos resolution,
+                           const char *path, struct error *error)
+{
+    nanos least = delays_quantile(delays, 0), most = delays_quantile(delays, 1000);
     nanos edge = nanos_max(least - resolution + 1, 0), end = most + resolution;
     nanos width =
         nanos_round_up((end - edge + (nanos)most_bins - 1) / (nanos)most_bins, resolution);

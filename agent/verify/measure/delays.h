@@ -16,6 +16,9 @@ nanos delays_quantile(const struct measured_delays *delays, size_t thousandths);
 /* The count, and the least, median, 99.9th percentile and most; null where there are none. */
 void delays_write(struct writer *writer, const struct measured_delays *delays);
 
+MUST_USE bool delays_fit_histogram(const struct measured_delays *delays, nanos resolution,
+                                   struct error *error);
+
 /*
  * Rows of a bin's lower edge in ms, a tab and its count; the last row only closes the last bin.
  * The outer edges allow for the resolution of the stamps.

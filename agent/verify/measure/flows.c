@@ -3,12 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "agent/verify/expect/stream_index.h"
-#include "proto/base/quantity.h"
-
-enum {
-    VLAN_MASK = 0xfff
-};
+#include "agent/verify/expect/identity.h"
 
 static void add_pair(struct measured_flow *flow, const struct pair *pair)
 {
@@ -23,47 +18,97 @@ static int compare_flows(const void *a, const void *b)
     return order ? order : strcmp(left->name, right->name);
 }
 
-measured_flows flows_by_kind(const struct pairing *pairing)
+static int compare_pairs(const void *a, const void *b)
+{
+    return COMPARE(((const struct pair *)a)->sent, ((const struct pair *)b)->sent);
+}
+
+static void finish_flow(measured_flows *flows, struct measured_flow flow)
+{
+    sort(flow.pairs.items, flow.pairs.count, sizeof(struct pair), compare_pairs);
+    delays_sort(&flow.delays);
+    PUSH(*flows, flow);
+}
+
+/* One of the captures may lack the address or the tag. */
+static char *describe_pair(const struct pairing *pairing, const struct pair *pair)
+{
+    static const uint8_t unknown[MAC_BYTES];
+    struct flow_key key = pairing->from.table.flows.items[pair->sent_flow].key;
+    const struct flow_key *received = &pairing->to.table.flows.items[pair->received_flow].key;
+    if (memcmp(key.dst_mac, unknown, MAC_BYTES) == 0)
+        memcpy(key.dst_mac, received->dst_mac, MAC_BYTES);
+    key.tag = key.tag ? key.tag : received->tag;
+    return flow_key_describe(&key);
+}
+
+measured_flows flows_by_header(const struct pairing *pairing)
 {
     measured_flows flows = {0};
     const struct pair *pairs = pairing->pairs.items;
-    for (size_t i = 0, lost = 0; i < pairing->pairs.count;) {
-        const struct kind *kind = &pairs[i].kind;
-        struct measured_flow flow = {
-            .name = mem_format("%s vlan %d pcp %d type %04x", format_mac(kind->destination).text,
-                               kind->tag & VLAN_MASK, kind->tag >> PCP_SHIFT, kind->ethertype)};
-        for (; i < pairing->pairs.count && kind_compare(&pairs[i].kind, kind) == 0; i++)
+    for (size_t i = 0; i < pairing->pairs.count;) {
+        uint32_t number = pairs[i].sent_flow;
+        struct measured_flow flow = {.name = describe_pair(pairing, &pairs[i]),
+                                     .lost = pairing->from.counts[number].missed};
+        for (; i < pairing->pairs.count && pairs[i].sent_flow == number; i++)
             add_pair(&flow, &pairs[i]);
-        for (; lost < pairing->lost.count && kind_compare(&pairing->lost.items[lost], kind) <= 0;
-             lost++)
-            flow.lost += kind_compare(&pairing->lost.items[lost], kind) == 0;
-        delays_sort(&flow.delays);
-        PUSH(flows, flow);
+        finish_flow(&flows, flow);
     }
     sort(flows.items, flows.count, sizeof *flows.items, compare_flows);
     return flows;
 }
 
-static bool is_of_stream(const struct kind *kind, const Gatewright__Stream *stream, bool stripped)
+static bool is_on_link(const struct flow_key *key, const Gatewright__Stream *stream,
+                       const Gatewright__Link *link, bool stripped)
 {
-    return kind->tag == (stripped ? 0 : stream_tag(stream)) &&
-           memcmp(kind->destination, stream->dst_mac.data, MAC_BYTES) == 0;
+    struct stream_identity identity = identity_on_link(stream, link);
+    identity.key.tag = stripped ? 0 : identity.key.tag;
+    return !identity_differences(&identity, key);
+}
+
+/* For each flow of a capture, whether it is the stream as any of this node's links has it. */
+static bool *flows_of_stream(const struct flow_table *table, const Gatewright__Stream *stream,
+                             bool stripped)
+{
+    bool *found = NEW(bool, table->flows.count);
+    for (size_t i = 0; i < table->flows.count; i++) {
+        const struct flow_key *key = &table->flows.items[i].key;
+        found[i] = is_on_link(key, stream, NULL, stripped);
+        for (size_t j = 0; j < stream_ingress_count(stream); j++)
+            found[i] |= is_on_link(key, stream, stream_ingress(stream, j)->link, stripped);
+        for (size_t j = 0; j < stream->n_egress; j++)
+            for (size_t k = 0; k < stream->egress[j]->n_links; k++)
+                found[i] |= is_on_link(key, stream, stream->egress[j]->links[k], stripped);
+    }
+    return found;
+}
+
+static void gather_stream(struct measured_flow *flow, const struct pairing *pairing, bool stripped)
+{
+    bool *sent = flows_of_stream(&pairing->from.table, flow->stream, stripped);
+    bool *received = flows_of_stream(&pairing->to.table, flow->stream, stripped);
+    for (size_t i = 0; i < pairing->pairs.count; i++) {
+        const struct pair *pair = &pairing->pairs.items[i];
+        if (sent[pair->sent_flow] || received[pair->received_flow])
+            add_pair(flow, pair);
+    }
+    for (size_t i = 0; i < flow->pairs.count; i++)
+        sent[flow->pairs.items[i].sent_flow] = true;
+    for (size_t i = 0; i < pairing->from.table.flows.count; i++)
+        flow->lost += sent[i] ? pairing->from.counts[i].missed : 0;
+    free(sent);
+    free(received);
 }
 
 void flows_add_stream(measured_flows *flows, const struct pairing *pairing,
                       const Gatewright__Stream *stream)
 {
     struct measured_flow flow = {.name = mem_text(stream->name), .stream = stream};
+    gather_stream(&flow, pairing, false);
     /* Untagged frames stand for the stream only where none has its tag. */
-    for (int stripped = 0; stripped <= (stream_tag(stream) != 0) && !flow.pairs.count; stripped++) {
-        for (size_t i = 0; i < pairing->pairs.count; i++)
-            if (is_of_stream(&pairing->pairs.items[i].kind, stream, stripped))
-                add_pair(&flow, &pairing->pairs.items[i]);
-        for (size_t i = 0; i < pairing->lost.count; i++)
-            flow.lost += is_of_stream(&pairing->lost.items[i], stream, stripped);
-    }
-    delays_sort(&flow.delays);
-    PUSH(*flows, flow);
+    if (!flow.pairs.count && !flow.lost)
+        gather_stream(&flow, pairing, true);
+    finish_flow(flows, flow);
 }
 
 static void free_flow(struct measured_flow *flow)

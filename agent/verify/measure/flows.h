@@ -7,15 +7,15 @@
 struct measured_flow {
     char *name;
     const Gatewright__Stream *stream; /* NULL without a bundle */
-    VECTOR(struct pair) pairs;
-    struct measured_delays delays; /* sorted */
+    VECTOR(struct pair) pairs;        /* by time */
+    struct measured_delays delays;    /* sorted */
     int64_t lost;
 };
 
 typedef VECTOR(struct measured_flow) measured_flows;
 
-/* A flow for each kind of frame that has pairs, the largest first. */
-measured_flows flows_by_kind(const struct pairing *pairing);
+/* A flow for each header that has pairs, the largest first. */
+measured_flows flows_by_header(const struct pairing *pairing);
 
 /* Adds a flow even if the stream has no frames. */
 void flows_add_stream(measured_flows *flows, const struct pairing *pairing,

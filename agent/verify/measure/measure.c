@@ -6,11 +6,12 @@
 
 #include "agent/verify/capture/recording.h"
 #include "agent/verify/measure/bounds.h"
-#include "proto/base/quantity.h"
+#include "agent/verify/measure/doubts.h"
 
 enum {
     MEASUREMENT_FORMAT = 1,
-    MOST_FLOWS_SHOWN = 20, /* without a bundle */
+    MOST_FLOWS_SHOWN = 20,   /* without a bundle */
+    MOST_UNPAIRED_SHOWN = 5, /* of each capture */
 };
 
 struct measurement {
@@ -24,6 +25,7 @@ struct measurement {
     struct measured_delays delays;
     int64_t lost;
     bool both_ways;
+    sentences doubts;
 };
 
 static bool open_inputs(struct measurement *run, struct error *error)
@@ -68,17 +70,24 @@ static bool gather(struct measurement *run, struct error *error)
         return false;
     run->resolution = nanos_max(run->first->resolution, run->second->resolution);
     if (!run->bundle)
-        run->flows = flows_by_kind(&run->pairing);
+        run->flows = flows_by_header(&run->pairing);
     else if (!find_streams(run, error))
         return false;
     run->both_ways = flows_drop_backward(&run->flows);
+    const struct measure_request *request = run->request;
+    struct clock_facts facts = {run->resolution, request->second_offset,
+                                request->second_offset_given && !request->second_offset};
     for (size_t i = 0; i < run->flows.count && (!i || run->bundle || run->request->filter); i++) {
         const struct measured_flow *flow = &run->flows.items[i];
         for (size_t j = 0; j < flow->delays.values.count; j++)
             PUSH(run->delays.values, flow->delays.values.items[j]);
         run->lost += flow->lost;
+        if (!run->doubts.count)
+            doubt_clocks(&run->pairing, flow, facts, &run->doubts);
     }
     delays_sort(&run->delays);
+    if (!run->bundle && run->delays.values.count)
+        doubt_remnant(&run->pairing, run->delays.values.count, &run->doubts);
     return true;
 }
 
@@ -93,6 +102,35 @@ static void write_flows(struct writer *writer, const struct measurement *run)
         writer_end(writer);
     }
     writer_end(writer);
+}
+
+static int64_t unpaired_frames(const struct pairing_side *side, size_t flow)
+{
+    return side->table.flows.items[flow].frames - side->counts[flow].paired;
+}
+
+/* The flows that have the most. */
+static void write_unpaired(struct writer *writer, const struct pairing_side *side)
+{
+    bool *shown = NEW(bool, side->table.flows.count);
+    for (size_t row = 0; row < MOST_UNPAIRED_SHOWN; row++) {
+        size_t largest = 0;
+        int64_t most = 0;
+        for (size_t i = 0; i < side->table.flows.count; i++)
+            if (!shown[i] && unpaired_frames(side, i) > most)
+                most = unpaired_frames(side, largest = i);
+        if (!most)
+            break;
+        shown[largest] = true;
+        char *name = flow_key_describe(&side->table.flows.items[largest].key);
+        writer_object(writer, NULL);
+        writer_text(writer, "capture", side->capture->name);
+        writer_text(writer, "name", name);
+        writer_integer(writer, "frames", most);
+        writer_end(writer);
+        free(name);
+    }
+    free(shown);
 }
 
 /* Returns whether the stream kept its bounds. */
@@ -147,6 +185,9 @@ static void write_notes(struct writer *writer, const struct measurement *run)
          "The result is that of the largest flow; --filter or a bundle chooses others."},
         {run->pairing.swapped,
          "The second file has the earlier stamps, so it is taken as the start."},
+        {run->pairing.changed > 0, "Some frames were paired although their headers differ, as "
+                                   "after a router, NAT or a tunnel."},
+        {request->histogram && run->doubts.count, "No histogram was written."},
         {run->both_ways,
          "Flows that go the other way are left out; swap the files to measure them."},
         {run->pairing.look_alikes > 0, "Some frames look alike, and were paired by time. That is "
@@ -168,16 +209,24 @@ static enum status write_report(const struct measurement *run)
 {
     const struct measure_request *request = run->request;
     bool latency = request->purpose == MEASURE_LATENCY;
-    bool good = run->delays.values.count && !(latency && run->lost);
+    bool good = run->delays.values.count && !run->doubts.count && !(latency && run->lost);
     struct writer *writer = writer_open(stdout, request->format);
     if (request->format == WRITER_JSON)
         writer_integer(writer, "format", MEASUREMENT_FORMAT);
-    writer_text(writer, "from", (run->pairing.swapped ? run->second : run->first)->name);
-    writer_text(writer, "to", (run->pairing.swapped ? run->first : run->second)->name);
+    writer_text(writer, "from", run->pairing.from.capture->name);
+    writer_text(writer, "to", run->pairing.to.capture->name);
     delays_write(writer, &run->delays);
     writer_integer(writer, "lost", run->lost);
     writer_duration(writer, "resolution_ns", run->resolution);
+    int64_t paired = (int64_t)run->pairing.pairs.count;
+    writer_integer(writer, "unpaired_from", run->pairing.from.table.frames - paired);
+    writer_integer(writer, "unpaired_to", run->pairing.to.table.frames - paired);
+    sentences_write(writer, "doubts", &run->doubts);
     write_flows(writer, run);
+    writer_table(writer, "unpaired_flows");
+    write_unpaired(writer, &run->pairing.from);
+    write_unpaired(writer, &run->pairing.to);
+    writer_end(writer);
     writer_table(writer, "end_to_end");
     for (size_t i = 0; latency && i < run->flows.count; i++)
         if (run->flows.items[i].pairs.count)
@@ -193,18 +242,26 @@ static enum status write_report(const struct measurement *run)
     return good ? STATUS_YES : STATUS_NO;
 }
 
+static bool save_histogram(const struct measurement *run, struct error *error)
+{
+    const struct measure_request *request = run->request;
+    if (!request->histogram || !run->delays.values.count)
+        return true;
+    /* A delay that no histogram can hold is bad input, whatever else is in doubt. */
+    return delays_fit_histogram(&run->delays, run->resolution, error) &&
+           (run->doubts.count || delays_save_histogram(&run->delays, request->bins, run->resolution,
+                                                       request->histogram, error));
+}
+
 enum status measure(const struct measure_request *request, struct error *error)
 {
     struct measurement run = {.request = request};
-    bool done = open_inputs(&run, error) && gather(&run, error) &&
-                (!request->histogram || !run.delays.values.count ||
-                 delays_save_histogram(&run.delays, request->bins, run.resolution,
-                                       request->histogram, error));
+    bool done = open_inputs(&run, error) && gather(&run, error) && save_histogram(&run, error);
     enum status status = done ? write_report(&run) : error->status;
     free(run.delays.values.items);
     flows_free(&run.flows);
-    free(run.pairing.pairs.items);
-    free(run.pairing.lost.items);
+    pairing_free(&run.pairing);
+    sentences_free(&run.doubts);
     capture_close(run.first);
     capture_close(run.second);
     bundle_free(run.bundle);

@@ -8,6 +8,7 @@
 struct measure_request {
     const char *first, *second;
     const char *filter;
+    bool second_offset_given;
     nanos second_offset; /* added to the second capture's stamps */
 
     const char *bundle; /* names the streams */

@@ -2,33 +2,35 @@
 #pragma once
 
 #include "agent/verify/capture/capture.h"
-#include "proto/base/memory.h"
-#include "proto/bundle/bundle.h"
-
-/* What the frames of one flow have in common. */
-struct kind {
-    uint8_t destination[MAC_BYTES]; /* zeros where the capture leaves it out */
-    uint16_t tag, ethertype;
-};
+#include "agent/verify/capture/flow_table.h"
 
 struct pair {
-    struct kind kind;
+    uint32_t sent_flow, received_flow; /* numbers in each side's table */
     uint32_t size;
     nanos sent, received;
 };
 
-/* The owner frees both vectors' items, after a failure too. */
+/* One of the two captures. */
+struct pairing_side {
+    const struct capture *capture;
+    struct flow_table table;
+    struct flow_counts {
+        int64_t paired;
+        int64_t missed; /* without a partner, although the other capture ran at the time */
+    } * counts;         /* for each flow */
+};
+
 struct pairing {
-    VECTOR(struct pair) pairs; /* by kind */
-    /* Sent while the second capture ran, but not in it. */
-    VECTOR(struct kind) lost;
-    int64_t look_alikes; /* pairs that only their times tell from others */
-    bool swapped;        /* the capture that was given second is the earlier one */
+    struct pairing_side from, to;
+    VECTOR(struct pair) pairs; /* by sent_flow, then by time */
+    int64_t look_alikes;       /* pairs that only their times tell from others */
+    int64_t changed;           /* pairs whose headers differ */
+    int64_t hops_undone;       /* pairs whose TTL is higher at their end */
+    bool swapped;              /* the capture that was given second is the earlier one */
 };
 
 /* Reads both captures to their ends. `second_offset` is added to the second one's stamps. */
 MUST_USE bool pair_frames(struct capture *first, struct capture *second, nanos second_offset,
                           struct pairing *pairing, struct error *error);
-
-/* Of two kinds, or of two pairs, which begin with theirs. */
-int kind_compare(const void *a, const void *b);
+/* After a failure too. */
+void pairing_free(struct pairing *pairing);

@@ -142,3 +142,28 @@ def test_a_radio_beyond_its_bounds(cell):
 def test_a_few_stray_frames_get_no_invented_cause(cell):
     frames = [f.moved(100_000 * (index % 150 == 9)) for index, f in enumerate(cell.frames())]
     assert cell.verify(frames, status=3)["causes"] == []
+
+
+def test_random_frames_get_no_false_cause(cell):
+    for seed in range(100):
+        chance = random.Random(seed)
+        frames = cell.frames(cycles=chance.choice([1, 3, 20]))
+        length = chance.choice([10**7, 10**8, 10**10])
+        frames = restamp(frames, lambda name, time: chance.randrange(length) - time)
+        causes = {cause["cause"] for cause in cell.verify(frames, status=3)["causes"]}
+        assert causes <= {"gates_absent"}, seed
+
+
+@pytest.mark.parametrize("field, seen, place, byte", [
+    ("vlan", "11", 15, 11), ("pcp", "3", 14, 0x60), ("dst_mac", "01:00:00:00:00:03", 0, 1),
+])
+def test_frames_that_nearly_match_a_stream(cell, field, seen, place, byte):
+    frames = [
+        replace(f, data=f.data[:place] + bytes([byte]) + f.data[place + 1:])
+        if f.name == "sensor" else f for f in cell.frames()
+    ]
+    report = cell.verify(frames, status=3)
+    assert f"{field} {seen} in place of" in only_cause(report, "wrong_identity")["finding"]
+    assert [(each["stream"], each["field"], each["frames"]) for each in report["near_misses"]] == [
+        ("sensor", field, 100)
+    ]

@@ -1,9 +1,10 @@
-/* Any bytes as a capture file, through the whole of `verify` and `measure`. */
+/* Any bytes as a capture file, through the whole of `verify`, `measure` and `learn`. */
 #include <assert.h>
 #include <stdio.h>
 #include <sys/mman.h>
 #include <unistd.h>
 
+#include "agent/verify/learn/learn.h"
 #include "agent/verify/measure/measure.h"
 #include "agent/verify/verify.h"
 #include "tests/fuzz/fuzz.h"
@@ -38,6 +39,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
                                       .histogram = "/dev/null",
                                       .bins = 10},
             &error);
+    learn(&(struct learn_request){.pcap = path, .output = "/dev/null", .table.sporadic = true},
+          &error);
     close(file);
     return 0;
 }
