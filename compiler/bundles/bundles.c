@@ -1,5 +1,6 @@
 #include "compiler/bundles/bundles.h"
 
+#include <math.h>
 #include <sodium.h>
 #include <stdlib.h>
 
@@ -19,6 +20,8 @@ struct bundle_build {
     const struct solution *solution;
     const struct signing_key *key;
     const struct node_visits *visits;
+    const struct schedule *schedule;
+    const struct unicast_vlans *unicast_vlans;
     struct node_work *nodes;
     uint8_t identity[COMPILATION_ID_BYTES];
     Gatewright__Bundle header; /* without content */
@@ -31,10 +34,10 @@ static void note_gates(const struct network *network, const struct node_port *po
         facts->longest_list = gates->n_entries;
     if (gates->class_count > facts->most_classes)
         facts->most_classes = gates->class_count;
-    struct starved_port gap = {port->interface, port->longest_gap,
-                               gap_for_frame(network, port->interface, ETHERNET_FULL_FRAME)};
-    if (gap.longest_gap < gap.needed_gap)
-        PUSH(facts->starved, gap);
+    PUSH(facts->ports,
+         (struct gated_port){port->interface, port->longest_gap,
+                             gap_for_frame(network, port->interface, ETHERNET_FULL_FRAME),
+                             port->longest_closure});
 }
 
 static uint32_t count_ports_without_margin(const Gatewright__Content *content, struct arena *arena)
@@ -48,7 +51,9 @@ static uint32_t count_ports_without_margin(const Gatewright__Content *content, s
             const Gatewright__Port *port = content->ports[index];
             nanos margin = stream->egress[j]->gate_ns;
             for (size_t frame = 0; frame < stream->n_frame_sizes; frame++)
-                margin -= port_sending_time(port, stream->frame_sizes[frame]);
+                margin -=
+                    port_sending_time(port, link_frame_size(stream, stream->egress[j]->links[0],
+                                                            stream->frame_sizes[frame]));
             if (margin < SOFTWARE_GATE_MARGIN && !port->gates->offload && !counted[index]) {
                 counted[index] = true;
                 count++;
@@ -67,6 +72,11 @@ static bool encode_content(const struct node_source *source, struct node_work *w
     content.network = message_text(network->name);
     content.node = message_text(network->nodes[source->node].name);
     content.guard_ns = network->guard;
+    const struct device *device = network->nodes[source->node].device;
+    Gatewright__Switch chip = GATEWRIGHT__SWITCH__INIT;
+    chip.profile = message_text(device->profile);
+    chip.control_class = device->control_class;
+    content.switch_chip = device->classes_by_pcp ? &chip : NULL;
     struct node_ports ports;
     if (!port_messages_build(source, &content, &ports, error))
         return false;
@@ -88,15 +98,31 @@ static void build_node(void *context, uint32_t member, uint32_t node)
     (void)member;
     const struct bundle_build *build = context;
     struct node_work *work = &build->nodes[node];
-    if (!build->visits[node].count)
+    if (!build->visits[node].count || build->network->nodes[node].device->no_agent)
         return;
     struct arena messages = {0};
-    const struct node_source source = {build->network, build->solution, node, build->visits[node],
-                                       &messages};
+    const struct node_source source = {build->network,      build->solution,      node,
+                                       build->visits[node], build->unicast_vlans, &messages};
     struct error error;
     if (!encode_content(&source, work, &error))
         work->fault = mem_text(error.message);
     arena_free(&messages);
+}
+
+/* NULL if all of the node's streams are promised in full. */
+static uint32_t *promised_shares(const struct bundle_build *build, struct node_visits visits)
+{
+    uint32_t *shares = NEW(uint32_t, visits.count);
+    bool partial = false;
+    for (size_t i = 0; i < visits.count; i++) {
+        double chance = build->schedule->streams[visits.items[i].stream].success_probability;
+        shares[i] = isnan(chance) ? 0 : (uint32_t)(chance * WHOLE_PPM);
+        partial |= shares[i] < WHOLE_PPM;
+    }
+    if (partial)
+        return shares;
+    free(shares);
+    return NULL;
 }
 
 static void encode_file(void *context, uint32_t member, uint32_t node)
@@ -104,9 +130,14 @@ static void encode_file(void *context, uint32_t member, uint32_t node)
     (void)member;
     const struct bundle_build *build = context;
     struct bytes content = build->nodes[node].bytes;
-    if (content.data)
-        build->nodes[node].bytes =
-            bundle_encode_around(&build->header, &content, build->nodes[node].format, build->key);
+    if (!content.data)
+        return;
+    Gatewright__Bundle header = build->header;
+    header.success_ppm = promised_shares(build, build->visits[node]);
+    header.n_success_ppm = header.success_ppm ? build->visits[node].count : 0;
+    build->nodes[node].bytes =
+        bundle_encode_around(&header, &content, build->nodes[node].format, build->key);
+    free(header.success_ppm);
     free(content.data);
 }
 
@@ -127,6 +158,8 @@ static void identify(struct bundle_build *build, struct schedule *schedule)
     build->header.compilation = (ProtobufCBinaryData){COMPILATION_ID_BYTES, build->identity};
     build->header.revision = (uint64_t)schedule->revision;
     build->header.cycle_ns = schedule->cycle;
+    build->header.n_lost_link = schedule->lost_link[0] ? 2 : 0;
+    build->header.lost_link = (char **)schedule->lost_link;
 }
 
 /* Frees what the part holds. */
@@ -137,9 +170,9 @@ static void merge_facts(struct gate_facts *all, struct gate_facts *part)
     if (part->most_classes > all->most_classes)
         all->most_classes = part->most_classes;
     all->ports_without_margin += part->ports_without_margin;
-    for (size_t i = 0; i < part->starved.count; i++)
-        PUSH(all->starved, part->starved.items[i]);
-    free(part->starved.items);
+    for (size_t i = 0; i < part->ports.count; i++)
+        PUSH(all->ports, part->ports.items[i]);
+    free(part->ports.items);
 }
 
 bool bundles_build(const struct network *network, const struct solution *solution,
@@ -154,8 +187,14 @@ bool bundles_build(const struct network *network, const struct solution *solutio
         .solution = solution,
         .key = key,
         .visits = visits_by_node(network, compilation->schedule, &arena),
+        .schedule = compilation->schedule,
         .nodes = ARENA_NEW(&arena, struct node_work, network->node_count),
     };
+    build.unicast_vlans = unicast_vlans_assign(network, solution, build.visits, &arena, error);
+    if (!build.unicast_vlans) {
+        arena_free(&arena);
+        return false;
+    }
     thread_pool_run(pool, build_node, &build, network->node_count);
     identify(&build, compilation->schedule);
     thread_pool_run(pool, encode_file, &build, network->node_count);

@@ -4,17 +4,18 @@
 #include "compiler/model/compilation.h"
 #include "compiler/threads/thread_pool.h"
 
-/* A port whose gate list lets no full-size best-effort frame through. */
-struct starved_port {
+/* What a port's GCL leaves to best effort. */
+struct gated_port {
     uint32_t interface;
-    nanos longest_gap, needed_gap;
+    nanos longest_gap, needed_gap; /* the second for a full-size frame */
+    nanos longest_closure;         /* UNBOUNDED if its gate never opens */
 };
 
 struct gate_facts {
     size_t longest_list; /* entries */
     uint32_t most_classes;
-    uint32_t ports_without_margin;       /* software gates that a frame fills to the brim */
-    VECTOR(struct starved_port) starved; /* the caller frees its items */
+    uint32_t ports_without_margin;   /* software gates that a frame fills to the brim */
+    VECTOR(struct gated_port) ports; /* the caller frees its items */
 };
 
 /* Adds the bundles to a compilation whose schedule spells out the solution and has its revision,

@@ -5,11 +5,15 @@
 #include <string.h>
 
 #include "compiler/gcl/gcl.h"
+#include "compiler/model/hop_tags.h"
+#include "compiler/model/hop_timing.h"
 
 /* One for each of the node's interfaces. */
 struct interface_use {
     bool used;
     VECTOR(struct opening) openings;
+    uint32_t largest_frames[PRIORITY_COUNT]; /* in each class */
+    uint32_t tunnel_overhead;
 };
 
 void *message_create(struct arena *arena, const ProtobufCMessageDescriptor *descriptor)
@@ -27,37 +31,55 @@ static size_t place_of(const struct node *node, uint32_t interface)
     return (size_t)(found - node->interfaces);
 }
 
+static struct interface_use *use_port(const struct node_source *source, uint32_t index,
+                                      struct interface_use *uses)
+{
+    const struct port *port = &source->network->ports[index];
+    struct interface_use *use =
+        &uses[place_of(&source->network->nodes[source->node], port->interface)];
+    use->used = true;
+    if (port->radio && port->radio->tunnel_overhead > use->tunnel_overhead)
+        use->tunnel_overhead = port->radio->tunnel_overhead;
+    return use;
+}
+
 static void add_visit(const struct node_source *source, const struct visit *visit,
                       struct interface_use *uses)
 {
     const struct network *network = source->network;
-    const struct node *node = &network->nodes[source->node];
     const struct stream *stream = &network->streams[visit->stream];
     const struct placement *placement = &source->solution->placements[visit->stream];
     const struct hop *hops = placement->route->hops;
-    if (visit->in != NONE) {
-        const struct port *back = &network->ports[port_reverse(hops[visit->in].port)];
-        uses[place_of(node, back->interface)].used = true;
-    }
+    for (uint32_t i = 0; i < visit->in_count; i++)
+        use_port(source, port_reverse(hops[visit->in[i]].port), uses);
     for (uint32_t i = 0; i < visit->out_count; i++) {
         const struct hop *hop = &hops[visit->out[i]];
-        struct interface_use *use = &uses[place_of(node, network->ports[hop->port].interface)];
-        use->used = true;
-        for (uint32_t r = 0; hop->gate && r < stream_instances(network, stream); r++)
+        struct interface_use *use = use_port(source, hop->port, uses);
+        if (!hop->gate)
+            continue;
+        uint8_t traffic_class = placement->classes[visit->out[i]];
+        for (uint32_t frame = 0; frame < stream->frame_count; frame++)
+            if (stream->sizes[frame] + hop_tag_bytes(stream, hop) >
+                use->largest_frames[traffic_class])
+                use->largest_frames[traffic_class] =
+                    stream->sizes[frame] + hop_tag_bytes(stream, hop);
+        for (uint32_t r = 0; r < stream_instances(network, stream); r++) {
+            /* Wrapped as the reservation table does, so that both see the same list. */
+            nanos start =
+                nanos_wrap(placement_start(placement, stream, r, visit->out[i]) - hop->early,
+                           network->cycle) +
+                hop->early;
             PUSH(use->openings,
-                 (struct opening){
-                     .start = placement_start(placement, stream, r, visit->out[i]) % network->cycle,
-                     .gate = hop->gate,
-                     .clearance = hop->clearance,
-                     .reserved = hop->reserved,
-                     .traffic_class = placement->classes[visit->out[i]],
-                 });
+                 opening_of(hop, start, placement_wait(network, placement, r, visit->out[i]),
+                            traffic_class));
+        }
     }
 }
 
 static int compare_openings(const void *a, const void *b)
 {
-    return COMPARE(((const struct opening *)a)->start, ((const struct opening *)b)->start);
+    const struct opening *left = a, *right = b;
+    return COMPARE(left->start - left->early, right->start - right->early);
 }
 
 static bool build_lists(const struct node_source *source, struct interface_use *uses,
@@ -104,8 +126,21 @@ static Gatewright__Gates *gates_message(const struct node_source *source,
     return gates;
 }
 
+static void limit_frames(const struct node_source *source, uint32_t interface,
+                         const struct interface_use *use, Gatewright__Gates *gates)
+{
+    if (!interface_max_sdu(source->network, interface, ETHERNET_MIN_FRAME))
+        return;
+    gates->n_max_sdu = gates->class_count;
+    gates->max_sdu = ARENA_NEW(source->arena, uint32_t, gates->n_max_sdu);
+    for (uint32_t i = 0; i < gates->class_count; i++)
+        if (use->largest_frames[i])
+            gates->max_sdu[i] =
+                interface_max_sdu(source->network, interface, use->largest_frames[i]);
+}
+
 static Gatewright__Port *port_message(const struct node_source *source, struct node_port *port,
-                                      const struct gcl_plan *list)
+                                      const struct interface_use *use, const struct gcl_plan *list)
 {
     const struct interface *interface = &source->network->interfaces[port->interface];
     Gatewright__Port *message =
@@ -117,8 +152,15 @@ static Gatewright__Port *port_message(const struct node_source *source, struct n
         message->min_frame_bytes = ETHERNET_MIN_FRAME;
         message->overhead_bytes = ETHERNET_OVERHEAD;
     }
-    if (list->entries.count)
-        message->gates = gates_message(source, list);
+    struct node *node = &source->network->nodes[source->node];
+    if (interface->radio && node->has_mac)
+        message->mac = (ProtobufCBinaryData){MAC_BYTES, node->mac};
+    message->tunnel_overhead_bytes = use->tunnel_overhead;
+    if (!list->entries.count)
+        return message;
+    message->gates = gates_message(source, list);
+    limit_frames(source, port->interface, use, message->gates);
+    port->longest_closure = gcl_longest_closure(list, 0);
     port->longest_gap = list->longest_gap;
     for (uint32_t i = 1; i < list->class_count; i++)
         port->classes[i] = gate_times_of(message->gates, i, source->arena);
@@ -151,9 +193,10 @@ bool port_messages_build(const struct node_source *source, Gatewright__Content *
     sort(ports->items, ports->count, sizeof *ports->items, compare_ports);
     content->n_ports = ports->count;
     content->ports = ARENA_NEW(source->arena, Gatewright__Port *, ports->count);
-    for (uint32_t i = 0; i < ports->count; i++)
-        content->ports[i] = port_message(source, &ports->items[i],
-                                         &lists[place_of(node, ports->items[i].interface)]);
+    for (uint32_t i = 0; i < ports->count; i++) {
+        size_t place = place_of(node, ports->items[i].interface);
+        content->ports[i] = port_message(source, &ports->items[i], &uses[place], &lists[place]);
+    }
     for (uint32_t i = 0; i < count; i++) {
         free(uses[i].openings.items);
         free(lists[i].entries.items);

@@ -1,6 +1,7 @@
 /* The ports of one node's bundle, with their gate lists. */
 #pragma once
 
+#include "compiler/bundles/unicast_vlans.h"
 #include "compiler/gcl/gate_times.h"
 #include "compiler/model/visits.h"
 
@@ -10,6 +11,7 @@ struct node_source {
     const struct solution *solution;
     uint32_t node;
     struct node_visits visits;
+    const struct unicast_vlans *unicast_vlans;
     struct arena *arena;
 };
 
@@ -26,7 +28,7 @@ static inline char *message_text(const char *text)
 struct node_port {
     uint32_t interface;
     const char *name;
-    nanos longest_gap;
+    nanos longest_gap, longest_closure; /* of best effort's gate */
     struct gate_times classes[PRIORITY_COUNT];
 };
 

@@ -10,7 +10,7 @@
 #include "proto/base/text.h"
 
 /* One node's bundle, and what it is held against. */
-struct subject {
+struct judged_bundle {
     const struct network *network;
     const struct schedule *schedule;
     const struct node *node;
@@ -18,7 +18,7 @@ struct subject {
     struct port_gates *gates; /* for each of its ports */
 };
 
-static bool check_identity(const struct subject *subject, const Gatewright__Bundle *header,
+static bool check_identity(const struct judged_bundle *subject, const Gatewright__Bundle *header,
                            struct error *found)
 {
     const struct schedule *schedule = subject->schedule;
@@ -35,11 +35,35 @@ static bool check_identity(const struct subject *subject, const Gatewright__Bund
     return true;
 }
 
-static bool describes(const Gatewright__Stream *message, const struct stream *stream)
+static bool same_bytes(ProtobufCBinaryData field, const uint8_t *bytes, size_t size)
 {
-    return memcmp(message->dst_mac.data, stream->dst_mac, MAC_BYTES) == 0 &&
-           message->vlan == stream->vlan && message->pcp == stream->pcp &&
-           message->period_ns == stream->period && message->n_frame_sizes == stream->frame_count &&
+    return field.len == size && (!size || memcmp(field.data, bytes, size) == 0);
+}
+
+static bool matches_alike(const Gatewright__Match *fields, const struct stream_match *match)
+{
+    if (!fields || !match)
+        return !fields && !match;
+    return same_bytes(fields->src_mac, match->src_mac, match->has_src_mac ? MAC_BYTES : 0) &&
+           fields->ethertype == match->ethertype &&
+           same_bytes(fields->src_ip, match->src_ip, match->src_ip_bytes) &&
+           same_bytes(fields->dst_ip, match->dst_ip, match->dst_ip_bytes) &&
+           !fields->has_protocol == !match->has_protocol && fields->protocol == match->protocol &&
+           fields->src_port == match->src_port && fields->dst_port == match->dst_port;
+}
+
+static bool describes(const Gatewright__Stream *message, const struct stream *stream,
+                      const struct scheduled_stream *entry)
+{
+    bool chosen = entry->has_pcp && !stream->pcp_stated && !stream->needs_alias;
+    nanos repeat = stream_period_start(stream, message->instance_count);
+    return same_bytes(message->dst_mac, stream->dst_mac, MAC_BYTES) &&
+           message->vlan == stream->vlan && message->pcp == (chosen ? entry->pcp : stream->pcp) &&
+           matches_alike(message->match, stream->match) && message->period_ns == stream->period &&
+           stream_repeat(message) == repeat &&
+           (enum talker_timing)message->timing == stream->timing &&
+           message->min_frame_size == stream->min_size &&
+           message->n_frame_sizes == stream->frame_count &&
            memcmp(message->frame_sizes, stream->sizes, stream->frame_count * sizeof(uint32_t)) == 0;
 }
 
@@ -55,88 +79,158 @@ static bool check_starts(const Gatewright__Stream *message, const int64_t *start
 }
 
 static bool leads_to(const Gatewright__Link *link, const char *neighbour,
-                     const struct passage *passage)
+                     const struct scheduled_hop *hop, const struct passage *passage)
 {
+    if (strcmp(link->neighbour, neighbour) != 0)
+        return false;
     struct passage_times times = passage_times(passage);
-    return strcmp(link->neighbour, neighbour) == 0 && link->window_ns == times.window &&
-           link->arrival_ns == times.arrival;
+    return link->window_ns == times.window + hop->overrun &&
+           link->arrival_ns == times.arrival + hop->overrun && link->early_ns == hop->early;
 }
 
-static bool is_interface_of(const struct subject *subject, uint32_t index, const struct port *port)
+static bool is_interface_of(const struct judged_bundle *subject, uint32_t index,
+                            const struct port *port)
 {
     return strcmp(subject->content->ports[index]->interface,
                   subject->network->interfaces[port->interface].name) == 0;
 }
 
-static bool check_ingress(const struct subject *subject, const Gatewright__Stream *message,
-                          const struct scheduled_hop *hop, const struct passage *passage,
-                          struct error *found)
+/* The ingresses by which the bundle expects a hop, a bit for each; 0 after a violation. */
+static unsigned find_ingresses(const struct judged_bundle *subject,
+                               const Gatewright__Stream *message, const struct scheduled_hop *hop,
+                               const struct passage *passage, struct error *found)
 {
     const struct port *ports = subject->network->ports;
     const struct port *back = &ports[port_reverse((uint32_t)(passage->port - ports))];
-    if (!message->ingress || !is_interface_of(subject, message->ingress->port, back) ||
-        !leads_to(message->ingress->link, hop->from, passage))
-        return violation(found, "it does not come from %s as scheduled", hop->from);
-    return check_starts(message, message->ingress->starts_ns, hop, found);
+    unsigned bits = 0;
+    for (size_t i = 0; i < stream_ingress_count(message); i++) {
+        const Gatewright__Ingress *ingress = stream_ingress(message, i);
+        if (!is_interface_of(subject, ingress->port, back) ||
+            !leads_to(ingress->link, hop->from, hop, passage))
+            continue;
+        if (!check_starts(message, ingress->starts_ns, hop, found))
+            return 0;
+        bits |= 1U << i;
+    }
+    if (!bits)
+        error_set(found, STATUS_NO, "it does not come from %s as scheduled", hop->from);
+    return bits;
 }
 
-static const Gatewright__Egress *find_egress(const struct subject *subject,
+/* Also sets the departure's link. */
+static const Gatewright__Egress *find_egress(const struct judged_bundle *subject,
                                              const Gatewright__Stream *message,
-                                             const struct departure *departure)
+                                             struct departure *departure)
 {
     for (size_t i = 0; i < message->n_egress; i++) {
         const Gatewright__Egress *egress = message->egress[i];
-        for (size_t j = 0; j < egress->n_links; j++)
-            if (leads_to(egress->links[j], departure->hop->to, &departure->passage) &&
+        for (size_t j = 0; j < egress->n_links; j++) {
+            departure->out = egress->links[j];
+            if (leads_to(departure->out, departure->hop->to, departure->hop, &departure->passage) &&
                 is_interface_of(subject, egress->port, departure->passage.port))
                 return egress;
+        }
     }
     return NULL;
 }
 
-static bool check_departure(const struct subject *subject, const Gatewright__Stream *message,
-                            const struct departure *departure, struct error *found)
+/* What a node must do to the frames, against what its device can. */
+static bool check_tags(const struct judged_bundle *subject, const Gatewright__Stream *message,
+                       const struct departure *departure, const Gatewright__Egress *egress,
+                       struct error *found)
 {
-    const struct scheduled_hop *hop = departure->hop;
-    const Gatewright__Egress *egress = find_egress(subject, message, departure);
+    const struct scheduled_stream *entry = schedule_stream(subject->schedule, message->name);
+    const Gatewright__Link *in = departure->in, *out = departure->out;
+    if (departure->hop->members != (1U << scheduled_member_count(entry)) - 1 && !out->r_tag)
+        return violation(found, "a member's frames have no R-TAG");
+    bool from_unmanaged_talker =
+        in && in->unmanaged && departure->before.port->from == departure->passage.stream->talker;
+    if (!egress->holds_for_next_window != !(message->timing && (!in || from_unmanaged_talker)))
+        return violation(found, "the first node with an agent, and only that, must hold an "
+                                "unscheduled talker's frames");
+    if (!subject->node->device->classes_by_pcp)
+        return true;
+    bool same_address = in && in->address
+                            ? out->address && message_equal(&in->address->base, &out->address->base)
+                            : !out->address;
+    if (!same_address || !out->r_tag != !(in && in->r_tag) || egress->holds_for_next_window)
+        return violation(
+            found, "a switch chip cannot rewrite its frames, or hold them for a later window");
+    return out->address || !departure->passage.stream->needs_alias ||
+           violation(found, "a switch chip cannot tell its frames by address and VLAN");
+}
+
+/* Against each hop that feeds it. `ingresses` has the bits for each hop that comes in. */
+static bool check_departure(const struct judged_bundle *subject, const Gatewright__Stream *message,
+                            const struct visit *visit, const unsigned *ingresses,
+                            const struct scheduled_hop *hop, struct error *found)
+{
+    const struct stream *stream = &subject->network->streams[visit->stream];
+    const struct scheduled_hop *hops =
+        schedule_stream(subject->schedule, stream->name)->distinct_hops;
+    struct departure departure = {.hop = hop,
+                                  .passage =
+                                      passage_of(subject->network, subject->schedule, stream, hop),
+                                  .copies = 1};
+    const Gatewright__Egress *egress = find_egress(subject, message, &departure);
     if (!egress)
         return violation(found, "the bundle does not send it there as scheduled");
     if (hop->traffic_class && hop->traffic_class != egress->traffic_class)
         return violation(found, "its class is not that of the schedule");
-    return check_starts(message, egress->starts_ns, hop, found) &&
-           check_egress(departure, message, egress, &subject->gates[egress->port], found);
-}
-
-static bool check_visit(const struct subject *subject, const struct visit *visit,
-                        const Gatewright__Stream *message, struct error *found)
-{
-    const struct stream *stream = &subject->network->streams[visit->stream];
-    const struct scheduled_hop *hops = schedule_stream(subject->schedule, stream->name)->hops;
-    if (!describes(message, stream))
-        return violation(found, "its address, period or frames are not those of the network file");
-    size_t links = 0;
-    for (size_t i = 0; i < message->n_egress; i++)
-        links += message->egress[i]->n_links;
-    if (links != visit->out_count || (visit->in == NONE && message->ingress))
-        return violation(found, "it takes other links than in the schedule");
-    struct departure departure = {0};
-    if (visit->in != NONE) {
-        departure.feeder = &hops[visit->in];
-        departure.before =
-            passage_of(subject->network, subject->schedule, stream, departure.feeder);
-        if (!check_ingress(subject, message, departure.feeder, &departure.before, found))
+    if (!check_starts(message, egress->starts_ns, hop, found))
+        return false;
+    unsigned feeding = 0;
+    for (uint32_t i = 0; i < visit->in_count; i++)
+        feeding |= hops[visit->in[i]].members & hop->members ? ingresses[i] : 0;
+    if (feeding != (egress->fed_by ? egress->fed_by : (1U << stream_ingress_count(message)) - 1))
+        return violation(found, "it is fed by other members than in the schedule");
+    if (feeding && subject->node->device->classes_by_pcp)
+        departure.copies = (uint32_t)__builtin_popcount(feeding);
+    for (uint32_t i = 0; i < visit->in_count || !i; i++) {
+        if (visit->in_count && !(feeding & ingresses[i]))
+            continue;
+        if (visit->in_count) {
+            departure.feeder = &hops[visit->in[i]];
+            departure.before =
+                passage_of(subject->network, subject->schedule, stream, departure.feeder);
+            departure.in = stream_ingress(message, (size_t)__builtin_ctz(ingresses[i]))->link;
+        }
+        if (!check_tags(subject, message, &departure, egress, found) ||
+            !check_egress(&departure, message, egress, &subject->gates[egress->port], found))
             return false;
-    }
-    for (uint32_t i = 0; i < visit->out_count; i++) {
-        departure.hop = &hops[visit->out[i]];
-        departure.passage = passage_of(subject->network, subject->schedule, stream, departure.hop);
-        if (!check_departure(subject, message, &departure, found))
-            return fail_within(found, "towards %s", departure.hop->to);
     }
     return true;
 }
 
-static bool check_streams(const struct subject *subject, struct node_visits visits,
+static bool check_visit(const struct judged_bundle *subject, const struct visit *visit,
+                        const Gatewright__Stream *message, struct error *found)
+{
+    const struct stream *stream = &subject->network->streams[visit->stream];
+    const struct scheduled_stream *entry = schedule_stream(subject->schedule, stream->name);
+    const struct scheduled_hop *hops = entry->distinct_hops;
+    if (!describes(message, stream, entry))
+        return violation(found, "its address, period or frames are not those of the network file");
+    size_t links = 0;
+    for (size_t i = 0; i < message->n_egress; i++)
+        links += message->egress[i]->n_links;
+    unsigned ingresses[MOST_MEMBERS] = {0}, expected = 0;
+    for (uint32_t i = 0; i < visit->in_count; i++) {
+        struct passage passage =
+            passage_of(subject->network, subject->schedule, stream, &hops[visit->in[i]]);
+        if (!(ingresses[i] =
+                  find_ingresses(subject, message, &hops[visit->in[i]], &passage, found)))
+            return false;
+        expected |= ingresses[i];
+    }
+    if (links != visit->out_count || expected != (1U << stream_ingress_count(message)) - 1)
+        return violation(found, "it takes other links than in the schedule");
+    for (uint32_t i = 0; i < visit->out_count; i++)
+        if (!check_departure(subject, message, visit, ingresses, &hops[visit->out[i]], found))
+            return fail_within(found, "towards %s", hops[visit->out[i]].to);
+    return true;
+}
+
+static bool check_streams(const struct judged_bundle *subject, struct node_visits visits,
                           struct error *found)
 {
     const Gatewright__Content *content = subject->content;
@@ -166,8 +260,8 @@ static bool check_bundle(const struct network *network, const struct compilation
     if (!bundle)
         return false;
     struct arena arena = {0};
-    const struct subject subject = {network, compilation->schedule, node, bundle->content,
-                                    port_gates_of(bundle->content, &arena)};
+    const struct judged_bundle subject = {network, compilation->schedule, node, bundle->content,
+                                          port_gates_of(bundle->content, &arena)};
     bool right = check_identity(&subject, bundle->header, found) &&
                  check_device(network, node, bundle->content, found) &&
                  check_streams(&subject, visits, found);
@@ -193,7 +287,7 @@ static void inspect_node(void *context, uint32_t member, uint32_t node)
     (void)member;
     const struct inspection *all = context;
     struct error found;
-    if (all->visits[node].count &&
+    if (all->visits[node].count && !all->network->nodes[node].device->no_agent &&
         !check_bundle(all->network, all->compilation, &all->network->nodes[node], all->visits[node],
                       &found))
         all->faults[node] = mem_text(found.message);
@@ -215,7 +309,7 @@ void check_bundles(const struct network *network, const struct compilation *comp
     for (size_t i = 0; i < compilation->files.count; i++) {
         const char *name = compilation->files.items[i].node;
         uint32_t node = names_find(&network->node_names, name);
-        if (node == NONE || !visits[node].count) {
+        if (node == NONE || !visits[node].count || network->nodes[node].device->no_agent) {
             struct error found;
             error_set(&found, STATUS_NO, "bundles/%s.pb: the schedule has no part for it", name);
             findings_add(findings, found.message);

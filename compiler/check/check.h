@@ -1,6 +1,6 @@
 /*
  * Judges a finished schedule and its bundles against the network. It works from the equations of
- * docs/model.md and shares no logic with routing, schedule or gates, so that it finds their faults.
+ * docs/model.md and shares no logic with routing, schedule or gcl, so that it finds their faults.
  */
 #pragma once
 

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "compiler/check/findings.h"
+#include "compiler/gcl/gate_times.h"
 
 static bool check_entries(const struct device *device, const Gatewright__Gates *gates,
                           nanos shortest, struct error *found)
@@ -15,7 +16,11 @@ static bool check_entries(const struct device *device, const Gatewright__Gates *
             return violation(found, "gate entry %zu is too short or too long for the device", i);
         if (interval % device->step || gates->base_time_ns % device->step)
             return violation(found, "gate entry %zu is off the device's time step", i);
-        if (states & (states - 1))
+        if (device->control_class && (states >> device->control_class & 1) != (states & 1))
+            return violation(found,
+                             "gate entry %zu does not open the class of PTP with best effort", i);
+        uint32_t others = device->control_class ? states & ~(1U << device->control_class) : states;
+        if (!device->classes_by_pcp && others & (others - 1))
             return violation(found, "gate entry %zu opens more than one class", i);
         if (device->one_opening_per_queue && states != open && states & opened)
             return violation(found, "gate entry %zu opens a queue for the second time", i);
@@ -39,13 +44,19 @@ static bool check_best_effort(const struct best_effort_demand *demand, const Gat
                               struct error *found)
 {
     const Gatewright__Gates *gates = port->gates;
-    nanos total = 0, longest = 0, gap = 0;
-    for (size_t i = 0; i < gates->n_entries; i++) {
-        bool open = gates->entries[i]->gate_states >> BEST_EFFORT_CLASS & 1;
-        gap = open ? gap + gates->entries[i]->time_interval_ns : 0;
-        total += open ? gates->entries[i]->time_interval_ns : 0;
-        longest = nanos_max(longest, gap);
+    struct arena arena = {0};
+    struct gate_times times = gate_times_of(gates, BEST_EFFORT_CLASS, &arena);
+    nanos total = 0, longest = 0, closure = times.count ? 0 : UNBOUNDED;
+    for (size_t i = 0; i < times.count; i++) {
+        nanos next =
+            i + 1 < times.count ? times.spans[i + 1].begin : times.spans[0].begin + times.cycle;
+        total += times.spans[i].end - times.spans[i].begin;
+        longest = nanos_max(longest, times.spans[i].end - times.spans[i].begin);
+        closure = nanos_max(closure, next - times.spans[i].end);
     }
+    arena_free(&arena);
+    if (demand->max_wait && closure > demand->max_wait)
+        return violation(found, "it shuts best effort out for longer than max_wait");
     if (demand->frame_size &&
         longest < sending_time(demand->frame_size + ETHERNET_OVERHEAD, port->rate_bps))
         return violation(found, "it lacks the gap that is demanded for best effort");
@@ -100,6 +111,12 @@ static bool switch_together(const Gatewright__Gates *a, const Gatewright__Gates 
 bool check_device(const struct network *network, const struct node *node,
                   const Gatewright__Content *content, struct error *found)
 {
+    const Gatewright__Switch *chip = content->switch_chip;
+    if (!chip != !node->device->classes_by_pcp ||
+        (chip && chip->control_class != node->device->control_class))
+        return violation(found,
+                         "it does not queue frames as the device does (%s); compile it again",
+                         node->device->profile);
     size_t entries = 0;
     for (size_t i = 0; i < content->n_ports; i++) {
         const Gatewright__Port *port = content->ports[i];

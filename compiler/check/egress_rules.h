@@ -5,15 +5,17 @@
 #include "compiler/gcl/gate_times.h"
 #include "compiler/model/schedule.h"
 
-/* One stream leaving one node by one link. */
+/* One stream leaving one node by one link, having come by another. */
 struct departure {
     const struct scheduled_hop *feeder; /* NULL at the talker */
     const struct scheduled_hop *hop;
     struct passage before, passage;
+    const Gatewright__Link *in, *out;
+    uint32_t copies; /* of each frame that it sends */
 };
 
 /* The time for which one instance has an interface's gate. */
-struct turn {
+struct gate_turn {
     struct span span; /* begins within the network's cycle */
     const Gatewright__Egress *egress;
     const char *stream;
@@ -23,7 +25,8 @@ struct port_gates {
     struct gate_times classes[PRIORITY_COUNT];
     uint32_t class_count;
     nanos network_cycle;
-    VECTOR(struct turn) turns; /* check_egress adds them; the owner frees the items */
+    const Gatewright__Gates *message;
+    VECTOR(struct gate_turn) turns; /* check_egress adds them; the owner frees the items */
 };
 
 /* One for each port. */

@@ -3,6 +3,7 @@
 /* The sums over the first i frames. */
 struct sums {
     nanos sending, least, deviation;
+    nanos last_arrival; /* where frames overlap on a radio */
 };
 
 static uint64_t rate_of(const struct passage *passage)
@@ -15,19 +16,35 @@ static nanos latency_of(const struct passage *passage)
     return passage->port->propagation + passage->port->processing;
 }
 
-nanos passage_sending(const struct passage *passage, uint32_t size)
+static nanos time_at_rate(const struct passage *passage, uint32_t size, uint64_t rate_bps)
 {
-    if (passage->port->radio)
-        return 0;
     if (passage->network->ethernet_framing)
         size = ETHERNET_OVERHEAD + (size < ETHERNET_MIN_FRAME ? ETHERNET_MIN_FRAME : size);
-    return sending_time(size, rate_of(passage));
+    return sending_time(size, rate_bps);
+}
+
+nanos passage_sending(const struct passage *passage, uint32_t size)
+{
+    return passage->port->radio ? 0 : time_at_rate(passage, size, rate_of(passage));
+}
+
+static bool frames_overlap(const struct passage *passage)
+{
+    return passage->port->radio && passage->port->radio->capacity_bps;
 }
 
 static void add_frame(const struct passage *passage, struct sums *sums, uint32_t frame)
 {
     uint32_t size = passage->stream->sizes[frame];
-    if (passage->port->radio) {
+    if (frames_overlap(passage)) {
+        const struct radio_profile *radio = passage->port->radio;
+        struct delay_bounds bounds = radio_bounds(radio, size);
+        sums->sending += time_at_rate(passage, size + radio->tunnel_overhead, radio->capacity_bps);
+        sums->deviation = nanos_max(sums->deviation, bounds.upper - bounds.least);
+        sums->last_arrival =
+            nanos_max(sums->last_arrival,
+                      sums->sending + nanos_min(bounds.least + passage->budget, bounds.upper));
+    } else if (passage->port->radio) {
         struct delay_bounds bounds = radio_bounds(passage->port->radio, size);
         sums->least += bounds.least;
         sums->deviation += bounds.upper - bounds.least;
@@ -40,11 +57,13 @@ static void add_frame(const struct passage *passage, struct sums *sums, uint32_t
 
 static bool books_only_sending(const struct passage *passage)
 {
-    return passage->network->wire_occupancy && !passage->port->radio;
+    return passage->port->radio ? frames_overlap(passage) : passage->network->wire_occupancy;
 }
 
 static nanos arrived(const struct passage *passage, const struct sums *sums)
 {
+    if (frames_overlap(passage))
+        return sums->last_arrival;
     if (books_only_sending(passage))
         return sums->sending + latency_of(passage);
     return sums->least + nanos_min(passage->budget, sums->deviation);
@@ -99,10 +118,12 @@ nanos passage_earliest(const struct passage *before, const struct passage *after
     const struct port *port = before->port;
     nanos header = cut_through_time(before, after);
     nanos earliest = header ? header : UNBOUNDED;
-    for (uint32_t i = 0; i < before->stream->frame_count; i++) {
-        uint32_t size = before->stream->sizes[i];
-        earliest = nanos_min(earliest, port->radio ? radio_bounds(port->radio, size).least
-                                                   : passage_sending(before, size));
+    const struct stream *stream = before->stream;
+    for (uint32_t i = 0; i < stream->frame_count + (stream->min_size != 0); i++) {
+        uint32_t size = i < stream->frame_count ? stream->sizes[i] : stream->min_size;
+        earliest =
+            nanos_min(earliest, port->radio ? nanos_max(radio_bounds(port->radio, size).least, 0)
+                                            : passage_sending(before, size));
     }
     return port->radio ? earliest : earliest + port->propagation + port->min_processing;
 }

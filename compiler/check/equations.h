@@ -14,7 +14,7 @@ struct passage {
 struct passage_times {
     nanos window;
     nanos arrival;   /* A(m) */
-    nanos deviation; /* D(m) */
+    nanos deviation; /* D(m), or the largest of one frame where frames overlap */
 };
 
 struct passage_times passage_times(const struct passage *passage);

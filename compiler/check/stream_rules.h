@@ -12,3 +12,7 @@ struct passage passage_of(const struct network *network, const struct schedule *
 MUST_USE bool check_stream(const struct network *network, const struct schedule *schedule,
                            const struct stream *stream, const struct scheduled_stream *entry,
                            uint32_t *reached_by, struct error *found);
+
+/* That a stream leaves after those that it waits for. All streams must have passed check_stream. */
+MUST_USE bool check_order(const struct network *network, const struct schedule *schedule,
+                          const struct stream *stream, struct error *found);

@@ -14,7 +14,7 @@ struct resource_use {
     VECTOR(struct use) uses;
 };
 
-struct window {
+struct used_window {
     nanos start;
     const struct use *use;
 };
@@ -28,7 +28,7 @@ static void note(struct findings *findings, const char *stream, const char *faul
 
 static int compare_windows(const void *a, const void *b)
 {
-    const struct window *left = a, *right = b;
+    const struct used_window *left = a, *right = b;
     int order = COMPARE(left->start, right->start);
     return order ? order : COMPARE(left->use, right->use);
 }
@@ -36,19 +36,22 @@ static int compare_windows(const void *a, const void *b)
 static void check_resource(const struct network *network, const struct resource_use *resource,
                            struct findings *findings)
 {
-    VECTOR(struct window) windows = {0};
+    VECTOR(struct used_window) windows = {0};
     for (size_t i = 0; i < resource->uses.count; i++) {
         const struct use *use = &resource->uses.items[i];
         for (uint32_t r = 0; r < use->hop->start_count; r++)
-            PUSH(windows, (struct window){nanos_wrap(use->hop->starts[r], network->cycle), use});
+            PUSH(windows,
+                 (struct used_window){
+                     nanos_wrap(use->hop->starts[r] - use->hop->early, network->cycle), use});
     }
     sort(windows.items, windows.count, sizeof *windows.items, compare_windows);
     for (size_t i = 0; i < windows.count; i++) {
         bool is_last = i + 1 == windows.count;
-        const struct window *window = &windows.items[i],
-                            *next = is_last ? windows.items : window + 1;
+        const struct used_window *window = &windows.items[i],
+                                 *next = is_last ? windows.items : window + 1;
         const struct scheduled_hop *hop = window->use->hop;
-        nanos free_from = window->start + hop->window + 2 * network->guard;
+        nanos free_from =
+            window->start + hop->early + hop->window + hop->overrun + 2 * network->guard;
         if (free_from <= next->start + (is_last ? network->cycle : 0))
             continue;
         char *fault = mem_format("it collides with %s on %s -> %s at %" PRId64 " ns",
@@ -77,9 +80,10 @@ static void check_streams(const struct network *network, const struct schedule *
             findings_add(findings, found.message);
             continue;
         }
-        for (uint32_t h = 0; h < entry->hop_count; h++) {
-            uint32_t resource = network->ports[scheduled_port(network, &entry->hops[h])].resource;
-            PUSH(resources[resource].uses, (struct use){entry->name, &entry->hops[h]});
+        for (uint32_t h = 0; h < entry->distinct_count; h++) {
+            uint32_t resource =
+                network->ports[scheduled_port(network, &entry->distinct_hops[h])].resource;
+            PUSH(resources[resource].uses, (struct use){entry->name, &entry->distinct_hops[h]});
         }
     }
     free(reached_by);
@@ -102,6 +106,13 @@ void check_windows(const struct network *network, const struct schedule *schedul
     }
     struct resource_use *resources = NEW(struct resource_use, network->port_count);
     check_streams(network, schedule, resources, findings);
+    bool streams_right = !findings->count;
+    for (size_t i = 0; streams_right && i < network->loop_order.count; i++) {
+        struct error found;
+        if (!check_order(network, schedule, &network->streams[network->loop_order.items[i]],
+                         &found))
+            findings_add(findings, found.message);
+    }
     for (uint32_t i = 0; i < network->port_count; i++) {
         check_resource(network, &resources[i], findings);
         free(resources[i].uses.items);

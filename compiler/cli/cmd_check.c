@@ -1,6 +1,7 @@
 #include "compiler/check/check.h"
 #include "compiler/input/network_file.h"
 #include "compiler/input/output_folder.h"
+#include "compiler/model/interface_names.h"
 #include "proto/base/command.h"
 
 static const struct command_option options[] = {JSON_OPTION, {0}};
@@ -33,6 +34,8 @@ static enum status run(const struct arguments *arguments, struct error *error)
     struct compilation compilation = {0};
     struct network *network = network_read(argument_operand(arguments, 0), error);
     bool read = network && output_folder_read(argument_operand(arguments, 1), &compilation, error);
+    if (read)
+        network_adopt_interface_names(network, compilation.schedule);
     enum status status =
         read ? judge(network, &compilation, argument_format(arguments)) : error->status;
     compilation_free(&compilation);

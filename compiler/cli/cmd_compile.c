@@ -1,6 +1,7 @@
 #include "compiler/cli/scheduling.h"
 #include "compiler/input/network_file.h"
 #include "compiler/input/output_folder.h"
+#include "compiler/model/interface_names.h"
 #include "compiler/output/compilation_writer.h"
 #include "compiler/output/single_file.h"
 #include "compiler/pipeline/summary.h"
@@ -12,6 +13,7 @@ static const struct command_option options[] = {
      .kind = OPTION_SHARE,
      .value = "G",
      .help = "robustness from 0 to 1, in place of the network's"},
+    {.name = "waiting", .help = "let frames wait in bridges where they find no room otherwise"},
     {.name = "previous",
      .kind = OPTION_TEXT,
      .value = "DIR",
@@ -37,6 +39,22 @@ struct inputs {
     struct signing_key *key;
 };
 
+static void keep_interface_names(struct network *network, const char *folder,
+                                 const struct schedule *previous)
+{
+    struct compilation earlier = {0};
+    bool unnamed = false;
+    for (uint32_t i = 0; i < network->interface_count; i++)
+        unnamed |= !network->interfaces[i].named;
+    if (unnamed && !previous->link_count &&
+        output_folder_read(folder, &earlier, &(struct error){0})) {
+        compilation_recover_interface_names(&earlier);
+        previous = earlier.schedule;
+    }
+    network_adopt_interface_names(network, previous);
+    compilation_free(&earlier);
+}
+
 static bool read_inputs(const struct arguments *arguments, struct inputs *inputs,
                         struct error *error)
 {
@@ -54,6 +72,9 @@ static bool read_inputs(const struct arguments *arguments, struct inputs *inputs
         (previous && !(inputs->previous = output_folder_schedule(previous, error))) ||
         (key && !(inputs->key = signing_key_read(key, error))))
         return false;
+    if (previous)
+        keep_interface_names(inputs->network, previous, inputs->previous);
+    inputs->network->waiting |= argument_given(arguments, "waiting");
     if (argument_given(arguments, "gamma"))
         inputs->network->gamma = argument_number(arguments, "gamma");
     return compilation_check_target(argument_text(arguments, "output"), error);

@@ -2,6 +2,8 @@
 
 #include "compiler/input/network_file.h"
 #include "compiler/input/output_folder.h"
+#include "compiler/model/interface_names.h"
+#include "compiler/model/lost_link.h"
 #include "compiler/simulate/outcome.h"
 #include "proto/base/command.h"
 
@@ -29,6 +31,10 @@ static const struct command_option options[] = {
      .value = "SHARE",
      .fallback = "0",
      .help = "of the frames on each link, as 0.1%"},
+    {.name = "cut",
+     .kind = OPTION_TEXT,
+     .value = "'A B'",
+     .help = "the link between these nodes has failed; A/INTERFACE picks a parallel one"},
     JSON_OPTION,
     {0},
 };
@@ -36,7 +42,14 @@ static const struct command_option options[] = {
 static enum status play(const struct arguments *arguments, const struct network *network,
                         const struct compilation *compilation, struct error *error)
 {
+    const char *cut = argument_text(arguments, "cut");
+    uint32_t cut_link = NONE;
+    if (cut && !network_parse_link(network, cut, &cut_link, error)) {
+        error_prefix(error, "--cut");
+        return error->status;
+    }
     const struct simulation_options settings = {
+        .cut_link = cut_link,
         .cycles = argument_number(arguments, "cycles"),
         .seed = (uint64_t)argument_number(arguments, "seed"),
         .clock_error = argument_number(arguments, "clock-error"),
@@ -60,6 +73,8 @@ static enum status run(const struct arguments *arguments, struct error *error)
     struct compilation compilation = {0};
     struct network *network = network_read(argument_operand(arguments, 0), error);
     bool read = network && output_folder_read(argument_operand(arguments, 1), &compilation, error);
+    if (read)
+        network_adopt_interface_names(network, compilation.schedule);
     enum status status = read ? play(arguments, network, &compilation, error) : error->status;
     compilation_free(&compilation);
     network_free(network);

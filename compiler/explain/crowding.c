@@ -49,7 +49,10 @@ static nanos forced_load(const struct inquiry *inquiry, uint32_t resource)
     for (const struct reservation *at = reservations.items; reservations.count--; at++) {
         const struct stream *stream = &inquiry->network->streams[at->stream];
         const struct placement *placement = &inquiry->solution->placements[at->stream];
-        nanos first = nanos_wrap(placement->offsets[0] + at->hop->offset, inquiry->network->cycle);
+        nanos first = nanos_wrap(
+            placement_start(placement, stream, 0, (uint32_t)(at->hop - placement->route->hops)) -
+                at->hop->early,
+            inquiry->network->cycle);
         if (at->start == first && port_unavoidable(inquiry, stream, at->hop->port))
             *load += at->hop->booked * stream_instances(inquiry->network, stream);
     }
@@ -145,7 +148,7 @@ static void word_obstacle(const struct inquiry *inquiry, const struct route *rou
         return;
     }
     char *limit = gate_limit_text(inquiry->network, interface, obstacle.limit);
-    bool demand = obstacle.limit == GATES_LEAVE_NO_GAP || obstacle.limit == GATES_LEAVE_NO_SHARE;
+    bool demand = obstacle.limit >= GATES_LEAVE_NO_GAP && obstacle.limit <= GATES_OVER_MAX_WAIT;
     rejection->cause = demand ? "best_effort" : "device";
     rejection->reason = say(inquiry,
                             demand ? "%s would no longer leave %s"

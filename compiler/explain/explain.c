@@ -6,13 +6,14 @@
 #include "compiler/explain/inquiry.h"
 #include "compiler/radio/budget.h"
 #include "compiler/schedule/deadline.h"
+#include "compiler/schedule/loops.h"
 #include "compiler/threads/thread_pool.h"
 
 enum {
     STREAMS_PER_THREAD = 64
 };
 
-/* Board steps that all rejected streams share for what is more than a first answer. */
+/* Steps of work that all rejected streams share for what is more than a first answer. */
 #define SHARED_WORK UINT64_C(20000000)
 
 /* After a time limit or an interrupt, the user waits for explanations only this long. */
@@ -100,7 +101,8 @@ static const char *general_advice(const struct rejection *rejection)
 static void explain(const struct inquiry *inquiry, struct rejection *rejection)
 {
     diagnose(inquiry, rejection);
-    if (!inquiry->routes.count || caused_by(rejection, "stopped"))
+    if (!inquiry->routes.count || caused_by(rejection, "stopped") ||
+        (caused_by(rejection, "device") && rejection->advice && !rejection->blocker_count))
         return;
     if (inquiry->solution->optimal && !rejection->proven && rejection->blocker_count) {
         rejection->proven = true;
@@ -114,12 +116,13 @@ static void explain(const struct inquiry *inquiry, struct rejection *rejection)
         (caused_by(rejection, "latency") || caused_by(rejection, "transit") ||
          caused_by(rejection, "reliability")))
         look_behind(inquiry, rejection);
+    find_network_remedies(inquiry, rejection);
     if (!rejection->advice)
         rejection->advice = general_advice(rejection);
 }
 
 /* All rejected streams, shared out among threads. */
-struct hearing {
+struct rejection_batch {
     index_list rejected;
     struct inquiry *inquiries; /* one for each thread */
     uint32_t paths;
@@ -127,14 +130,14 @@ struct hearing {
     struct schedule *schedule;
 };
 
-static void hear(void *context, uint32_t member, uint32_t item)
+static void explain_one(void *context, uint32_t member, uint32_t item)
 {
-    const struct hearing *hearing = context;
-    struct inquiry *inquiry = &hearing->inquiries[member];
-    inquiry->index = hearing->rejected.items[item];
+    const struct rejection_batch *batch = context;
+    struct inquiry *inquiry = &batch->inquiries[member];
+    inquiry->index = batch->rejected.items[item];
     inquiry->stream = &inquiry->network->streams[inquiry->index];
-    struct rejection *rejection = &hearing->schedule->streams[inquiry->index].rejection;
-    if (deadline_passed(&hearing->deadline)) {
+    struct rejection *rejection = &batch->schedule->streams[inquiry->index].rejection;
+    if (deadline_passed(&batch->deadline)) {
         *rejection = (struct rejection){
             .cause = "stopped",
             .reason = "the method was stopped early, and no time was left to look into it",
@@ -143,8 +146,8 @@ static void hear(void *context, uint32_t member, uint32_t item)
         return;
     }
     inquiry->routes =
-        routes_shortest(inquiry->finder, inquiry->network, inquiry->stream, hearing->paths);
-    inquiry->work_limit = reservations_work(inquiry->draft) + SHARED_WORK / hearing->rejected.count;
+        routes_shortest(inquiry->finder, inquiry->network, inquiry->stream, batch->paths);
+    inquiry->work_limit = reservations_work(inquiry->draft) + SHARED_WORK / batch->rejected.count;
     explain(inquiry, rejection);
     routes_clear(&inquiry->routes);
 }
@@ -175,14 +178,14 @@ static void inquiry_clear(struct inquiry *inquiry)
     reservations_free(inquiry->empty);
 }
 
-static void hold_hearing(const struct network *network, const struct solution *solution,
-                         struct hearing *hearing, uint32_t threads)
+static void explain_all(const struct network *network, const struct solution *solution,
+                        struct rejection_batch *batch, uint32_t threads)
 {
     struct reservation_table *table = reservations_from_solution(network, solution),
                              *empty = reservations_create(network);
-    hearing->inquiries = NEW(struct inquiry, threads);
+    batch->inquiries = NEW(struct inquiry, threads);
     for (uint32_t i = 0; i < threads; i++)
-        hearing->inquiries[i] = (struct inquiry){
+        batch->inquiries[i] = (struct inquiry){
             .network = network,
             .solution = solution,
             .draft = reservations_draft(table),
@@ -192,32 +195,73 @@ static void hold_hearing(const struct network *network, const struct solution *s
             .arena = NEW(struct arena, 1),
         };
     struct thread_pool *pool = thread_pool_create(threads);
-    thread_pool_run(pool, hear, hearing, (uint32_t)hearing->rejected.count);
+    thread_pool_run(pool, explain_one, batch, (uint32_t)batch->rejected.count);
     thread_pool_free(pool);
-    for (size_t i = 0; i < hearing->rejected.count; i++)
-        record(&hearing->schedule->streams[hearing->rejected.items[i]].rejection,
-               &hearing->schedule->arena);
+    for (size_t i = 0; i < batch->rejected.count; i++)
+        record(&batch->schedule->streams[batch->rejected.items[i]].rejection,
+               &batch->schedule->arena);
     for (uint32_t i = 0; i < threads; i++)
-        inquiry_clear(&hearing->inquiries[i]);
-    free(hearing->inquiries);
+        inquiry_clear(&batch->inquiries[i]);
+    free(batch->inquiries);
     reservations_free(table);
     reservations_free(empty);
+}
+
+/* A stream that has room by itself was rejected for another of its loop. */
+static void blame_loops(const struct network *network, struct schedule *schedule)
+{
+    const index_list *order = &network->loop_order;
+    const char **culprits = NEW(const char *, network->stream_count + 1);
+    for (size_t i = order->count; i-- > 0;) {
+        const struct scheduled_stream *entry = &schedule->streams[order->items[i]];
+        if (!entry->admitted && !caused_by(&entry->rejection, "stopped"))
+            culprits[network->streams[order->items[i]].loop] = entry->name;
+    }
+    for (size_t i = 0; i < order->count; i++) {
+        struct scheduled_stream *entry = &schedule->streams[order->items[i]];
+        const char *culprit = culprits[network->streams[order->items[i]].loop];
+        if (entry->admitted || !caused_by(&entry->rejection, "stopped"))
+            continue;
+        char *reason =
+            culprit
+                ? mem_format("its loop is admitted only as a whole, and %s does not fit", culprit)
+                : mem_text("each stream of its loop has room by itself, but not one after the "
+                           "other within their bounds");
+        char *advice =
+            culprit
+                ? mem_format("see the advice for %s", culprit)
+                : mem_text(
+                      "raise the max_latency of the loop's last stream, or shorten a 'compute'");
+        entry->rejection = (struct rejection){.cause = "loop",
+                                              .reason = arena_text(&schedule->arena, reason),
+                                              .advice = arena_text(&schedule->arena, advice)};
+        free(reason);
+        free(advice);
+    }
+    free(culprits);
 }
 
 void explain_rejections(const struct network *network, const struct scheduler_options *options,
                         enum stop_cause stopped, const struct solution *solution,
                         struct schedule *schedule)
 {
-    struct hearing hearing = {
+    struct rejection_batch batch = {
         .paths = options->paths, .deadline.at = UNBOUNDED, .schedule = schedule};
     if (stopped == STOPPED_BY_TIME_LIMIT || stopped == STOPPED_BY_INTERRUPT)
-        hearing.deadline.at = clock_now(CLOCK_MONOTONIC) + GRACE;
+        batch.deadline.at = clock_now(CLOCK_MONOTONIC) + GRACE;
     for (uint32_t i = 0; i < network->stream_count; i++)
         if (!solution->placements[i].route)
-            PUSH(hearing.rejected, i);
-    size_t useful = 1 + hearing.rejected.count / STREAMS_PER_THREAD;
-    if (hearing.rejected.count)
-        hold_hearing(network, solution, &hearing,
-                     useful < options->threads ? (uint32_t)useful : options->threads);
-    free(hearing.rejected.items);
+            PUSH(batch.rejected, i);
+    size_t useful = 1 + batch.rejected.count / STREAMS_PER_THREAD;
+    struct network timed = *network;
+    if (batch.rejected.count && network->loop_order.count)
+        timed.streams = loops_at_the_earliest(network, options->paths);
+    if (batch.rejected.count)
+        explain_all(&timed, solution, &batch,
+                    useful < options->threads ? (uint32_t)useful : options->threads);
+    if (timed.streams != network->streams) {
+        blame_loops(network, schedule);
+        free(timed.streams);
+    }
+    free(batch.rejected.items);
 }

@@ -10,7 +10,7 @@ enum {
 };
 
 /* What is known of all the routes that the network has for the stream. */
-struct survey {
+struct route_survey {
     struct route *best; /* a sound one if any is known, else the fastest */
     size_t count;       /* of the routes that were looked at */
     bool exhaustive;
@@ -18,7 +18,7 @@ struct survey {
     nanos least_transit;
 };
 
-static void survey_offer(struct survey *survey, const struct route *route)
+static void survey_offer(struct route_survey *survey, const struct route *route)
 {
     const struct route *best = survey->best;
     if (best && (!best->flaw == !route->flaw ? best->transit <= route->transit : !best->flaw))
@@ -27,7 +27,7 @@ static void survey_offer(struct survey *survey, const struct route *route)
     survey->best = route_copy(route);
 }
 
-static void survey_add(struct survey *survey, const struct routes *routes)
+static void survey_add(struct route_survey *survey, const struct routes *routes)
 {
     for (size_t i = 0; i < routes->count; i++)
         survey_offer(survey, routes->items[i]);
@@ -43,7 +43,7 @@ static bool too_long_alone(const struct inquiry *inquiry, uint32_t port)
     return too_long;
 }
 
-static bool proves_impossible(const struct inquiry *inquiry, const struct survey *survey)
+static bool proves_impossible(const struct inquiry *inquiry, const struct route_survey *survey)
 {
     const struct stream *stream = inquiry->stream;
     const struct route *route = survey->best;
@@ -62,12 +62,12 @@ static bool proves_impossible(const struct inquiry *inquiry, const struct survey
     return unreliable;
 }
 
-static struct survey survey_routes(const struct inquiry *inquiry)
+static struct route_survey survey_routes(const struct inquiry *inquiry)
 {
     const struct stream *stream = inquiry->stream;
-    struct survey survey = {0};
+    struct route_survey survey = {0};
     survey_add(&survey, &inquiry->routes);
-    if (survey.exhaustive)
+    if (survey.exhaustive || stream_members(stream) > 1)
         return survey;
     index_list ports = {0};
     survey.least_transit = least_transit(inquiry, &ports);
@@ -95,7 +95,7 @@ static struct survey survey_routes(const struct inquiry *inquiry)
     return survey;
 }
 
-static const char *say_too_slow(const struct inquiry *inquiry, const struct survey *survey,
+static const char *say_too_slow(const struct inquiry *inquiry, const struct route_survey *survey,
                                 const char *key, nanos bound)
 {
     const struct stream *stream = inquiry->stream;
@@ -107,6 +107,14 @@ static const char *say_too_slow(const struct inquiry *inquiry, const struct surv
                                             : say(inquiry, "the fastest %s found", kind);
     const char *text = say(inquiry, "%s needs %s and its %s is %s", route,
                            format_duration(transit).text, key, format_duration(bound).text);
+    if (stream->timing)
+        text = say(inquiry,
+                   "%s; a frame of its unscheduled talker may wait a period of %s for its window",
+                   text, format_duration(stream->period).text);
+    else if (transit <= bound)
+        text = say(inquiry, "%s, but it cannot leave before %s%s", text,
+                   format_duration(survey->best->min_offset).text,
+                   stream->after_count ? ", when its inputs have arrived and are computed" : "");
     if (fastest || survey->least_transit <= bound)
         return text;
     return say(inquiry, "%s; none can take less than %s", text,
@@ -149,8 +157,61 @@ static nanos least_period(const struct inquiry *inquiry, const struct route *rou
 {
     nanos period = 0;
     for (const struct hop *hop = route->hops; hop < route->hops + route->hop_count; hop++)
-        period = nanos_max(period, nanos_max(hop->booked, hop->clearance + hop->gate));
+        period = nanos_max(period, hop_least_period(hop));
     return nanos_round_up(period, inquiry->network->tick);
+}
+
+/* A flaw that no change of times would mend. */
+static void word_device_flaw(const struct inquiry *inquiry, const struct route *route,
+                             struct rejection *rejection)
+{
+    const struct network *network = inquiry->network;
+    const struct port *port = &network->ports[route->hops[route->flawed_hop].port];
+    const struct node *from = &network->nodes[port->from], *to = &network->nodes[port->to];
+    bool at_source = !device_has_filters(from->device) &&
+                     (port->from == inquiry->stream->talker || device_has_filters(to->device));
+    const struct node *unable = at_source ? from : to;
+    rejection->cause = "device";
+    switch (route->flaw) {
+    case ROUTE_PCP_TAKEN:
+        rejection->reason = say(inquiry, "%s (%s) queues by PCP, and keeps its pcp %u for %s",
+                                from->name, from->device->profile, inquiry->stream->pcp,
+                                inquiry->stream->pcp ? "PTP and STP" : "best effort");
+        advise(inquiry, rejection, "leave out its pcp, or state another");
+        return;
+    case ROUTE_NO_REWRITE:
+        rejection->reason = say(inquiry,
+                                "a switch chip on its route needs a VLAN tag and an address that "
+                                "is the stream's alone, and %s (%s) cannot rewrite its frames",
+                                unable->name, unable->device->profile);
+        advise(inquiry, rejection,
+               "give it a dst_mac and vlan of its own and no IP fields, or put nodes with 'device: "
+               "software' before and behind the chips");
+        return;
+    case ROUTE_NO_HOLDER:
+        rejection->reason =
+            say(inquiry,
+                "its talker sends at any time, and %s (%s) cannot hold its frames for their window",
+                from->device->classes_by_pcp ? from->name : to->name,
+                (from->device->classes_by_pcp ? from : to)->device->profile);
+        advise(inquiry, rejection, "give its talker or the first bridge 'device: software'");
+        return;
+    case ROUTE_NO_R_TAG:
+        rejection->reason = say(inquiry, "%s (%s) cannot %s, and no node %s it can do so instead",
+                                unable->name, unable->device->profile,
+                                at_source ? "number its frames for redundancy"
+                                          : "eliminate the second copies of its frames",
+                                at_source ? "before" : "behind");
+        advise(inquiry, rejection,
+               "give its talker and listeners, or the bridges where its members part and meet, "
+               "'device: software'");
+        return;
+    default:
+        rejection->reason =
+            say(inquiry, "%s (%s) forwards by address alone, so it cannot keep its members apart",
+                from->name, from->device->profile);
+        advise(inquiry, rejection, say(inquiry, "give %s 'device: software'", from->name));
+    }
 }
 
 static void word_hop_flaw(const struct inquiry *inquiry, const struct route *route,
@@ -158,6 +219,10 @@ static void word_hop_flaw(const struct inquiry *inquiry, const struct route *rou
 {
     const struct hop *hop = &route->hops[route->flawed_hop];
     const char *port = say_port(inquiry, hop->port);
+    if (route->flaw > ROUTE_SELF_OVERLAP) {
+        word_device_flaw(inquiry, route, rejection);
+        return;
+    }
     if (route->flaw == ROUTE_SELF_OVERLAP) {
         rejection->cause = "medium";
         rejection->reason = say(inquiry, "two of its own hops would need %s at once", port);
@@ -170,13 +235,13 @@ static void word_hop_flaw(const struct inquiry *inquiry, const struct route *rou
     rejection->reason =
         say(inquiry, "it needs %s%s for %s, which is longer than its period of %s",
             resource ? "" : "a queue of ", port,
-            format_duration(resource ? hop->booked : hop->clearance + hop->gate).text,
+            format_duration(resource ? hop_extent(hop) : hop->clearance + hop->gate).text,
             format_duration(inquiry->stream->period).text);
     rejection->reason = say(inquiry, "%s; that route allows no period under %s", rejection->reason,
                             format_duration(least_period(inquiry, route)).text);
 }
 
-static void word_better_route(const struct inquiry *inquiry, const struct survey *survey,
+static void word_better_route(const struct inquiry *inquiry, const struct route_survey *survey,
                               struct rejection *rejection)
 {
     const struct route *route = survey->best;
@@ -230,7 +295,7 @@ void diagnose_routes(const struct inquiry *inquiry, struct rejection *rejection)
         word_no_route(inquiry, rejection);
         return;
     }
-    struct survey survey = survey_routes(inquiry);
+    struct route_survey survey = survey_routes(inquiry);
     rejection->proven = proves_impossible(inquiry, &survey);
     switch (survey.best->flaw) {
     case ROUTE_SOUND:

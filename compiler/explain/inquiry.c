@@ -72,6 +72,18 @@ void add_remedy(const struct inquiry *inquiry, struct rejection *rejection, stru
     rejection->remedies = remedies;
 }
 
+/* The least max_latency with which the scheduler would take the placement. */
+static nanos bounded_latency(const struct network *network, const struct stream *stream,
+                             const struct placement *placement)
+{
+    nanos latest = 0;
+    for (uint32_t r = 0; r < stream_instances(network, stream); r++)
+        for (uint32_t i = 0; i < placement->route->hop_count; i++)
+            latest = nanos_max(latest, (stream->timing ? 0 : placement->offsets[r]) +
+                                           placement_delay(placement, r, i));
+    return latest + placement->route->transit + (stream->period_divisor ? network->tick : 0);
+}
+
 nanos trial_latency(const struct inquiry *inquiry, const struct stream *altered,
                     const struct route *route)
 {
@@ -81,8 +93,7 @@ nanos trial_latency(const struct inquiry *inquiry, const struct stream *altered,
     reservations_alter_stream(inquiry->draft, inquiry->index, altered);
     if (!placement.route->flaw &&
         !reservations_first_fit(inquiry->draft, inquiry->index, &placement).kind)
-        for (uint32_t r = 0; r < stream_instances(inquiry->network, altered); r++)
-            latency = nanos_max(latency, placement.offsets[r] + placement.route->transit);
+        latency = bounded_latency(inquiry->network, altered, &placement);
     reservations_alter_stream(inquiry->draft, inquiry->index, inquiry->stream);
     reservations_revert(inquiry->draft);
     placement_clear(&placement);
@@ -94,8 +105,8 @@ bool port_unavoidable(const struct inquiry *inquiry, const struct stream *stream
 {
     const struct port *port = &inquiry->network->ports[port_index];
     const struct node *nodes = inquiry->network->nodes;
-    bool cut =
-        stream->path_length || nodes[port->from].port_count == 1 || nodes[port->to].port_count == 1;
+    bool cut = (stream->path_length && !port_is_parallel(inquiry->network, port_index)) ||
+               nodes[port->from].port_count == 1 || nodes[port->to].port_count == 1;
     index_list ports = {0};
     for (uint32_t i = 0; i < stream->listener_count && !cut; i++) {
         pathfinder_begin(inquiry->finder);

@@ -56,6 +56,9 @@ void diagnose_crowding(const struct inquiry *inquiry, struct rejection *rejectio
 
 /* Adds the remedies that admit the stream, also to the advice. */
 void find_remedies(const struct inquiry *inquiry, struct rejection *rejection);
+
+/* Adds advice on waiting, a radio's capacity and the pacing of a burst. */
+void find_network_remedies(const struct inquiry *inquiry, struct rejection *rejection);
 /* Adds one way out to the advice. */
 void advise(const struct inquiry *inquiry, struct rejection *rejection, const char *advice);
 void add_remedy(const struct inquiry *inquiry, struct rejection *rejection, struct remedy remedy);

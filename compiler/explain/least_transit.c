@@ -6,6 +6,7 @@
 #include <stdlib.h>
 
 #include "compiler/explain/inquiry.h"
+#include "compiler/model/link.h"
 
 struct pace {
     const struct network *network;
@@ -27,19 +28,15 @@ static nanos frame_time(const struct pace *pace, uint32_t index)
 {
     const struct network *network = pace->network;
     const struct port *port = &network->ports[index];
-    uint32_t size = pace->stream->sizes[pace->by_last_frame ? pace->stream->frame_count - 1 : 0];
-    if (port->radio) {
-        struct delay_bounds bounds = radio_bounds(port->radio, size);
-        return pace->by_last_frame
-                   ? bounds.least
-                   : nanos_min(bounds.least + hop_alone(pace, index).budget, bounds.upper);
-    }
-    nanos sending = interface_sending_time(network, port->interface, size);
+    struct crossing frame =
+        link_crossing(network, port,
+                      pace->stream->sizes[pace->by_last_frame ? pace->stream->frame_count - 1 : 0]);
     uint32_t header = network->nodes[pace->by_last_frame ? port->from : port->to].cut_through;
-    if (header && network->wire_occupancy)
-        sending =
-            nanos_min(sending, sending_time(header, network->interfaces[port->interface].rate_bps));
-    return sending + port->propagation + port->processing;
+    if (header && network->wire_occupancy && !port->radio)
+        frame.sending = nanos_min(
+            frame.sending, sending_time(header, network->interfaces[port->interface].rate_bps));
+    nanos budget = frame.deviation && !pace->by_last_frame ? hop_alone(pace, index).budget : 0;
+    return frame.sending + frame.least + nanos_min(budget, frame.deviation);
 }
 
 static nanos port_time(const struct pace *pace, uint32_t index)

@@ -8,7 +8,8 @@ enum {
     GAMMA_STEP = WHOLE_SHARE / 100,
     JITTER_STEPS = 20, /* in a period */
     RISK_STEPS = 90,   /* in a power of ten: the values of two digits */
-    LAST_RISK_STEP = 8 * RISK_STEPS + 10,
+    /* A stream that is late more often than not is of no use, so advice stops at a half. */
+    LAST_RISK_STEP = 7 * RISK_STEPS + 50,
 };
 
 /* The settings that are worth a try; there are none if `boldest` is less than `mildest`. */
@@ -24,8 +25,8 @@ struct draft_stream {
     uint32_t *sizes; /* room for as many as the original has */
 };
 
-/* A key that can be turned. The higher its setting, the more the stream gives up. */
-struct knob {
+/* A key that a remedy may change. The higher its setting, the more the stream gives up. */
+struct adjustable_key {
     const char *key, *verb;
     struct range (*range)(const struct inquiry *inquiry, const struct route *route);
     /* Returns the value as the network file would state it, less `suffix`. */
@@ -86,7 +87,8 @@ static struct formatted set_reliability(const struct inquiry *inquiry, struct dr
 static struct range latency_range(const struct inquiry *inquiry, const struct route *route)
 {
     struct stream lifted = *inquiry->stream;
-    if (lifted.max_latency - route->transit >= lifted.period - 1)
+    if (lifted.max_latency - route->transit >= lifted.period - 1 &&
+        (!network_lets_wait(inquiry->network) || lifted.max_latency == UNBOUNDED))
         return NO_RANGE;
     lifted.max_latency = UNBOUNDED;
     nanos latency = trial_latency(inquiry, &lifted, route);
@@ -120,7 +122,7 @@ static struct formatted set_transit(const struct inquiry *inquiry, struct draft_
 static struct range jitter_range(const struct inquiry *inquiry, const struct route *route)
 {
     const struct stream *stream = inquiry->stream;
-    if (route->flaw || stream->period == inquiry->network->cycle)
+    if (route->flaw || stream->timing || stream->period == inquiry->network->cycle)
         return NO_RANGE;
     return (struct range){stream->max_jitter * JITTER_STEPS / stream->period + 1, JITTER_STEPS};
 }
@@ -156,7 +158,9 @@ static struct range size_range(const struct inquiry *inquiry, const struct route
         if (radio && radio->point_count > 1)
             least = nanos_max(least, radio->points[0].size);
     }
-    bool one_size = inquiry->stream->frame_count == inquiry->stream->repeats;
+    bool one_size = inquiry->stream->frame_count ==
+                    inquiry->stream->repeats * window_instances(inquiry->stream);
+    least = nanos_max(least, inquiry->stream->min_size);
     return one_size ? (struct range){1 - size, -least} : NO_RANGE;
 }
 
@@ -173,6 +177,9 @@ static struct formatted set_size(const struct inquiry *inquiry, struct draft_str
 static struct range period_range(const struct inquiry *inquiry, const struct route *route)
 {
     (void)route;
+    const struct stream *stream = inquiry->stream;
+    if (stream->period_divisor || stream->loop)
+        return NO_RANGE;
     return (struct range){2, stream_instances(inquiry->network, inquiry->stream)};
 }
 
@@ -186,7 +193,7 @@ static struct formatted set_period(const struct inquiry *inquiry, struct draft_s
 }
 
 /* Those first that change nothing of what the stream carries. */
-static const struct knob knobs[] = {
+static const struct adjustable_key knobs[] = {
     {"max_latency", "raise", latency_range, set_latency, ""},
     {"max_transit", "raise", transit_range, set_transit, ""},
     {"gamma", "lower", gamma_range, set_gamma, ""},
@@ -197,16 +204,16 @@ static const struct knob knobs[] = {
     {"period", "raise", period_range, set_period, ""},
 };
 
-/* A knob being turned on one route after another. */
-struct turn {
+/* The search for one key's mildest setting, on one route after another. */
+struct key_trial {
     const struct inquiry *inquiry;
-    const struct knob *knob;
+    const struct adjustable_key *knob;
     struct draft_stream draft;
     int64_t best; /* INT64_MAX until a setting fits */
     struct formatted value;
 };
 
-static bool try_setting(struct turn *turn, const struct route *route, int64_t setting)
+static bool try_setting(struct key_trial *turn, const struct route *route, int64_t setting)
 {
     turn->draft.stream = *turn->inquiry->stream;
     struct formatted value = turn->knob->set(turn->inquiry, &turn->draft, setting);
@@ -217,7 +224,7 @@ static bool try_setting(struct turn *turn, const struct route *route, int64_t se
     return true;
 }
 
-static void turn_on_route(struct turn *turn, const struct route *route)
+static void turn_on_route(struct key_trial *turn, const struct route *route)
 {
     struct range range = turn->knob->range(turn->inquiry, route);
     int64_t boldest = nanos_min(range.boldest, turn->best - 1);
@@ -230,10 +237,10 @@ static void turn_on_route(struct turn *turn, const struct route *route)
     }
 }
 
-static void offer(const struct turn *turn, struct rejection *rejection)
+static void offer(const struct key_trial *turn, struct rejection *rejection)
 {
     const struct inquiry *inquiry = turn->inquiry;
-    const struct knob *knob = turn->knob;
+    const struct adjustable_key *knob = turn->knob;
     const char *value = say(inquiry, "%s%s", turn->value.text, knob->suffix);
     add_remedy(inquiry, rejection, (struct remedy){knob->key, value});
     advise(inquiry, rejection, say(inquiry, "%s its %s to %s", knob->verb, knob->key, value));
@@ -243,8 +250,8 @@ static void offer(const struct turn *turn, struct rejection *rejection)
 
 void find_remedies(const struct inquiry *inquiry, struct rejection *rejection)
 {
-    struct turn turn = {.inquiry = inquiry,
-                        .draft.sizes = NEW(uint32_t, inquiry->stream->frame_count)};
+    struct key_trial turn = {.inquiry = inquiry,
+                             .draft.sizes = NEW(uint32_t, inquiry->stream->frame_count)};
     for (turn.knob = knobs; turn.knob < knobs + COUNT_OF(knobs); turn.knob++) {
         turn.best = INT64_MAX;
         for (size_t i = 0; i < inquiry->routes.count; i++)

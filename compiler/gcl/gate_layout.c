@@ -15,31 +15,6 @@ nanos interface_longest_open(const struct network *network, uint32_t interface)
     return sending_time(SOFTWARE_GATE_BYTES, rate > VETH_RATE_BPS ? rate : VETH_RATE_BPS);
 }
 
-static bool repeats(const struct opening *items, size_t count, size_t shift, nanos time)
-{
-    for (size_t i = shift; i < count; i++) {
-        const struct opening *a = &items[i - shift], *b = &items[i];
-        if (b->start - a->start != time || a->gate != b->gate || a->clearance != b->clearance ||
-            a->reserved != b->reserved || a->traffic_class != b->traffic_class)
-            return false;
-    }
-    return true;
-}
-
-nanos openings_cycle(struct openings openings, nanos network_cycle)
-{
-    nanos cycle = network_cycle;
-    size_t count = openings.count;
-    for (size_t parts = 2; parts <= count; parts++) {
-        while (count % parts == 0 && cycle % (nanos)parts == 0 &&
-               repeats(openings.items, count, count / parts, cycle / (nanos)parts)) {
-            count /= parts;
-            cycle /= (nanos)parts;
-        }
-    }
-    return cycle;
-}
-
 /* How often best effort's gate shuts within a gap, each time for the shortest entry. */
 static nanos pauses_in(const struct gate_layout *layout, nanos best_effort)
 {
@@ -164,7 +139,7 @@ static void append_best_effort(const struct gate_layout *layout, nanos length,
     for (nanos pauses = pauses_in(layout, length); pauses >= 0; pauses--) {
         nanos piece = nanos_round_down((length - pauses * layout->min_entry) / (pauses + 1),
                                        layout->device->step);
-        append(list, 1U << BEST_EFFORT_CLASS, piece);
+        append(list, 1U << BEST_EFFORT_CLASS | 1U << layout->device->control_class, piece);
         append(list, 0, pauses ? layout->min_entry : 0);
         list->longest_gap = nanos_max(list->longest_gap, piece);
         length -= piece + layout->min_entry;
@@ -190,7 +165,7 @@ void gate_layout_list(const struct gate_layout *layout, size_t gaps_spent, struc
     list->cycle = layout->cycle;
     list->entries.count = 0;
     list->longest_gap = 0;
-    list->class_count = 0;
+    list->class_count = layout->device->control_class + 1U;
     for (size_t i = 0; i < layout->openings.count; i++) {
         const struct opening *opening = &layout->openings.items[i];
         uint32_t gate = 1U << opening->traffic_class;

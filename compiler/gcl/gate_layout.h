@@ -6,7 +6,7 @@
  */
 #pragma once
 
-#include "compiler/gcl/gcl.h"
+#include "compiler/gcl/gcl_plan.h"
 
 struct gap {
     nanos begin, end;   /* from an opening's gate to the next opening */
@@ -25,9 +25,6 @@ struct gate_layout {
 
 /* For how long a gate may be open at a stretch. In a longer gap, best effort's gate pauses. */
 nanos interface_longest_open(const struct network *network, uint32_t interface);
-
-/* The shortest time after which openings repeat. */
-nanos openings_cycle(struct openings openings, nanos network_cycle);
 
 /* `cycle` is a multiple of the openings' shortest, and divides the network's. */
 struct gate_layout gate_layout_create(const struct network *network, uint32_t interface,

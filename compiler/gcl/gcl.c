@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "compiler/gcl/gate_layout.h"
+#include "compiler/gcl/switch_gcl.h"
 
 /* An interface's list while it is being made. */
 struct draft {
@@ -11,53 +12,29 @@ struct draft {
     struct gcl_plan *list;
 };
 
-nanos gap_for_frame(const struct network *network, uint32_t interface, uint32_t size)
-{
-    nanos margin = interface_device(network, interface)->offload ? 0 : SOFTWARE_GATE_MARGIN;
-    return sending_time(size + ETHERNET_OVERHEAD, network->interfaces[interface].rate_bps) + margin;
-}
-
-static nanos longest_entry(const struct device *device)
-{
-    return nanos_max(nanos_round_down(device->max_entry, device->step), device->step);
-}
-
-static nanos pieces_of(const struct device *device, nanos interval)
-{
-    return (interval - 1) / longest_entry(device) + 1;
-}
-
 static size_t entries_needed(const struct draft *draft)
 {
     nanos count = 0;
     for (size_t i = 0; i < draft->list->entries.count; i++)
-        count += pieces_of(draft->layout.device, draft->list->entries.items[i].interval);
+        count += device_pieces(draft->layout.device, draft->list->entries.items[i].interval);
     return (size_t)nanos_min(count, UINT32_MAX);
 }
 
-/* Cuts the entries that are too long for the device into nearly equal ones. */
-static void split_entries(struct draft *draft)
+/* Spends entries on further gaps until best effort never waits longer than it may. */
+static enum gate_limit bound_wait(const struct network *network, uint32_t interface,
+                                  struct draft *draft)
 {
-    const struct device *device = draft->layout.device;
-    struct gcl_plan *list = draft->list;
-    struct gcl_plan_entry *whole = list->entries.items;
-    size_t count = list->entries.count;
-    list->entries = (struct gcl_plan){0}.entries;
-    for (size_t i = 0; i < count; i++) {
-        nanos rest = whole[i].interval;
-        for (nanos pieces = pieces_of(device, rest); pieces > 0; pieces--) {
-            nanos piece = nanos_round_down(rest / pieces, device->step);
-            PUSH(list->entries, (struct gcl_plan_entry){whole[i].gate_states, piece});
-            rest -= piece;
-        }
+    size_t count = draft->layout.openings.count, enough = count + 1;
+    while (network->best_effort.max_wait && draft->least_spent < enough) {
+        size_t tried = (draft->least_spent + enough) / 2;
+        gate_layout_list(&draft->layout, tried, draft->list);
+        if (gcl_longest_closure(draft->list, gap_for_ptp(network, interface)) <=
+            network->best_effort.max_wait)
+            enough = tried;
+        else
+            draft->least_spent = tried + 1;
     }
-    free(whole);
-}
-
-static nanos demanded_gap(const struct network *network, uint32_t interface)
-{
-    uint32_t size = network->best_effort.frame_size;
-    return size ? gap_for_frame(network, interface, size) : 0;
+    return draft->least_spent > count ? GATES_OVER_MAX_WAIT : GATES_FIT;
 }
 
 static enum gate_limit meet_demand(const struct network *network, uint32_t interface,
@@ -85,7 +62,7 @@ static enum gate_limit judge_list(const struct draft *draft, size_t allowed_entr
     uint32_t opened = 0;
     for (size_t i = 0; i < draft->list->entries.count; i++) {
         const struct gcl_plan_entry *entry = &draft->list->entries.items[i];
-        if (entry->interval / pieces_of(device, entry->interval) < draft->layout.min_entry)
+        if (entry->interval / device_pieces(device, entry->interval) < draft->layout.min_entry)
             return GATES_OVER_ENTRY_LENGTH;
         if (entry->gate_states && entry->interval > draft->layout.longest_open)
             return GATES_OPEN_TOO_LONG;
@@ -106,6 +83,8 @@ static enum gate_limit draft_begin(struct draft *draft, const struct network *ne
         return GATES_OVER_CYCLE;
     draft->layout = gate_layout_create(network, interface, openings, cycle);
     enum gate_limit limit = meet_demand(network, interface, draft);
+    if (limit == GATES_FIT)
+        limit = bound_wait(network, interface, draft);
     if (limit != GATES_FIT)
         return limit;
     gate_layout_list(&draft->layout, draft->least_spent, draft->list);
@@ -131,16 +110,19 @@ static bool device_surely_takes(const struct network *network, uint32_t interfac
 {
     const struct device *device = interface_device(network, interface);
     /* An opening brings itself, perhaps a shut entry, and perhaps a gap. */
-    nanos entries = 3 * (nanos)opening_count + network->cycle / longest_entry(device);
-    return !device_couples_interfaces(device) && !device->one_opening_per_queue &&
-           network->cycle <= device->max_cycle && entries <= device->max_entries &&
+    nanos entries = 3 * (nanos)opening_count + network->cycle / device_longest_entry(device);
+    return !device_couples_interfaces(device) && !device->classes_by_pcp &&
+           !device->one_opening_per_queue && network->cycle <= device->max_cycle &&
+           entries <= device->max_entries &&
            network->cycle <= interface_longest_open(network, interface) &&
-           longest_entry(device) >= 2 * interface_min_entry(network, interface);
+           device_longest_entry(device) >= 2 * interface_min_entry(network, interface);
 }
 
-bool gates_surely_fit(const struct network *network, uint32_t interface, size_t opening_count)
+bool gates_surely_fit(const struct network *network, uint32_t interface, size_t opening_count,
+                      bool gaps_kept)
 {
-    return !network->best_effort.frame_size && !network->best_effort.cycle_share &&
+    const struct best_effort_demand *demand = &network->best_effort;
+    return (gaps_kept || (!demand->frame_size && !demand->cycle_share && !demand->max_wait)) &&
            device_surely_takes(network, interface, opening_count);
 }
 
@@ -158,7 +140,9 @@ static bool demand_is_surely_met(const struct network *network, uint32_t interfa
 enum gate_limit gates_fit_interface(const struct network *network, uint32_t interface,
                                     struct openings openings)
 {
-    if (device_surely_takes(network, interface, openings.count) &&
+    if (interface_device(network, interface)->classes_by_pcp)
+        return switch_gcl_fits(network, interface, openings);
+    if (!network->best_effort.max_wait && device_surely_takes(network, interface, openings.count) &&
         demand_is_surely_met(network, interface, openings))
         return GATES_FIT;
     struct gcl_plan list = {0};
@@ -237,7 +221,7 @@ static enum gate_limit draft_node(const struct network *network, const struct no
         drafts[i].list = &lists[i];
         limit = draft_begin(&drafts[i], network, node->interfaces[i], openings[i], cycles[i]);
         if (limit == GATES_FIT)
-            split_entries(&drafts[i]);
+            gcl_split_entries(node->device, &lists[i]);
     }
     free(cycles);
     uint32_t shared = node->device->shared_entries;
@@ -267,10 +251,10 @@ static void spend_spare_entries(const struct node *node, struct draft *drafts,
         }
         waiting--;
         draft_spend(&drafts[i], allowed);
-        split_entries(&drafts[i]);
+        gcl_split_entries(device, &lists[i]);
         if (coincides_with_another(node, lists, i)) {
             gate_layout_list(&drafts[i].layout, drafts[i].least_spent, &lists[i]);
-            split_entries(&drafts[i]);
+            gcl_split_entries(device, &lists[i]);
         }
     }
 }
@@ -279,9 +263,11 @@ static enum gate_limit make_lists(const struct network *network, const struct no
                                   const struct openings *openings, struct gcl_plan *lists,
                                   bool spend)
 {
-    struct draft *drafts = NEW(struct draft, node->interface_count);
     for (uint32_t i = 0; i < node->interface_count; i++)
         lists[i] = (struct gcl_plan){0};
+    if (node->device->classes_by_pcp)
+        return switch_gcls_build(network, node, openings, lists, spend);
+    struct draft *drafts = NEW(struct draft, node->interface_count);
     enum gate_limit limit = draft_node(network, node, openings, drafts, lists);
     if (limit == GATES_FIT && spend)
         spend_spare_entries(node, drafts, lists);
@@ -333,6 +319,9 @@ char *gate_limit_text(const struct network *network, uint32_t interface, enum ga
     case GATES_LEAVE_NO_SHARE:
         return mem_format("a best-effort share of %s%%",
                           format_decimal(network->best_effort.cycle_share, WHOLE_SHARE / 100).text);
+    case GATES_OVER_MAX_WAIT:
+        return mem_format("a best-effort gap at least every %s (max_wait)",
+                          format_duration(network->best_effort.max_wait).text);
     case GATES_OVER_SHARED_ENTRIES:
         return mem_format("%u gate entries for all ports together (%s)", device->shared_entries,
                           device->profile);

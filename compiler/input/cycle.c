@@ -12,7 +12,8 @@ enum {
 
 /* All streams of one period. */
 struct period_group {
-    nanos period;
+    nanos period;     /* of a fractional period: the whole time that `divisor` of them take */
+    uint32_t divisor; /* 1 for a whole period */
     uint32_t first_stream;
     int64_t streams, frames;
 };
@@ -32,12 +33,14 @@ static const char *load_add(struct load *load, const struct period_group *group,
     if (growth > LONGEST_DURATION / cycle)
         return "s for a cycle";
     struct load grown = {.cycle = cycle * growth};
-    grown.shortest_period = load->cycle ? nanos_min(load->shortest_period, period) : period;
+    nanos own = period / group->divisor;
+    grown.shortest_period = load->cycle ? nanos_min(load->shortest_period, own) : own;
     *limit = MOST_INSTANCES;
     if (grown.cycle / grown.shortest_period > MOST_INSTANCES)
         return "instances of one stream in a cycle";
-    grown.instances = load->instances * growth + grown.cycle / period * group->streams;
-    grown.frames = load->frames * growth + grown.cycle / period * group->frames;
+    int64_t instances = grown.cycle / period * group->divisor;
+    grown.instances = load->instances * growth + instances * group->streams;
+    grown.frames = load->frames * growth + instances * group->frames;
     *limit = MOST_INSTANCES_IN_ALL;
     if (grown.instances > MOST_INSTANCES_IN_ALL)
         return "instances in a cycle";
@@ -53,7 +56,8 @@ static const char *load_add(struct load *load, const struct period_group *group,
 static nanos nearby_period(const struct load *load, struct period_group group, nanos tick,
                            int direction)
 {
-    const nanos wanted = group.period, cycle = load->cycle;
+    const nanos wanted = group.period / group.divisor, cycle = load->cycle;
+    group.divisor = 1;
     int64_t limit;
     for (int64_t trial = 0; trial < MOST_DIVISOR_TRIALS; trial++) {
         if (wanted > cycle) {
@@ -88,15 +92,17 @@ static void blame(struct reading *reading, const struct load *others,
     problem(reading->problems, reading->origins.items[group->first_stream].place,
             "period: %s, of '%s'%s, does not suit the other periods, which repeat every %s: "
             "their least common multiple passes the limit of %" PRId64 " %s%s",
-            format_duration(group->period).text, network->streams[group->first_stream].name,
-            company, format_duration(others->cycle).text, limit, what, advice);
+            format_duration(group->period / group->divisor).text,
+            network->streams[group->first_stream].name, company,
+            format_duration(others->cycle).text, limit, what, advice);
 }
 
 static int compare_periods(const void *a, const void *b)
 {
     const struct period_group *left = a, *right = b;
-    return left->period != right->period ? COMPARE(left->period, right->period)
-                                         : COMPARE(left->first_stream, right->first_stream);
+    int order = COMPARE(left->period, right->period);
+    order = order ? order : COMPARE(left->divisor, right->divisor);
+    return order ? order : COMPARE(left->first_stream, right->first_stream);
 }
 
 static int significant_digits(nanos period)
@@ -107,8 +113,8 @@ static int significant_digits(nanos period)
     return digits;
 }
 
-/* The blame falls on what comes last: odd periods, and among equally round ones the rare. */
-static int compare_innocence(const void *a, const void *b)
+/* Round and common periods come first, so that the error names an odd or rare one. */
+static int compare_by_roundness(const void *a, const void *b)
 {
     const struct period_group *left = a, *right = b;
     int order = COMPARE(significant_digits(left->period), significant_digits(right->period));
@@ -118,20 +124,26 @@ static int compare_innocence(const void *a, const void *b)
 
 static size_t group_periods(const struct network *network, struct period_group *groups)
 {
-    for (uint32_t i = 0; i < network->stream_count; i++)
-        groups[i] = (struct period_group){network->streams[i].period, i, 1,
-                                          network->streams[i].frame_count};
+    for (uint32_t i = 0; i < network->stream_count; i++) {
+        const struct stream *stream = &network->streams[i];
+        groups[i] = (struct period_group){stream->period, 1, i, 1, stream->frame_count};
+        if (stream->period_divisor) {
+            groups[i].period = stream->period_numerator;
+            groups[i].divisor = stream->period_divisor;
+        }
+    }
     sort(groups, network->stream_count, sizeof *groups, compare_periods);
     size_t count = 0;
     for (uint32_t i = 0; i < network->stream_count; i++) {
-        if (count && groups[count - 1].period == groups[i].period) {
+        if (count && groups[count - 1].period == groups[i].period &&
+            groups[count - 1].divisor == groups[i].divisor) {
             groups[count - 1].streams++;
             groups[count - 1].frames += groups[i].frames;
         } else if (groups[i].period) {
             groups[count++] = groups[i];
         }
     }
-    sort(groups, count, sizeof *groups, compare_innocence);
+    sort(groups, count, sizeof *groups, compare_by_roundness);
     return count;
 }
 

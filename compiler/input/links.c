@@ -24,9 +24,10 @@ struct link_reader {
     struct reading *reading;
     struct wire defaults;
     bool defaults_sound;
-    struct names interfaces; /* by "NODE/INTERFACE" */
-    struct names pairs;      /* the line of each link, by "NODE/NODE" */
-    struct names media;      /* the first port of each */
+    struct names interfaces;    /* by "NODE/INTERFACE" */
+    struct names pairs;         /* the line of each pair's first link, by "NODE/NODE" */
+    struct names unnamed_pairs; /* those whose first link does not name both interfaces */
+    struct names media;         /* the first port of each */
     struct arena keys;
 };
 
@@ -70,7 +71,7 @@ static struct link_end read_end(struct link_reader *reader, const struct record 
 }
 
 /* NULL after a problem. */
-static const struct radio *find_radio(struct reading *reading, const struct record *record)
+static struct radio *find_radio(struct reading *reading, const struct record *record)
 {
     const char *name = record_text(record, "radio");
     uint32_t index = name ? names_find(&reading->radio_names, name) : NONE;
@@ -99,10 +100,16 @@ static void check_wire(struct link_reader *reader, const struct record *record, 
         record_problem(record, "medium", "only a link with a 'radio' can share a medium");
 }
 
+/* The uplink is the direction from such a node. */
+static bool is_device_end(const struct node *node)
+{
+    return node->type == NODE_WIRELESS_STATION || node->type == NODE_MOBILE_BRIDGE;
+}
+
 static bool are_wireless_pair(const struct node *a, const struct node *b)
 {
-    return (a->type == NODE_WIRELESS_STATION && b->type == NODE_WIRELESS_BRIDGE) ||
-           (b->type == NODE_WIRELESS_STATION && a->type == NODE_WIRELESS_BRIDGE);
+    return (is_device_end(a) && b->type == NODE_WIRELESS_BRIDGE) ||
+           (is_device_end(b) && a->type == NODE_WIRELESS_BRIDGE);
 }
 
 static void check_radio_link(struct reading *reading, const struct record *record,
@@ -112,8 +119,8 @@ static void check_radio_link(struct reading *reading, const struct record *recor
     const struct node *b = &reading->network->nodes[ends[1].node];
     if (!are_wireless_pair(a, b) && reading->types_complete)
         record_problem(record, "radio",
-                       "a radio link joins a wireless-station and a wireless-bridge, which '%s' "
-                       "and '%s' are not",
+                       "a radio link joins a wireless-station or mobile-bridge and a "
+                       "wireless-bridge, which '%s' and '%s' are not",
                        a->name, b->name);
     for (const char *const *key = defaults_shape.keys + 1; *key; key++)
         if (record_value(record, *key))
@@ -122,8 +129,8 @@ static void check_radio_link(struct reading *reading, const struct record *recor
                             *key);
 }
 
-static bool is_new_pair(struct link_reader *reader, const struct record *record,
-                        const struct link_end ends[2])
+static bool is_distinct_link(struct link_reader *reader, const struct record *record,
+                             const struct link_end ends[2])
 {
     const struct node *nodes = reader->reading->network->nodes;
     const char *a = nodes[ends[0].node].name, *b = nodes[ends[1].node].name;
@@ -134,10 +141,15 @@ static bool is_new_pair(struct link_reader *reader, const struct record *record,
     }
     const char *key = ends[0].node < ends[1].node ? pair_key(reader, a, b) : pair_key(reader, b, a);
     uint32_t earlier = names_add(&reader->pairs, key, place.line);
-    if (earlier != NONE)
+    if (!ends[0].interface || !ends[1].interface)
+        names_add(&reader->unnamed_pairs, key, 0);
+    bool ambiguous = earlier != NONE && names_find(&reader->unnamed_pairs, key) != NONE;
+    if (ambiguous)
         problem(record->problems, place,
-                "duplicate link between '%s' and '%s'; the first is in line %u", a, b, earlier);
-    return earlier == NONE;
+                "duplicate link between '%s' and '%s'; the first is in line %u. Parallel links "
+                "must name their interfaces, as '%s/eth1'",
+                a, b, earlier, a);
+    return !ambiguous;
 }
 
 static uint32_t add_interface(struct link_reader *reader, const struct record *record,
@@ -151,6 +163,7 @@ static uint32_t add_interface(struct link_reader *reader, const struct record *r
                       : NONE;
     if (index == NONE) {
         wanted.node = end.node;
+        wanted.named = end.interface;
         wanted.name = end.interface ? arena_text(&network->arena, end.interface) : NULL;
         network->interfaces[network->interface_count] = wanted;
         return network->interface_count++;
@@ -183,13 +196,13 @@ static bool read_link(struct link_reader *reader, const struct record *record)
     struct wire wire = reader->defaults;
     read_wire(record, &wire);
     bool wireless = record_value(record, "radio");
-    const struct radio *radio = find_radio(reader->reading, record);
+    struct radio *radio = find_radio(reader->reading, record);
     const char *medium = wireless ? record_name(record, "medium") : NULL;
     if (wireless)
         wire = (struct wire){.rate_bps = wire.rate_bps ? wire.rate_bps : UNKNOWN_RADIO_RATE};
     else
         check_wire(reader, record, wire);
-    if (ends[0].node == NONE || ends[1].node == NONE || !is_new_pair(reader, record, ends))
+    if (ends[0].node == NONE || ends[1].node == NONE || !is_distinct_link(reader, record, ends))
         return false;
     if (wireless)
         check_radio_link(reader->reading, record, ends);
@@ -207,9 +220,11 @@ static bool read_link(struct link_reader *reader, const struct record *record)
             .processing = wire.processing,
             .min_processing = wire.min_processing,
         };
-        bool up = network->nodes[port.from].type == NODE_WIRELESS_STATION;
-        if (radio)
-            port.radio = up ? &radio->uplink.profile : &radio->downlink.profile;
+        if (radio) {
+            port.radio = is_device_end(&network->nodes[port.from]) ? &radio->uplink.profile
+                                                                   : &radio->downlink.profile;
+            radio->behind_bridge |= network->nodes[port.from].type == NODE_MOBILE_BRIDGE;
+        }
         if (medium)
             join_medium(reader, medium, &port);
         network->ports[network->port_count++] = port;
@@ -258,6 +273,7 @@ void read_links(struct reading *reading, const struct record *top)
     name_interfaces(&reader);
     names_free(&reader.interfaces);
     names_free(&reader.pairs);
+    names_free(&reader.unnamed_pairs);
     names_free(&reader.media);
     arena_free(&reader.keys);
 }

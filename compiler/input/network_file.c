@@ -2,7 +2,6 @@
 
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 #include "compiler/input/limits.h"
 #include "compiler/input/reading.h"
@@ -11,24 +10,10 @@
 static const struct shape network_shape = {
     "the network",
     WORDS("nodes", "links", "streams", "format", "name", "gamma", "occupancy", "framing", "tick",
-          "guard", "link_defaults", "radios", "bridge_device", "best_effort", "$schema"),
+          "guard", "link_defaults", "radios", "bridge_device", "best_effort", "waiting", "$schema"),
     3};
 
-static const struct shape best_effort_shape = {"best_effort", WORDS("gap", "share"), 0};
-
-const char *resolve_path(struct reading *reading, const char *path)
-{
-    const char *slash = strrchr(reading->path, '/');
-    int folder = slash && *path != '/' ? (int)(slash + 1 - reading->path) : 0;
-    char *joined = mem_format("%.*s%s", folder, reading->path, path);
-    /* A file from Windows may part folders with backslashes. */
-    if (strchr(path, '\\') && access(joined, F_OK) < 0)
-        for (char *backslash = joined + folder; (backslash = strchr(backslash, '\\'));)
-            *backslash = '/';
-    const char *kept = arena_text(&reading->network->arena, joined);
-    free(joined);
-    return kept;
-}
+static const struct shape best_effort_shape = {"best_effort", WORDS("gap", "share", "max_wait"), 0};
 
 static void read_best_effort(struct reading *reading, const struct value *value)
 {
@@ -43,6 +28,7 @@ static void read_best_effort(struct reading *reading, const struct value *value)
     else if (gap && record_flag(&record, "gap", &wanted) && wanted)
         demand->frame_size = ETHERNET_FULL_FRAME;
     record_share(&record, "share", &demand->cycle_share);
+    record_positive_duration(&record, "max_wait", &demand->max_wait);
 }
 
 static void read_settings(struct reading *reading, const struct record *top)
@@ -60,6 +46,7 @@ static void read_settings(struct reading *reading, const struct record *top)
     network->ethernet_framing = framing == 0;
     record_positive_duration(top, "tick", &network->tick);
     record_duration(top, "guard", &network->guard);
+    record_flag(top, "waiting", &network->waiting);
     read_best_effort(reading, record_value(top, "best_effort"));
 }
 
@@ -78,6 +65,24 @@ static bool format_is_known(struct problems *problems, const struct value *root)
     return false;
 }
 
+static void read_streams(struct reading *reading, const struct record *top)
+{
+    const struct value *value = record_value(top, "streams");
+    if (!value)
+        return;
+    if (value->kind == VALUE_MAPPING) {
+        record_problem(top, "streams", "expected a list, or the name of a table");
+    } else if (value->kind != VALUE_LIST) {
+        read_stream_table(reading, resolve_path(reading, value->text), value->place);
+    } else if (record_list(top, "streams", MOST_STREAMS)) {
+        struct record record;
+        for (uint32_t i = 0; i < value->count; i++)
+            if (record_open(&record, reading->problems, &value->items[i], &stream_shape) &&
+                !read_stream(reading, &record))
+                return;
+    }
+}
+
 static void read_sections(struct reading *reading, const struct record *top)
 {
     struct network *network = reading->network;
@@ -94,6 +99,7 @@ static void read_sections(struct reading *reading, const struct record *top)
         network->streams[i] = reading->streams.items[i];
     settle_identities(reading);
     settle_cycle(reading);
+    settle_loops(reading);
 }
 
 struct network *network_from_document(struct input *input, const struct value *root,

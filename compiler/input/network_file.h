@@ -1,18 +1,14 @@
 /* Reads a network file, with the stream table and the histograms that it names. */
 #pragma once
 
-#include "compiler/input/record.h"
+#include "compiler/input/stream_keys.h"
 #include "compiler/input/text_file.h"
 #include "compiler/model/network.h"
 #include "proto/base/error.h"
 
 enum {
-    NETWORK_FORMAT = 1,
-    STREAM_KEYS = 16,
+    NETWORK_FORMAT = 1
 };
-
-/* The keys of a stream, which are also the columns of a table. */
-extern const struct shape stream_shape;
 
 /* The result is connected and satisfies all that network.h says. Warnings go to standard error,
  * and so do the errors if there are several. */

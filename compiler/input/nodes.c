@@ -5,18 +5,19 @@
 #include "compiler/input/limits.h"
 #include "compiler/input/reading.h"
 
-static const struct shape node_shape = {"a node", WORDS("name", "type", "cut_through", "device"),
-                                        2};
+static const struct shape node_shape = {"a node",
+                                        WORDS("name", "type", "cut_through", "device", "mac"), 2};
 
 static const struct shape device_shape = {
     "a device",
     WORDS("profile", "queues", "entries", "shared_entries", "min_entry", "max_entry", "step",
-          "max_cycle", "offload", "one_opening_per_queue", "distinct_instants"),
+          "max_cycle", "offload", "one_opening_per_queue", "distinct_instants", "classes",
+          "release", "control_class"),
     0};
 
 /* In the order of enum node_type. */
 static const char *const *const node_types =
-    WORDS("station", "bridge", "wireless-station", "wireless-bridge");
+    WORDS("station", "bridge", "wireless-station", "wireless-bridge", "mobile-bridge");
 
 static const struct device *read_profile(const struct record *record, const char *key,
                                          const struct device *fallback)
@@ -59,6 +60,30 @@ static void read_device_limits(const struct record *record, struct device *devic
                 format_duration(shortest).text);
 }
 
+static void read_queueing(const struct record *record, struct device *device)
+{
+    size_t classes = device->classes_by_pcp, release = 0;
+    uint32_t control_class = device->control_class;
+    record_choice(record, "classes", WORDS("stream", "pcp"), &classes);
+    record_count(record, "control_class", 0, PCP_COUNT - 1, &control_class);
+    device->classes_by_pcp = classes == 1 && !device->no_agent;
+    device->control_class = (uint8_t)control_class;
+    if (device->classes_by_pcp && device->queues != PCP_COUNT)
+        record_problem(record, "queues",
+                       "a device with 'classes: pcp' has one queue for each of the 8 PCPs");
+    else if (control_class && (control_class < 2 || control_class >= device->queues))
+        record_problem(record, "control_class",
+                       "class %u must be above 1, and one of the device's queues", control_class);
+
+    bool in_software = !device->offload && device_has_filters(device);
+    if (record_choice(record, "release", WORDS("gate", "time"), &release))
+        device->release_by_time = release == 1;
+    if (release == 1 && !in_software)
+        record_problem(record, "release",
+                       "only the profile 'software' can hold each frame to its own time");
+    device->release_by_time &= in_software;
+}
+
 static const struct device *read_device(struct reading *reading, const struct record *owner,
                                         const char *key, const struct device *fallback)
 {
@@ -71,6 +96,7 @@ static const struct device *read_device(struct reading *reading, const struct re
     struct device *device = ARENA_NEW(&reading->network->arena, struct device, 1);
     *device = *read_profile(&record, "profile", fallback);
     read_device_limits(&record, device);
+    read_queueing(&record, device);
     return device;
 }
 
@@ -101,6 +127,9 @@ static void read_node(struct reading *reading, const struct record *record,
     node.device = read_device(reading, record, "device",
                               node_forwards(&node) ? bridge_device : device_profile(0));
     record_count(record, "cut_through", 0, LARGEST_FRAME, &node.cut_through);
+    node.has_mac = record_mac(record, "mac", node.mac);
+    if (node.has_mac && node.mac[0] & 1)
+        record_problem(record, "mac", "this is a group address; state the node's own");
     const char *name = record_name(record, "name");
     if (!name)
         return;
@@ -157,23 +186,4 @@ void read_nodes(struct reading *reading, const struct record *top)
             read_node(reading, &record, bridge_device, places);
     check_tick(reading, top, places);
     free(places);
-}
-
-uint32_t find_node(struct reading *reading, const struct record *record, const char *key,
-                   const char *name)
-{
-    const struct network *network = reading->network;
-    uint32_t node = names_find(&network->node_names, name);
-    /* Without a list of nodes, that one problem says it all. */
-    if (node != NONE || !network->nodes)
-        return node;
-    struct nearest nearest = {.typed = name};
-    uint32_t i = 0;
-    while (i < network->node_count &&
-           problems_offer(reading->problems, &nearest, network->nodes[i].name))
-        i++;
-    bool listed = !nearest.name && strpbrk(name, ",;");
-    record_problem(record, key, "there is no node '%.200s'%s", name,
-                   listed ? "; separate nodes by spaces alone" : nearest_hint(&nearest).text);
-    return NONE;
 }

@@ -5,7 +5,8 @@
 #include "compiler/input/limits.h"
 #include "compiler/input/reading.h"
 
-static const struct shape radio_shape = {"a radio", WORDS("uplink", "downlink"), 0};
+static const struct shape radio_shape = {
+    "a radio", WORDS("uplink", "downlink", "capacity", "tunnel_overhead"), 0};
 
 static const struct shape point_shape = {
     "a radio's delay", WORDS("min", "max", "histogram", "unit", "upper", "size"), 0};
@@ -148,6 +149,10 @@ static void read_radio(struct reading *reading, const struct value *key)
     radio->uplink.profile.name = radio->downlink.profile.name = name;
     struct record record;
     if (record_open(&record, reading->problems, key + 1, &radio_shape)) {
+        struct radio_profile *profile = &radio->uplink.profile;
+        reading->network->has_capacity |= record_rate(&record, "capacity", &profile->capacity_bps);
+        record_count(&record, "tunnel_overhead", 0, ETHERNET_FULL_FRAME, &profile->tunnel_overhead);
+        radio->downlink.profile = *profile;
         read_direction(reading, &record, "uplink", &radio->uplink);
         read_direction(reading, &record, "downlink", &radio->downlink);
     }
@@ -200,10 +205,15 @@ static void require_direction(struct reading *reading, const struct stream *stre
     direction->left_out = false;
 }
 
-/* Stations do not forward, so a stream can meet a radio only at its own ends. */
+/* A stream can meet the radio of a mobile-bridge anywhere, and a station's only at its own ends. */
 void check_radios(struct reading *reading, const struct record *record, const struct stream *stream)
 {
     const struct network *network = reading->network;
+    for (const struct radio *radio = reading->radios;
+         radio && radio < reading->radios + reading->radio_count; radio++)
+        if (radio->behind_bridge && (!sizes_suit(record, stream, &radio->uplink.profile) ||
+                                     !sizes_suit(record, stream, &radio->downlink.profile)))
+            return;
     for (uint32_t end = 0; end <= stream->listener_count; end++) {
         uint32_t node = end ? stream->listeners[end - 1] : stream->talker;
         if (node == NONE || network->nodes[node].type != NODE_WIRELESS_STATION)

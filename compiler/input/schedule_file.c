@@ -5,6 +5,10 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "compiler/input/record.h"
+#include "proto/bundle/stream.h"
+#include "proto/bundle/validate.h"
+
 /* Far beyond any valid time, and small enough that sums of a few cannot overflow. */
 #define LARGEST_NUMBER (1000 * LONGEST_DURATION)
 
@@ -80,6 +84,24 @@ static const char *keep_member(struct arena *arena, const json_t *object, const 
     return keep_text(arena, json_object_get(object, key));
 }
 
+static bool read_release(const json_t *object, struct scheduled_hop *hop, struct error *error)
+{
+    const json_t *early = json_object_get(object, "early_ns"),
+                 *overrun = json_object_get(object, "overrun_ns");
+    const json_t *release = json_object_get(object, "release");
+    if ((early && !read_number(early, "early_ns", &hop->early, error)) ||
+        (overrun && !read_number(overrun, "overrun_ns", &hop->overrun, error)))
+        return false;
+    if (hop->early < 0 || hop->overrun < 0)
+        return wrong_type(hop->early < 0 ? "early_ns" : "overrun_ns", "0 or more", error);
+    const char *word = !release                  ? "gate"
+                       : json_is_string(release) ? json_string_value(release)
+                                                 : "";
+    size_t index = word_index(WORDS("gate", "once", "time"), word);
+    hop->release = (enum release)index;
+    return index <= RELEASE_BY_TIME || wrong_type("release", "gate, once or time", error);
+}
+
 static bool read_hop(const json_t *object, struct scheduled_hop *hop, struct arena *arena,
                      struct error *error)
 {
@@ -90,13 +112,16 @@ static bool read_hop(const json_t *object, struct scheduled_hop *hop, struct are
     hop->from = keep_member(arena, object, "from");
     hop->to = keep_member(arena, object, "to");
     hop->budget = NO_BUDGET;
+    hop->interface = keep_member(arena, object, "interface");
+    hop->members = 1;
     if (!hop->from || !hop->to)
         return wrong_type(hop->from ? "to" : "from", "a node's name", error);
     if (!json_is_array(starts))
         return wrong_type("starts_ns", "a list", error);
     if (!read_number(json_object_get(object, "window_ns"), "window_ns", &hop->window, error) ||
         (budget && !read_number(budget, "budget_ns", &hop->budget, error)) ||
-        (class && !read_number(class, "class", &traffic_class, error)))
+        (class && !read_number(class, "class", &traffic_class, error)) ||
+        !read_release(object, hop, error))
         return false;
     if (traffic_class < 0 || traffic_class > UINT8_MAX)
         return wrong_type("class", "a traffic class", error);
@@ -109,18 +134,140 @@ static bool read_hop(const json_t *object, struct scheduled_hop *hop, struct are
     return true;
 }
 
+static bool read_hops(const json_t *object, struct scheduled_member *route, struct arena *arena,
+                      struct error *error)
+{
+    const json_t *hops = json_object_get(object, "hops");
+    if (!json_is_array(hops))
+        return wrong_type("hops", "a list", error);
+    route->hop_count = (uint32_t)json_array_size(hops);
+    route->hops = ARENA_NEW(arena, struct scheduled_hop, route->hop_count);
+    for (uint32_t i = 0; i < route->hop_count; i++)
+        if (!read_hop(json_array_get(hops, i), &route->hops[i], arena, error))
+            return fail_within(error, "hop %u", i + 1);
+    return true;
+}
+
+/* Lists once each hop that several members have at the same times. */
+static void merge_members(struct scheduled_stream *stream, struct arena *arena)
+{
+    size_t total = 0;
+    for (uint32_t i = 0; i < stream->member_count; i++)
+        total += stream->members[i].hop_count;
+    stream->distinct_hops = ARENA_NEW(arena, struct scheduled_hop, total);
+    stream->distinct_count = 0;
+    for (uint32_t i = 0; i < stream->member_count; i++) {
+        uint32_t earlier = stream->distinct_count;
+        for (uint32_t j = 0; j < stream->members[i].hop_count; j++) {
+            const struct scheduled_hop *hop = &stream->members[i].hops[j];
+            uint32_t same = 0;
+            while (same < earlier && !scheduled_hops_equal(&stream->distinct_hops[same], hop))
+                same++;
+            if (same == earlier) {
+                same = stream->distinct_count++;
+                stream->distinct_hops[same] = *hop;
+                stream->distinct_hops[same].members = 0;
+            }
+            stream->distinct_hops[same].members |= (uint8_t)(1U << i);
+        }
+    }
+}
+
+static bool read_routes(const json_t *object, struct scheduled_stream *stream, struct arena *arena,
+                        struct error *error)
+{
+    const json_t *members = json_object_get(object, "members");
+    struct scheduled_member first;
+    if (!read_hops(object, &first, arena, error))
+        return false;
+    stream->hops = stream->distinct_hops = first.hops;
+    stream->hop_count = stream->distinct_count = first.hop_count;
+    if (!members)
+        return true;
+    if (!json_array_size(members) || json_array_size(members) > MOST_MEMBERS)
+        return wrong_type("members", "a list of 1 to 4 routes", error);
+    stream->member_count = (uint32_t)json_array_size(members);
+    stream->members = ARENA_NEW(arena, struct scheduled_member, stream->member_count);
+    for (uint32_t i = 0; i < stream->member_count; i++)
+        if (!read_hops(json_array_get(members, i), &stream->members[i], arena, error))
+            return fail_within(error, "member %u", i + 1);
+    stream->hops = stream->members[0].hops;
+    stream->hop_count = stream->members[0].hop_count;
+    merge_members(stream, arena);
+    return true;
+}
+
+/* The strings of a list. Anything else is passed over. */
+static const char **keep_texts(struct arena *arena, const json_t *list, uint32_t *count)
+{
+    const char **texts = ARENA_NEW(arena, const char *, json_array_size(list));
+    *count = 0;
+    for (size_t i = 0; i < json_array_size(list); i++)
+        if (json_is_string(json_array_get(list, i)))
+            texts[(*count)++] = keep_text(arena, json_array_get(list, i));
+    return texts;
+}
+
+static bool read_node_pair(const json_t *list, const char *nodes[2], struct arena *arena,
+                           struct error *error)
+{
+    nodes[0] = keep_text(arena, json_array_get(list, 0));
+    nodes[1] = keep_text(arena, json_array_get(list, 1));
+    return (nodes[0] && nodes[1]) || wrong_type("lost_link", "a list of two nodes", error);
+}
+
+static bool read_fallbacks(const json_t *list, struct schedule *schedule, struct error *error)
+{
+    struct arena *arena = &schedule->arena;
+    schedule->fallback_count = (uint32_t)json_array_size(list);
+    schedule->fallbacks = ARENA_NEW(arena, struct fallback_cost, schedule->fallback_count);
+    for (uint32_t i = 0; i < schedule->fallback_count; i++) {
+        const json_t *object = json_array_get(list, i);
+        struct fallback_cost *cost = &schedule->fallbacks[i];
+        cost->name = keep_member(arena, object, "name");
+        if (!cost->name || strchr(cost->name, '/') || !strstr(cost->name, "--"))
+            return wrong_type("name", "that of a fallback's folder", error);
+        cost->kept = (uint32_t)json_integer_value(json_object_get(object, "kept"));
+        cost->rerouted = (uint32_t)json_integer_value(json_object_get(object, "rerouted"));
+        cost->moved = keep_texts(arena, json_object_get(object, "moved"), &cost->moved_count);
+        cost->dropped = keep_texts(arena, json_object_get(object, "dropped"), &cost->dropped_count);
+        if (!read_node_pair(json_object_get(object, "lost_link"), cost->nodes, arena, error))
+            return false;
+    }
+    return true;
+}
+
+/* Each is "NODE/INTERFACE NODE/INTERFACE". */
+static bool read_links(const json_t *list, struct schedule *schedule, struct error *error)
+{
+    schedule->link_count = (uint32_t)json_array_size(list);
+    schedule->links = ARENA_NEW(&schedule->arena, struct scheduled_link, schedule->link_count);
+    for (uint32_t i = 0; i < schedule->link_count; i++) {
+        const char *text = json_string_value(json_array_get(list, i));
+        char *rest = arena_text(&schedule->arena, text ? text : "");
+        for (size_t end = 0; end < 2; end++) {
+            schedule->links[i].nodes[end] = strsep(&rest, "/");
+            const char *name = schedule->links[i].interfaces[end] = strsep(&rest, " ");
+            if (!name || !interface_name_is_valid(name))
+                return wrong_type("default_interfaces", "a list of links like \"a/eth0 b/eth1\"",
+                                  error);
+        }
+    }
+    return true;
+}
+
 /* It is only ever shown, so what is malformed is passed over. */
 static void read_rejection(const json_t *object, struct rejection *rejection, struct arena *arena)
 {
     const json_t *remedies = json_object_get(object, "remedies");
-    const json_t *blockers = json_object_get(object, "blockers");
+
     *rejection = (struct rejection){
         .cause = keep_member(arena, object, "cause"),
         .reason = keep_member(arena, object, "reason"),
         .advice = keep_member(arena, object, "advice"),
         .proven = json_is_true(json_object_get(object, "proven")),
         .remedies = ARENA_NEW(arena, struct remedy, json_array_size(remedies)),
-        .blockers = ARENA_NEW(arena, const char *, json_array_size(blockers)),
+
     };
     for (size_t i = 0; i < json_array_size(remedies); i++) {
         struct remedy remedy = {keep_member(arena, json_array_get(remedies, i), "key"),
@@ -128,17 +275,15 @@ static void read_rejection(const json_t *object, struct rejection *rejection, st
         if (remedy.key && remedy.value)
             rejection->remedies[rejection->remedy_count++] = remedy;
     }
-    for (size_t i = 0; i < json_array_size(blockers); i++)
-        if (json_is_string(json_array_get(blockers, i)))
-            rejection->blockers[rejection->blocker_count++] =
-                keep_text(arena, json_array_get(blockers, i));
+    rejection->blockers =
+        keep_texts(arena, json_object_get(object, "blockers"), &rejection->blocker_count);
 }
 
 static bool read_stream(const json_t *object, struct scheduled_stream *stream, struct arena *arena,
                         struct error *error)
 {
     const json_t *admitted = json_object_get(object, "admitted");
-    const json_t *hops = json_object_get(object, "hops");
+    const json_t *pcp = json_object_get(object, "pcp");
     const json_t *probability = json_object_get(object, "success_probability");
     stream->name = keep_member(arena, object, "name");
     stream->admitted = json_is_true(admitted);
@@ -154,14 +299,13 @@ static bool read_stream(const json_t *object, struct scheduled_stream *stream, s
         read_rejection(object, &stream->rejection, arena);
         return true;
     }
-    if (!json_is_array(hops))
-        return wrong_type("hops", "a list", error);
-    stream->hop_count = (uint32_t)json_array_size(hops);
-    stream->hops = ARENA_NEW(arena, struct scheduled_hop, stream->hop_count);
-    for (uint32_t i = 0; i < stream->hop_count; i++)
-        if (!read_hop(json_array_get(hops, i), &stream->hops[i], arena, error))
-            return fail_within(error, "stream %s, hop %u", stream->name, i + 1);
-    return true;
+    if (pcp && (!json_is_integer(pcp) || json_integer_value(pcp) < 0 ||
+                json_integer_value(pcp) >= PCP_COUNT))
+        return wrong_type("pcp", "from 0 to 7", error);
+    stream->has_pcp = pcp;
+    stream->pcp = (uint8_t)json_integer_value(pcp);
+    return read_routes(object, stream, arena, error) ||
+           fail_within(error, "stream %s", stream->name);
 }
 
 static bool read_streams(struct parser *parser, struct error *error)
@@ -207,7 +351,17 @@ static bool read_setting(struct parser *parser, const char *key, const json_t *v
                 schedule->revision < INT64_MAX) ||
                wrong_type(key, "a whole number from 0 up", error);
     }
-    if (strcmp(key, "optimal") == 0)
+    if (strcmp(key, "lost_link") == 0)
+        return read_node_pair(value, schedule->lost_link, &schedule->arena, error);
+    if (strcmp(key, "fallbacks") == 0)
+        return read_fallbacks(value, schedule, error);
+    if (strcmp(key, "default_interfaces") == 0)
+        return read_links(value, schedule, error);
+    if (strcmp(key, "lost_interface") == 0)
+        schedule->lost_interface = keep_text(&schedule->arena, value);
+    else if (strcmp(key, "waiting") == 0)
+        schedule->waiting = json_is_true(value);
+    else if (strcmp(key, "optimal") == 0)
         schedule->optimal = json_is_true(value);
     else if (strcmp(key, "network") == 0)
         schedule->network = keep_text(&schedule->arena, value);

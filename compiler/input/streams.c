@@ -1,22 +1,24 @@
 /* One stream, whether it comes from a list or from a row of a table. */
-#include <ctype.h>
+
 #include <stdlib.h>
 #include <string.h>
 
 #include "compiler/input/limits.h"
 #include "compiler/input/reading.h"
+#include "proto/bundle/stream.h"
 
 enum {
-    DEFAULT_VLAN = 100,
-    HIGHEST_VLAN = 4094,
-    DEFAULT_PCP = 5,
-    HIGHEST_PCP = 7,
+    LARGEST_JUMBO_FRAME = 9238 /* an MTU of 9,216 bytes, with a VLAN tag */
 };
 
 static const char *const stream_keys[] = {
-    "name",        "talker",      "listener",   "period",   "size",  "frames",
-    "max_latency", "max_transit", "max_jitter", "priority", "gamma", "reliability",
-    "path",        "dst_mac",     "vlan",       "pcp",      NULL};
+    "name",   "talker",          "listener",      "period",     "size",
+    "frames", "max_latency",     "max_transit",   "max_jitter", "priority",
+    "gamma",  "reliability",     "path",          "dst_mac",    "vlan",
+    "pcp",    "earliest_offset", "latest_offset", "timing",     "min_size",
+    "after",  "compute",         "redundancy",    "src_mac",    "ethertype",
+    "src_ip", "dst_ip",          "protocol",      "src_port",   "dst_port",
+    NULL};
 _Static_assert(COUNT_OF(stream_keys) == STREAM_KEYS + 1, "a table has room for STREAM_KEYS");
 
 const struct shape stream_shape = {"a stream", stream_keys, 5};
@@ -131,6 +133,7 @@ static void read_frames(struct reading *reading, const struct record *record, st
         }
     }
     stream->repeats = repeats;
+    repeats *= window_instances(stream);
     stream->frame_count = (uint32_t)count * repeats;
     reading->frame_total += stream->frame_count;
     stream->sizes = ARENA_NEW(&reading->network->arena, uint32_t, stream->frame_count);
@@ -138,20 +141,59 @@ static void read_frames(struct reading *reading, const struct record *record, st
         memcpy(stream->sizes + i * count, sizes, count * sizeof *sizes);
 }
 
-static void read_times(const struct network *network, const struct record *record,
-                       struct stream *stream)
+static void check_sizes(struct reading *reading, const struct record *record, struct stream *stream)
 {
-    if (record_positive_duration(record, "period", &stream->period) &&
-        stream->period % network->tick)
-        record_problem(record, "period",
-                       "%s is no multiple of the tick, %s; change the tick, or use %s",
-                       format_duration(stream->period).text, format_duration(network->tick).text,
-                       format_duration(nanos_round_up(stream->period, network->tick)).text);
-    stream->max_transit = UNBOUNDED;
-    bool has_transit = record_duration(record, "max_transit", &stream->max_transit);
-    stream->max_latency = has_transit ? UNBOUNDED : stream->period;
-    record_duration(record, "max_latency", &stream->max_latency);
-    record_duration(record, "max_jitter", &stream->max_jitter);
+    uint32_t largest = 0;
+    for (uint32_t i = 0; i < stream->frame_count; i++)
+        largest = stream->sizes[i] > largest ? stream->sizes[i] : largest;
+    if (largest > reading->network->largest_frame)
+        reading->network->largest_frame = largest;
+    if (largest > ETHERNET_FULL_FRAME && reading->network->ethernet_framing)
+        problem_warning(
+            record->problems, record_place(record, "size"),
+            "size: %u bytes is more than %s; send several 'frames' instead", largest,
+            largest > LARGEST_JUMBO_FRAME
+                ? "any Ethernet frame has, even a jumbo frame"
+                : "the 1522 of an Ethernet frame, unless every link takes jumbo frames");
+
+    const char *text = record_text(record, "min_size");
+    struct error error;
+    if (text && !parse_size(text, record->style, &stream->min_size, &error))
+        record_problem(record, "min_size", "%s", error.message);
+    else if (largest && stream->min_size > largest)
+        record_problem(record, "min_size", "%u is more than its size, %u", stream->min_size,
+                       largest);
+}
+
+static void read_redundancy(const struct record *record, struct stream *stream)
+{
+    uint32_t members = 1;
+    record_count(record, "redundancy", 1, MOST_MEMBERS, &members);
+    stream->redundancy = (uint8_t)members;
+    if (members > 1 && stream->path)
+        record_problem(record, "redundancy",
+                       "a redundant stream takes several routes, so it cannot have a fixed 'path'");
+    if (members > 2 && stream->listener_count > 1)
+        record_problem(record, "redundancy",
+                       "a stream with several listeners can have 2 members at most");
+}
+
+/* Returns the names, which may be those of later streams. */
+static const char **read_after(struct reading *reading, const struct record *record,
+                               struct stream *stream)
+{
+    if (record_duration(record, "compute", &stream->compute) && stream->compute &&
+        !record_value(record, "after"))
+        record_problem(record, "compute",
+                       "it counts from the arrival of other streams; name them under 'after'");
+    if (!record_words(record, "after", &reading->words))
+        return NULL;
+    struct arena *arena = &reading->network->arena;
+    stream->after_count = (uint32_t)reading->words.list.count;
+    const char **names = ARENA_NEW(arena, const char *, stream->after_count);
+    for (uint32_t i = 0; i < stream->after_count; i++)
+        names[i] = arena_text(arena, reading->words.list.items[i]);
+    return names;
 }
 
 static void read_demands(const struct record *record, struct stream *stream)
@@ -164,37 +206,6 @@ static void read_demands(const struct record *record, struct stream *stream)
     record_share(record, "reliability", &stream->reliability);
     if (record_value(record, "gamma") && record_value(record, "reliability"))
         record_problem(record, "reliability", "a stream has 'gamma' or 'reliability', not both");
-}
-
-/* As 01:00:5e:00:00:01, 01-00-5E-00-00-01 or 0100.5e00.0001. */
-static bool parse_mac(const char *text, uint8_t mac[6])
-{
-    size_t length = strlen(text), group = length == 17 ? 2 : 4;
-    if (length != 17 && length != 14)
-        return false;
-    for (size_t i = 0; i < 6; i++, text += 2) {
-        if (i && 2 * i % group == 0 && !strchr(group == 2 ? ":-" : ".", *text++))
-            return false;
-        if (!isxdigit((unsigned char)text[0]) || !isxdigit((unsigned char)text[1]))
-            return false;
-        mac[i] = (uint8_t)strtoul((const char[]){text[0], text[1], '\0'}, NULL, 16);
-    }
-    return true;
-}
-
-/* True if the stream has an address of its own. */
-static bool read_identity(const struct record *record, struct stream *stream)
-{
-    uint32_t vlan = DEFAULT_VLAN, pcp = DEFAULT_PCP;
-    record_count(record, "vlan", 0, HIGHEST_VLAN, &vlan);
-    record_count(record, "pcp", 0, HIGHEST_PCP, &pcp);
-    stream->vlan = (uint16_t)vlan;
-    stream->pcp = (uint8_t)pcp;
-    const char *address = record_text(record, "dst_mac");
-    if (!address || parse_mac(address, stream->dst_mac))
-        return address;
-    record_problem(record, "dst_mac", "'%.80s' is not an address like 01:00:5e:00:00:01", address);
-    return false;
 }
 
 static bool within_limits(struct reading *reading, struct place place)
@@ -217,30 +228,16 @@ bool read_stream(struct reading *reading, const struct record *record)
         record_problem(record, "name", "duplicate stream '%s'; the first is in line %u", name,
                        reading->origins.items[earlier].place.line);
     read_ends(reading, record, &stream);
-    read_times(network, record, &stream);
+    read_redundancy(record, &stream);
+    read_stream_timing(network, record, &stream);
     read_frames(reading, record, &stream);
+    check_sizes(reading, record, &stream);
     check_radios(reading, record, &stream);
     read_demands(record, &stream);
-    struct stream_origin origin = {record->value->place, read_identity(record, &stream)};
+    struct stream_origin origin = {.place = record->value->place};
+    origin.has_address = read_stream_identity(reading, record, &stream);
+    origin.after = read_after(reading, record, &stream);
     PUSH(reading->streams, stream);
     PUSH(reading->origins, origin);
     return within_limits(reading, origin.place);
-}
-
-void read_streams(struct reading *reading, const struct record *top)
-{
-    const struct value *value = record_value(top, "streams");
-    if (!value)
-        return;
-    if (value->kind == VALUE_MAPPING) {
-        record_problem(top, "streams", "expected a list, or the name of a table");
-    } else if (value->kind != VALUE_LIST) {
-        read_stream_table(reading, resolve_path(reading, value->text), value->place);
-    } else if (record_list(top, "streams", MOST_STREAMS)) {
-        struct record record;
-        for (uint32_t i = 0; i < value->count; i++)
-            if (record_open(&record, reading->problems, &value->items[i], &stream_shape) &&
-                !read_stream(reading, &record))
-                return;
-    }
 }

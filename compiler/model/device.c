@@ -14,6 +14,7 @@
 #define OFFLOAD(name, queue_count, entries) \
     .profile = (name), .queues = (queue_count), .max_entries = (entries), .offload = true
 
+#define SWITCH(name, entries) OFFLOAD(name, 8, entries), .classes_by_pcp = true
 #define STMMAC(name, entries, longest)                                                            \
     {                                                                                             \
         OFFLOAD(name, 4, entries), .max_entry = (longest), .step = 1, .max_cycle = TAPRIO_LONGEST \
@@ -26,24 +27,37 @@ static const struct device profiles[] = {
      .max_entries = NETLINK_ENTRIES,
      .max_entry = TAPRIO_LONGEST,
      .step = 1,
-     .max_cycle = TAPRIO_LONGEST},
-    /* The chip drops every frame that does not fit the shortest opening of its class. */
-    {OFFLOAD("felix", 8, 63), .min_entry_bytes = 1560, .max_entry = SECOND, .step = 1,
+     .max_cycle = TAPRIO_LONGEST,
+     .release_by_time = true},
+    {SWITCH("felix", 63), .guard_band_bytes = 1560, .max_entry = SECOND, .step = 1,
      .max_cycle = SECOND},
-    {OFFLOAD("am65-cpsw", 8, 64), .max_entry = 131064, .step = 8, .max_cycle = TAPRIO_LONGEST},
+    {SWITCH("am65-cpsw", 64), .max_entry = 131064, .step = 8, .max_cycle = TAPRIO_LONGEST},
     {OFFLOAD("tsnep", 4, 255), .min_entry = 32, .max_entry = TAPRIO_LONGEST, .step = 1,
      .max_cycle = TAPRIO_LONGEST},
-    {OFFLOAD("lan966x", 8, 256), .shared_entries = 256, .min_entry = MICROSECOND,
+    {SWITCH("lan966x", 256), .shared_entries = 256, .min_entry = MICROSECOND,
      .max_entry = SECOND - 1, .step = 1, .max_cycle = SECOND - 1},
-    {OFFLOAD("hellcreek", 8, 256), .max_entry = TAPRIO_LONGEST, .step = 1,
+    {SWITCH("hellcreek", 256), .control_class = 6, .max_entry = TAPRIO_LONGEST, .step = 1,
      .max_cycle = TAPRIO_LONGEST},
-    {OFFLOAD("sja1105", 8, 1024), .shared_entries = 1024, .max_entry = SJA1105_LONGEST, .step = 200,
-     .max_cycle = SJA1105_LONGEST, .distinct_instants = true},
+    {SWITCH("sja1105", 1024), .control_class = 7, .shared_entries = 1024,
+     .max_entry = SJA1105_LONGEST, .step = 200, .max_cycle = SJA1105_LONGEST,
+     .distinct_instants = true},
     STMMAC("stmmac", 63, 65535),
     STMMAC("stmmac-20bit", 255, 1048575),
     STMMAC("stmmac-24bit", 1023, 16777215),
     {OFFLOAD("igc", 4, NETLINK_ENTRIES), .max_entry = SECOND, .step = 1, .max_cycle = SECOND,
      .one_opening_per_queue = true},
+    /* The driver reads the length of the list from the chip; state `entries` if yours differs. */
+    {OFFLOAD("enetc", 8, 64), .max_entry = TAPRIO_LONGEST, .step = 1, .max_cycle = TAPRIO_LONGEST},
+    /* Any IEEE 802.1Qbv switch. It has only the limits that the user states. */
+    {SWITCH("qbv", NETLINK_ENTRIES), .max_entry = TAPRIO_LONGEST, .step = 1,
+     .max_cycle = TAPRIO_LONGEST},
+    {.profile = "none",
+     .no_agent = true,
+     .queues = 8,
+     .max_entries = NETLINK_ENTRIES,
+     .max_entry = TAPRIO_LONGEST,
+     .step = 1,
+     .max_cycle = TAPRIO_LONGEST},
 };
 
 const struct device *device_profile(size_t index)

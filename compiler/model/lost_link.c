@@ -56,26 +56,27 @@ void network_view_free(struct network *view)
     free(view);
 }
 
+bool network_parse_link(const struct network *network, const char *text, uint32_t *link,
+                        struct error *error)
+{
+    char *copy = mem_text(text), *b = copy;
+    char *a_interface = strsep(&b, strchr(text, ' ') ? " " : ","), *a = strsep(&a_interface, "/");
+    char *b_interface = b;
+    b = strsep(&b_interface, "/");
+    *link = !b            ? NONE
+            : b_interface ? network_find_link(network, b, a, b_interface)
+                          : network_find_link(network, a, b, a_interface);
+    free(copy);
+    return *link != NONE ||
+           fail(error, STATUS_BAD_INPUT,
+                "'%.200s' is no link of the network; name its two nodes, as 'sw1 sw2'", text);
+}
+
 uint32_t network_find_link(const struct network *network, const char *a, const char *b,
                            const char *interface)
 {
     uint32_t from = names_find(&network->node_names, a), to = names_find(&network->node_names, b);
-    for (uint32_t i = 0; from != NONE && i < network->nodes[from].port_count; i++) {
-        uint32_t index = network->nodes[from].ports[i];
-        const struct port *port = &network->ports[index];
-        if (port->to == to &&
-            (!interface || strcmp(network->interfaces[port->interface].name, interface) == 0))
-            return port_link(index);
-    }
-    return NONE;
-}
-
-bool link_is_parallel(const struct network *network, uint32_t link)
-{
-    const struct port *port = link_port(network, link);
-    const struct node *node = &network->nodes[port->from];
-    for (uint32_t i = 0; i < node->port_count; i++)
-        if (port_link(node->ports[i]) != link && network->ports[node->ports[i]].to == port->to)
-            return true;
-    return false;
+    uint32_t port =
+        from == NONE || to == NONE ? NONE : network_port_by(network, from, to, interface);
+    return port == NONE ? NONE : port_link(port);
 }

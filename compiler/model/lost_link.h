@@ -16,8 +16,10 @@ void network_view_free(struct network *view);
 uint32_t network_find_link(const struct network *network, const char *a, const char *b,
                            const char *interface);
 
-/* Whether the same two nodes have another link. */
-bool link_is_parallel(const struct network *network, uint32_t link);
+/* A link as users name it: two nodes, each perhaps with its interface, parted by a space or comma.
+ */
+MUST_USE bool network_parse_link(const struct network *network, const char *text, uint32_t *link,
+                                 struct error *error);
 
 static inline uint32_t port_link(uint32_t port)
 {

@@ -1,6 +1,7 @@
 #include "compiler/model/network.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #include "compiler/radio/delay_cache.h"
 
@@ -39,6 +40,7 @@ void network_free(struct network *network)
         return;
     names_free(&network->node_names);
     names_free(&network->stream_names);
+    free(network->loop_order.items);
     delay_cache_free(network->delays);
     arena_free(&network->arena);
     free(network);
@@ -55,41 +57,73 @@ uint32_t network_port(const struct network *network, uint32_t from, uint32_t to)
     return NONE;
 }
 
-struct ranked {
+uint32_t network_port_by(const struct network *network, uint32_t from, uint32_t to,
+                         const char *interface)
+{
+    if (!interface)
+        return network_port(network, from, to);
+    for (uint32_t i = 0; i < network->nodes[from].port_count; i++) {
+        const struct port *port = &network->ports[network->nodes[from].ports[i]];
+        if (port->to == to && strcmp(network->interfaces[port->interface].name, interface) == 0)
+            return network->nodes[from].ports[i];
+    }
+    return NONE;
+}
+
+bool port_is_parallel(const struct network *network, uint32_t port)
+{
+    if (network->nodes[network->ports[port].to].port_count <
+        network->nodes[network->ports[port].from].port_count)
+        port = port_reverse(port);
+    const struct node *near = &network->nodes[network->ports[port].from];
+    for (uint32_t i = 0; i < near->port_count; i++)
+        if (near->ports[i] != port && network->ports[near->ports[i]].to == network->ports[port].to)
+            return true;
+    return false;
+}
+
+struct ranked_stream {
     int32_t priority;
     uint32_t stream;
 };
 
 static int compare_ranks(const void *left, const void *right)
 {
-    const struct ranked *a = left, *b = right;
+    const struct ranked_stream *a = left, *b = right;
     return a->priority != b->priority ? COMPARE(b->priority, a->priority)
                                       : COMPARE(a->stream, b->stream);
 }
 
 void network_sort_by_priority(const struct network *network, index_list *streams)
 {
-    struct ranked *ranks = NEW(struct ranked, streams->count);
+    struct ranked_stream *ranks = NEW(struct ranked_stream, streams->count);
     for (size_t i = 0; i < streams->count; i++)
-        ranks[i] = (struct ranked){network->streams[streams->items[i]].priority, streams->items[i]};
+        ranks[i] =
+            (struct ranked_stream){network->streams[streams->items[i]].priority, streams->items[i]};
     sort(ranks, streams->count, sizeof *ranks, compare_ranks);
     for (size_t i = 0; i < streams->count; i++)
         streams->items[i] = ranks[i].stream;
     free(ranks);
 }
 
-nanos interface_sending_time(const struct network *network, uint32_t interface, uint32_t size)
+nanos network_sending_time(const struct network *network, uint32_t size, uint64_t rate_bps)
 {
     if (network->ethernet_framing)
         size = (size > ETHERNET_MIN_FRAME ? size : ETHERNET_MIN_FRAME) + ETHERNET_OVERHEAD;
-    return sending_time(size, network->interfaces[interface].rate_bps);
+    return sending_time(size, rate_bps);
+}
+
+nanos interface_sending_time(const struct network *network, uint32_t interface, uint32_t size)
+{
+    return network_sending_time(network, size, network->interfaces[interface].rate_bps);
 }
 
 nanos interface_min_entry(const struct network *network, uint32_t interface)
 {
     const struct device *device = interface_device(network, interface);
-    uint32_t bytes = device->min_entry_bytes > SHORTEST_ENTRY_BYTES ? device->min_entry_bytes
-                                                                    : SHORTEST_ENTRY_BYTES;
+    /* Where each entry opens one class, it must be longer than the guard band. */
+    uint32_t bytes = device->guard_band_bytes && !device->classes_by_pcp ? device->guard_band_bytes
+                                                                         : SHORTEST_ENTRY_BYTES;
     nanos sending = sending_time(bytes, network->interfaces[interface].rate_bps);
     return nanos_round_up(nanos_max(sending, device->min_entry), device->step);
 }

@@ -16,6 +16,10 @@ enum {
     ETHERNET_MIN_FRAME = 64,
     ETHERNET_OVERHEAD = 20,     /* preamble and gap */
     ETHERNET_FULL_FRAME = 1522, /* with a VLAN tag */
+    PCP_COUNT = 8,
+    DEFAULT_PCP = 5,
+    DEFAULT_VLAN = 100,
+    HIGHEST_VLAN = 4094,
 };
 
 typedef VECTOR(uint32_t) index_list;
@@ -50,6 +54,7 @@ struct interface {
     const char *name;
     uint32_t node;
     bool radio;
+    bool named;          /* by the network file, and not by default */
     uint64_t rate_bps;   /* of a radio: the speed that its driver reports */
     uint32_t port_count; /* network_connect fills it in */
 };
@@ -73,13 +78,6 @@ enum talker_timing {
     TIMING_SPORADIC,  /* at most once a period */
 };
 
-/* What frames are forwarded by. */
-struct stream_address {
-    uint8_t dst_mac[6];
-    uint16_t vlan;
-    uint8_t pcp;
-};
-
 /* What a stream's frames must match besides their address (IEEE 802.1CB). Zero matches all. */
 struct stream_match {
     bool has_src_mac, has_protocol;
@@ -100,7 +98,8 @@ struct stream {
     /* Where the period is no whole number of nanoseconds it is numerator / divisor. Else both 0. */
     nanos period_numerator;
     uint32_t period_divisor;
-    uint32_t *sizes, frame_count; /* every frame of one instance, in order */
+    nanos period_tick; /* with a divisor: the network's tick, on which each instance's times lie */
+    uint32_t *sizes, frame_count; /* every frame of one window, in order; see window_instances */
     uint32_t repeats; /* the key `frames`: the sizes are one list, this many times over */
     nanos max_latency, max_transit, max_jitter; /* with the defaults filled in */
     int32_t priority;
@@ -108,15 +107,20 @@ struct stream {
     uint8_t dst_mac[6];
     uint16_t vlan;
     uint8_t pcp;
-    bool pcp_stated, jitter_stated;   /* in the network file, and not by default */
+    bool pcp_stated, jitter_stated; /* in the network file, and not by default */
+    /* A switch chip cannot tell its frames by their own address and VLAN. Next to one they carry
+     * this address in the default VLAN. */
+    bool needs_alias;
+    uint8_t alias_mac[6];
     const struct stream_match *match; /* or NULL */
     uint32_t min_size;                /* 0 if no frame is shorter than stated */
     enum talker_timing timing;
-    nanos earliest_offset, latest_offset;
+    nanos earliest_offset, latest_offset; /* the second counts only with has_latest_offset */
     bool has_latest_offset;
     uint8_t redundancy;           /* its member streams; 0 is as 1 */
     uint32_t *after, after_count; /* the streams that must have reached its talker */
     nanos compute;                /* and for how long */
+    uint32_t loop; /* from 1 up, the same for all streams that `after` connects; else 0 */
 };
 
 /* What every gate list must leave to other traffic. */
@@ -126,17 +130,29 @@ struct best_effort_demand {
     nanos max_wait; /* the longest closure of its gate; 0 is no bound */
 };
 
+/* How one interface spends its gate entries; see schedule/gate_plan.h. */
+struct gate_plan {
+    /* Search keeps the last gap_length of every gap_period free for best effort. 0: no plan. */
+    nanos gap_period, gap_length;
+    nanos early_allowed; /* a switch chip holds frames that could leave earlier than this */
+};
+
 struct network {
     const char *name;
     share gamma;
     bool wire_occupancy;
     bool ethernet_framing;
-    bool waiting; /* frames may wait in a bridge for other streams */
-    nanos tick;   /* a multiple of every device's step */
+    bool waiting;      /* frames may wait in a bridge for other streams */
+    bool has_capacity; /* one of its radios has */
+    bool rigid_only;   /* the method cannot let frames wait, whatever `waiting` says */
+    nanos tick;        /* a multiple of every device's step */
     nanos guard;
     nanos cycle; /* of all requested streams; at most LONGEST_DURATION */
     struct best_effort_demand best_effort;
-    bool ideal_devices; /* see network_with_ideal_devices */
+    bool ideal_devices;                 /* see network_with_ideal_devices */
+    const struct gate_plan *gate_plans; /* for each interface, or NULL */
+    uint32_t largest_frame;             /* of all streams */
+    index_list loop_order; /* the streams of all loops, each after those that it waits for */
 
     struct node *nodes;
     struct interface *interfaces;
@@ -161,8 +177,15 @@ static inline struct network network_with_ideal_devices(const struct network *ne
     return ideal;
 }
 
-/* NONE if the two nodes have no link. */
+/* NONE if the two nodes have no link; of parallel links, the first. */
 uint32_t network_port(const struct network *network, uint32_t from, uint32_t to);
+
+/* The port between two nodes that has the named interface of `from`, or the first for NULL. */
+uint32_t network_port_by(const struct network *network, uint32_t from, uint32_t to,
+                         const char *interface);
+
+/* Whether its two nodes have another link. */
+bool port_is_parallel(const struct network *network, uint32_t port);
 
 /* The highest first, and within one priority in the order of the file. */
 void network_sort_by_priority(const struct network *network, index_list *streams);
@@ -184,6 +207,20 @@ static inline const struct device *interface_device(const struct network *networ
     return network->nodes[network->interfaces[interface].node].device;
 }
 
+static inline const struct device *port_device(const struct network *network, uint32_t port)
+{
+    return network->nodes[network->ports[port].from].device;
+}
+
+static inline bool device_releases_by_time(const struct network *network,
+                                           const struct device *device)
+{
+    return device->release_by_time && (network->waiting || network->has_capacity);
+}
+
+/* How long a frame takes at a rate, with the network's framing. */
+nanos network_sending_time(const struct network *network, uint32_t size, uint64_t rate_bps);
+
 /* How long a frame takes at an interface's rate, with the network's framing. */
 nanos interface_sending_time(const struct network *network, uint32_t interface, uint32_t size);
 
@@ -204,4 +241,39 @@ static inline nanos stream_period_start(const struct stream *stream, uint32_t in
         return instance * stream->period;
     uint64_t remainder = (uint64_t)(stream->period_numerator % stream->period_divisor);
     return instance * stream->period + (nanos)(instance * remainder / stream->period_divisor);
+}
+
+/* The first tick of an instance's period. A placement's offsets count from here. */
+static inline nanos stream_first_tick(const struct stream *stream, uint32_t instance)
+{
+    if (!stream->period_divisor)
+        return instance * stream->period;
+    return nanos_round_up(stream_period_start(stream, instance), stream->period_tick);
+}
+
+/* The least time from one instance to the next at equal offsets. */
+static inline nanos stream_spacing(const struct stream *stream)
+{
+    return stream->period_divisor ? nanos_round_down(stream->period, stream->period_tick)
+                                  : stream->period;
+}
+
+/* How many instances one window has room for. An unscheduled talker's clock may be the faster one.
+ */
+static inline uint32_t window_instances(const struct stream *stream)
+{
+    return stream->timing == TIMING_SCHEDULED ? 1 : 2;
+}
+
+static inline uint32_t stream_members(const struct stream *stream)
+{
+    return stream->redundancy ? stream->redundancy : 1;
+}
+
+static inline bool stream_has_listener(const struct stream *stream, uint32_t node)
+{
+    for (uint32_t i = 0; i < stream->listener_count; i++)
+        if (stream->listeners[i] == node)
+            return true;
+    return false;
 }

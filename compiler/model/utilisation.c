@@ -6,8 +6,8 @@ struct utilisation utilisation_of(const struct network *network, const struct sc
 {
     nanos *booked = NEW(nanos, network->port_count);
     for (uint32_t i = 0; i < schedule->stream_count; i++) {
-        for (uint32_t h = 0; h < schedule->streams[i].hop_count; h++) {
-            const struct scheduled_hop *hop = &schedule->streams[i].hops[h];
+        for (uint32_t h = 0; h < schedule->streams[i].distinct_count; h++) {
+            const struct scheduled_hop *hop = &schedule->streams[i].distinct_hops[h];
             booked[network->ports[scheduled_port(network, hop)].resource] +=
                 hop->window * hop->start_count;
         }

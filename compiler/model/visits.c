@@ -14,35 +14,42 @@ static const struct port *port_of(const struct network *network, const struct sc
     return &network->ports[scheduled_port(network, hop)];
 }
 
-static struct visit *latest_visit(struct node_visits *node)
+/* A stream's visits are added together, so it can only have the node's last. */
+static struct visit *visit_of(struct node_visits *node, uint32_t stream)
 {
+    if (!node->count || node->items[node->count - 1].stream != stream)
+        node->items[node->count++] = (struct visit){.stream = stream};
     return &node->items[node->count - 1];
+}
+
+/* Appends to a list that has been counted. It takes its memory from `room` at its first item. */
+static void append_hop(uint32_t **list, uint32_t *count, uint32_t **room, uint32_t hop)
+{
+    if (!*list) {
+        *list = *room;
+        *room += *count;
+        *count = 0;
+    }
+    (*list)[(*count)++] = hop;
 }
 
 static void add_stream(const struct network *network, const struct scheduled_stream *entry,
                        struct node_visits *nodes, struct arena *arena)
 {
     uint32_t stream = names_find(&network->stream_names, entry->name);
-    struct node_visits *talker = &nodes[port_of(network, &entry->hops[0])->from];
-    talker->items[talker->count++] = (struct visit){.stream = stream, .in = NONE};
-    struct visit **senders = NEW(struct visit *, entry->hop_count);
-    for (uint32_t i = 0; i < entry->hop_count; i++) {
-        struct node_visits *to = &nodes[port_of(network, &entry->hops[i])->to];
-        to->items[to->count++] = (struct visit){.stream = stream, .in = i};
-        senders[i] = latest_visit(&nodes[port_of(network, &entry->hops[i])->from]);
-        senders[i]->out_count++;
+    for (uint32_t i = 0; i < entry->distinct_count; i++) {
+        const struct port *port = port_of(network, &entry->distinct_hops[i]);
+        visit_of(&nodes[port->from], stream)->out_count++;
+        visit_of(&nodes[port->to], stream)->in_count++;
     }
-    uint32_t *room = ARENA_NEW(arena, uint32_t, entry->hop_count);
-    for (uint32_t i = 0; i < entry->hop_count; i++) {
-        struct visit *sender = senders[i];
-        if (!sender->out) {
-            sender->out = room;
-            room += sender->out_count;
-            sender->out_count = 0;
-        }
-        sender->out[sender->out_count++] = i;
+    uint32_t *room = ARENA_NEW(arena, uint32_t, 2 * (size_t)entry->distinct_count);
+    for (uint32_t i = 0; i < entry->distinct_count; i++) {
+        const struct port *port = port_of(network, &entry->distinct_hops[i]);
+        struct visit *from = visit_of(&nodes[port->from], stream),
+                     *to = visit_of(&nodes[port->to], stream);
+        append_hop(&from->out, &from->out_count, &room, i);
+        append_hop(&to->in, &to->in_count, &room, i);
     }
-    free(senders);
 }
 
 struct node_visits *visits_by_node(const struct network *network, const struct schedule *schedule,
@@ -56,8 +63,8 @@ struct node_visits *visits_by_node(const struct network *network, const struct s
             continue;
         PUSH(admitted, entry);
         nodes[port_of(network, &entry->hops[0])->from].count++;
-        for (uint32_t hop = 0; hop < entry->hop_count; hop++)
-            nodes[port_of(network, &entry->hops[hop])->to].count++;
+        for (uint32_t hop = 0; hop < entry->distinct_count; hop++)
+            nodes[port_of(network, &entry->distinct_hops[hop])->to].count++;
     }
     for (uint32_t i = 0; i < network->node_count; i++)
         nodes[i] = (struct node_visits){ARENA_NEW(arena, struct visit, nodes[i].count), 0};

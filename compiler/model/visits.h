@@ -3,11 +3,11 @@
 
 #include "compiler/model/schedule.h"
 
-/* One stream at one node. Hops are indexes into the stream's hops. */
+/* One stream at one node. Hops are indexes into the stream's distinct hops. */
 struct visit {
     uint32_t stream;
-    uint32_t in; /* NONE at the talker */
-    uint32_t *out, out_count;
+    uint32_t in_count, out_count; /* none comes in at the talker, and several where members meet */
+    uint32_t *in, *out;
 };
 
 struct node_visits {

@@ -31,14 +31,80 @@ static void write_hop(struct writer *writer, const struct scheduled_hop *hop)
     writer_object(writer, NULL);
     writer_text(writer, "from", hop->from);
     writer_text(writer, "to", hop->to);
+    if (hop->interface)
+        writer_text(writer, "interface", hop->interface);
     writer_duration(writer, "window_ns", hop->window);
     if (hop->budget != NO_BUDGET)
         writer_duration(writer, "budget_ns", hop->budget);
     writer_integer(writer, "class", hop->traffic_class);
+    if (hop->release != RELEASE_BY_GATE)
+        writer_text(writer, "release", hop->release == RELEASE_AT_ONCE ? "once" : "time");
+    if (hop->early)
+        writer_duration(writer, "early_ns", hop->early);
+    if (hop->overrun)
+        writer_duration(writer, "overrun_ns", hop->overrun);
     writer_list(writer, "starts_ns");
     for (uint32_t i = 0; i < hop->start_count; i++)
         writer_duration(writer, NULL, hop->starts[i]);
     writer_end(writer);
+    writer_end(writer);
+}
+
+static void write_hops(struct writer *writer, struct scheduled_member route)
+{
+    writer_list(writer, "hops");
+    for (uint32_t i = 0; i < route.hop_count; i++)
+        write_hop(writer, &route.hops[i]);
+    writer_end(writer);
+}
+
+static void write_members(struct writer *writer, const struct scheduled_stream *stream)
+{
+    writer_list(writer, "members");
+    for (uint32_t i = 0; i < stream->member_count; i++) {
+        writer_object(writer, NULL);
+        write_hops(writer, stream->members[i]);
+        writer_end(writer);
+    }
+    writer_end(writer);
+}
+
+static void write_names(struct writer *writer, const char *key, const char *const *names,
+                        uint32_t count)
+{
+    writer_list(writer, key);
+    for (uint32_t i = 0; i < count; i++)
+        writer_text(writer, NULL, names[i]);
+    writer_end(writer);
+}
+
+void fallback_costs_write(struct writer *writer, const struct schedule *schedule)
+{
+    writer_table(writer, "fallbacks");
+    for (uint32_t i = 0; i < schedule->fallback_count; i++) {
+        const struct fallback_cost *cost = &schedule->fallbacks[i];
+        writer_object(writer, NULL);
+        writer_text(writer, "name", cost->name);
+        write_names(writer, "lost_link", cost->nodes, 2);
+        writer_integer(writer, "kept", cost->kept);
+        writer_integer(writer, "rerouted", cost->rerouted);
+        write_names(writer, "moved", cost->moved, cost->moved_count);
+        write_names(writer, "dropped", cost->dropped, cost->dropped_count);
+        writer_end(writer);
+    }
+    writer_end(writer);
+}
+
+static void write_links(struct writer *writer, const struct schedule *schedule)
+{
+    writer_list(writer, "default_interfaces");
+    for (const struct scheduled_link *link = schedule->links;
+         link < schedule->links + schedule->link_count; link++) {
+        char *text = mem_format("%s/%s %s/%s", link->nodes[0], link->interfaces[0], link->nodes[1],
+                                link->interfaces[1]);
+        writer_text(writer, NULL, text);
+        free(text);
+    }
     writer_end(writer);
 }
 
@@ -56,10 +122,7 @@ static void write_rejection(struct writer *writer, const struct rejection *rejec
         writer_end(writer);
     }
     writer_end(writer);
-    writer_list(writer, "blockers");
-    for (uint32_t i = 0; i < rejection->blocker_count; i++)
-        writer_text(writer, NULL, rejection->blockers[i]);
-    writer_end(writer);
+    write_names(writer, "blockers", rejection->blockers, rejection->blocker_count);
 }
 
 static void write_stream(struct writer *writer, const struct scheduled_stream *stream)
@@ -69,10 +132,11 @@ static void write_stream(struct writer *writer, const struct scheduled_stream *s
     writer_bool(writer, "admitted", stream->admitted);
     if (stream->admitted) {
         writer_fraction(writer, "success_probability", stream->success_probability);
-        writer_list(writer, "hops");
-        for (uint32_t i = 0; i < stream->hop_count; i++)
-            write_hop(writer, &stream->hops[i]);
-        writer_end(writer);
+        if (stream->has_pcp)
+            writer_integer(writer, "pcp", stream->pcp);
+        write_hops(writer, scheduled_member_at(stream, 0));
+        if (stream->member_count)
+            write_members(writer, stream);
     } else {
         write_rejection(writer, &stream->rejection);
     }
@@ -89,10 +153,20 @@ void schedule_write(struct writer *writer, const struct schedule *schedule)
     writer_decimal(writer, "gamma", schedule->gamma, WHOLE_SHARE);
     writer_duration(writer, "cycle_ns", schedule->cycle);
     writer_bool(writer, "optimal", schedule->optimal);
+    if (schedule->waiting)
+        writer_bool(writer, "waiting", true);
+    if (schedule->lost_link[0])
+        write_names(writer, "lost_link", schedule->lost_link, 2);
+    if (schedule->lost_interface)
+        writer_text(writer, "lost_interface", schedule->lost_interface);
+    if (schedule->fallback_count)
+        fallback_costs_write(writer, schedule);
     writer_list(writer, "streams");
     for (uint32_t i = 0; i < schedule->stream_count; i++)
         write_stream(writer, &schedule->streams[i]);
     writer_end(writer);
+    if (schedule->link_count)
+        write_links(writer, schedule);
 }
 
 static bool write_files(const struct compilation *compilation, struct folder *folder,

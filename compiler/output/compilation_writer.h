@@ -16,3 +16,6 @@ bool is_own_bundle(const char *path, bool replaced);
 
 /* The members of schedule.json. */
 void schedule_write(struct writer *writer, const struct schedule *schedule);
+
+/* The table `fallbacks`, as schedule.json and the summary have it. */
+void fallback_costs_write(struct writer *writer, const struct schedule *schedule);

@@ -1,10 +1,10 @@
 #include "compiler/pipeline/compile.h"
 
-#include <math.h>
 #include <stdlib.h>
 
 #include "compiler/check/check.h"
 #include "compiler/explain/explain.h"
+#include "compiler/pipeline/solve.h"
 #include "compiler/radio/probability.h"
 #include "compiler/schedule/reservations.h"
 
@@ -16,22 +16,9 @@ static struct schedule *describe(const struct network *network,
     struct schedule *schedule = schedule_from_solution(network, solution);
     schedule->method = method_names[request->scheduling.method];
     schedule->revision = request->revision;
-    probability_fill(network, schedule);
+    probability_fill(network, solution, schedule);
     explain_rejections(network, &request->scheduling, stopped, solution, schedule);
     return schedule;
-}
-
-static index_list list_overpromised(const struct network *network, const struct solution *solution,
-                                    const struct schedule *schedule)
-{
-    index_list streams = {0};
-    for (uint32_t i = 0; i < network->stream_count; i++) {
-        const struct route *route = solution->placements[i].route;
-        if (route && !isnan(schedule->streams[i].success_probability) &&
-            route_may_starve_radio(network, &network->streams[i], route))
-            PUSH(streams, i);
-    }
-    return streams;
 }
 
 bool compile_network(const struct network *network, const struct compile_request *request,
@@ -39,20 +26,19 @@ bool compile_network(const struct network *network, const struct compile_request
 {
     *result = (struct compile_result){0};
     struct solution *solution = solution_create(network);
+    struct network planned = planned_network(network, request->scheduling.method);
     const struct previous previous = {request->previous, request->move_running};
-    bool done =
-        request->previous
-            ? incremental_run(network, &request->scheduling, previous, solution, &result->report,
-                              &result->disturbances, error)
-            : scheduler_run(network, &request->scheduling, solution, &result->report, error);
+    bool done = solve(&planned, &request->scheduling, previous, solution, &result->report,
+                      &result->disturbances, error);
     struct thread_pool *pool = thread_pool_create(request->scheduling.threads);
     if (done) {
-        classes_spread(network, solution, request->previous);
-        result->compilation.schedule = describe(network, request, result->report.stopped, solution);
-        result->overpromised = list_overpromised(network, solution, result->compilation.schedule);
-        done = bundles_build(network, solution, request->key, pool, &result->compilation,
+        classes_spread(&planned, solution, request->previous);
+        result->compilation.schedule =
+            describe(&planned, request, result->report.stopped, solution);
+        done = bundles_build(&planned, solution, request->key, pool, &result->compilation,
                              &result->gates, error);
     }
+    planned_network_clear(&planned);
     solution_free(solution);
     if (done && !check_passes(network, &result->compilation, pool, error)) {
         error->status = STATUS_FAILED;
@@ -66,9 +52,5 @@ void compile_result_free(struct compile_result *result)
 {
     compilation_free(&result->compilation);
     disturbances_free(&result->disturbances);
-    free(result->gates.starved.items);
-    free(result->overpromised.items);
-    for (size_t i = 0; i < result->losses.count; i++)
-        link_loss_clear(&result->losses.items[i]);
-    free(result->losses.items);
+    free(result->gates.ports.items);
 }

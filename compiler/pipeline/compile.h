@@ -2,7 +2,7 @@
 #pragma once
 
 #include "compiler/bundles/bundles.h"
-#include "compiler/diff/link_loss.h"
+
 #include "compiler/schedule/incremental.h"
 
 struct compile_request {
@@ -18,8 +18,6 @@ struct compile_result {
     struct scheduler_report report;
     struct disturbances disturbances; /* of the running streams */
     struct gate_facts gates;
-    index_list overpromised;         /* streams whose success probability may be too high */
-    VECTOR(struct link_loss) losses; /* one for each fallback */
 };
 
 /* The result borrows the network's names. Free it after a failure too. */

@@ -3,29 +3,34 @@
 #include <stdlib.h>
 
 #include "compiler/model/utilisation.h"
+#include "compiler/output/compilation_writer.h"
+#include "compiler/pipeline/warnings.h"
 #include "compiler/radio/probability.h"
 
 enum {
-    REJECTIONS_IN_TEXT = 10
+    REJECTIONS_IN_TEXT = 10,
+    CLOSURES_IN_TEXT = 3,
 };
 
-struct verdict {
+struct admission {
     int32_t priority;
     bool admitted;
 };
 
 static int compare_verdicts(const void *a, const void *b)
 {
-    return COMPARE(((const struct verdict *)b)->priority, ((const struct verdict *)a)->priority);
+    return COMPARE(((const struct admission *)b)->priority,
+                   ((const struct admission *)a)->priority);
 }
 
 static void write_admission(struct writer *writer, const struct network *network,
                             const struct schedule *schedule)
 {
     uint32_t count = network->stream_count;
-    struct verdict *verdicts = NEW(struct verdict, count);
+    struct admission *verdicts = NEW(struct admission, count);
     for (uint32_t i = 0; i < count; i++)
-        verdicts[i] = (struct verdict){network->streams[i].priority, schedule->streams[i].admitted};
+        verdicts[i] =
+            (struct admission){network->streams[i].priority, schedule->streams[i].admitted};
     sort(verdicts, count, sizeof *verdicts, compare_verdicts);
     writer_integer(writer, "admitted", schedule_admitted(schedule));
     writer_integer(writer, "requested", count);
@@ -127,39 +132,31 @@ static void write_rejections(struct writer *writer, const struct schedule *sched
     writer_end(writer);
 }
 
-static void write_warnings(struct writer *writer, const struct network *network,
-                           const struct compile_result *result)
+static int compare_closures(const void *a, const void *b)
 {
-    const struct gate_facts *gates = &result->gates;
-    writer_list(writer, "warnings");
-    if (gates->ports_without_margin) {
-        char *text = mem_format(
-            "the network leaves no margin on %u ports: software taprio opens a gate a little late "
-            "and passes no frame that fits exactly; set 'guard' to %s or more",
-            gates->ports_without_margin, format_duration(SOFTWARE_GATE_MARGIN).text);
-        writer_text(writer, NULL, text);
-        free(text);
-    }
-    for (size_t i = 0; i < gates->starved.count; i++) {
-        const struct starved_port *port = &gates->starved.items[i];
-        const struct interface *interface = &network->interfaces[port->interface];
-        char *text = mem_format(
-            "%s/%s leaves no gap for a full-size best-effort frame (%s of %s), so PTP, ARP and "
-            "management may starve; demand one with 'best_effort: {gap: true}'",
-            network->nodes[interface->node].name, interface->name,
-            format_duration(port->longest_gap).text, format_duration(port->needed_gap).text);
-        writer_text(writer, NULL, text);
-        free(text);
-    }
-    for (size_t i = 0; i < result->overpromised.count; i++) {
-        char *text = mem_format(
-            "the success probability of %s may be too high, because its frames can reach a radio "
-            "more slowly than that sends them; 'gatewright simulate' measures it",
-            network->streams[result->overpromised.items[i]].name);
-        writer_text(writer, NULL, text);
-        free(text);
+    const struct gated_port *left = a, *right = b;
+    int order = COMPARE(right->longest_closure, left->longest_closure);
+    return order ? order : COMPARE(left->interface, right->interface);
+}
+
+/* The longest first. */
+static void write_closures(struct writer *writer, const struct network *network,
+                           const struct gate_facts *gates, size_t most)
+{
+    struct gated_port *ports = mem_copy(gates->ports.items, gates->ports.count, sizeof *ports);
+    sort(ports, gates->ports.count, sizeof *ports, compare_closures);
+    writer_table(writer, "best_effort_closures");
+    for (size_t i = 0; i < gates->ports.count && i < most; i++) {
+        const struct interface *interface = &network->interfaces[ports[i].interface];
+        writer_object(writer, NULL);
+        writer_text(writer, "node", network->nodes[interface->node].name);
+        writer_text(writer, "interface", interface->name);
+        writer_duration_if(writer, "longest_closure_ns", ports[i].longest_closure != UNBOUNDED,
+                           ports[i].longest_closure);
+        writer_end(writer);
     }
     writer_end(writer);
+    free(ports);
 }
 
 void summary_print(FILE *file, enum writer_format format, const struct network *network,
@@ -173,10 +170,14 @@ void summary_print(FILE *file, enum writer_format format, const struct network *
     write_method(writer, request, result);
     write_bundles(writer, request, result);
     write_quality(writer, network, schedule);
+    write_closures(writer, network, &result->gates,
+                   format == WRITER_TEXT ? CLOSURES_IN_TEXT : SIZE_MAX);
     write_admission(writer, network, schedule);
     if (request->previous)
         disturbances_write(writer, "running", network, &result->disturbances);
+    if (schedule->fallback_count)
+        fallback_costs_write(writer, schedule);
     write_rejections(writer, schedule, format == WRITER_TEXT ? REJECTIONS_IN_TEXT : UINT32_MAX);
-    write_warnings(writer, network, result);
+    warnings_write(writer, network, result);
     writer_close(writer);
 }

@@ -1,5 +1,7 @@
 #include "compiler/pipeline/sweep.h"
 
+#include "compiler/pipeline/solve.h"
+
 #include <math.h>
 
 #include "compiler/model/utilisation.h"
@@ -30,10 +32,13 @@ static bool measure(const struct network *network, const struct scheduler_option
 {
     struct solution *solution = solution_create(network);
     struct scheduler_report report;
-    bool done = scheduler_run(network, options, solution, &report, error);
+    struct network planned = planned_network(network, options->method);
+    bool done = solve(&planned, options, (struct previous){0}, solution, &report,
+                      &(struct disturbances){0}, error);
+    planned_network_clear(&planned);
     if (done) {
         struct schedule *schedule = schedule_from_solution(network, solution);
-        probability_fill(network, schedule);
+        probability_fill(network, solution, schedule);
         *point = (struct sweep_point){
             .admitted = schedule_admitted(schedule),
             .probability = probability_summarise(schedule),

@@ -3,6 +3,8 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "compiler/model/link.h"
+
 #include "compiler/radio/delay_cache.h"
 
 enum {
@@ -12,26 +14,16 @@ enum {
 };
 
 /* A radio hop whose budget is being chosen. */
-struct link {
+struct radio_hop {
     const struct delay_curve *curve;
     nanos *budget;
 };
 
-struct links {
-    struct link *items;
+struct radio_hops {
+    struct radio_hop *items;
     uint32_t count;
     double reliability;
 };
-
-static nanos total_deviation(const struct radio_profile *radio, const struct stream *stream)
-{
-    nanos deviation = 0;
-    for (uint32_t i = 0; i < stream->frame_count; i++) {
-        struct delay_bounds bounds = radio_bounds(radio, stream->sizes[i]);
-        deviation += bounds.upper - bounds.least;
-    }
-    return deviation;
-}
 
 const struct delay_curve *stream_curve(const struct network *network, const struct stream *stream,
                                        uint32_t port)
@@ -52,6 +44,19 @@ double chance_rounded(double chance)
     return round(chance * 1e12) / 1e12;
 }
 
+/* By inclusion and exclusion over the sets of members. */
+double members_chance(const struct route *route, const double *hop_chances)
+{
+    double sum = 0;
+    for (unsigned set = 1; set < 1U << route->member_count; set++) {
+        double product = __builtin_parity(set) ? 1 : -1;
+        for (uint32_t i = 0; i < route->hop_count; i++)
+            product *= route->hops[i].members & set ? hop_chances[i] : 1;
+        sum += product;
+    }
+    return chance_rounded(sum);
+}
+
 /* The largest share that is no more than the chance. */
 static share share_within(double chance)
 {
@@ -63,13 +68,14 @@ struct reliability_limit reliability_limit(const struct network *network,
 {
     struct reliability_limit cut = {.hop = NONE};
     struct reliability_limit seen = {.most = WHOLE_SHARE, .hop = NONE, .few_samples = true};
-    double product = 1, lowest = 1;
+    double *chances = NEW(double, route->hop_count), lowest = 1;
     for (uint32_t i = 0; i < route->hop_count; i++) {
+        chances[i] = 1;
         if (!network->ports[route->hops[i].port].radio)
             continue;
         const struct delay_curve *curve = stream_curve(network, stream, route->hops[i].port);
         double chance = budget_chance(curve, curve->deviation);
-        product *= chance;
+        chances[i] = chance;
         if (chance < lowest) {
             lowest = chance;
             cut.hop = i;
@@ -82,16 +88,17 @@ struct reliability_limit reliability_limit(const struct network *network,
             seen.hop = i;
         }
     }
-    cut.most = share_within(product);
+    cut.most = share_within(members_chance(route, chances));
+    free(chances);
     return seen.most < cut.most ? seen : cut;
 }
 
-static double link_chance(const struct link *link)
+static double link_chance(const struct radio_hop *link)
 {
     return budget_chance(link->curve, *link->budget);
 }
 
-static bool reliable(const struct links *links)
+static bool reliable(const struct radio_hops *links)
 {
     double product = 1;
     for (uint32_t i = 0; i < links->count; i++)
@@ -99,13 +106,13 @@ static bool reliable(const struct links *links)
     return chance_rounded(product) >= links->reliability;
 }
 
-static void set_gamma(const struct links *links, share gamma)
+static void set_gamma(const struct radio_hops *links, share gamma)
 {
     for (uint32_t i = 0; i < links->count; i++)
         *links->items[i].budget = time_share(links->items[i].curve->deviation, gamma);
 }
 
-static void set_least_common_gamma(const struct links *links)
+static void set_least_common_gamma(const struct radio_hops *links)
 {
     share low = 0, high = WHOLE_SHARE;
     while (low < high) {
@@ -119,13 +126,13 @@ static void set_least_common_gamma(const struct links *links)
     set_gamma(links, high);
 }
 
-static nanos budget_for(const struct link *link, double chance)
+static nanos budget_for(const struct radio_hop *link, double chance)
 {
     return nanos_min((nanos)ceil(curve_delay(link->curve, chance)), link->curve->deviation);
 }
 
 /* Shifts risk between two links to where it saves most time, and keeps their joint chance. */
-static void trade(const struct link *a, const struct link *b)
+static void trade(const struct radio_hop *a, const struct radio_hop *b)
 {
     double joint = link_chance(a) * link_chance(b);
     double low = joint / budget_chance(b->curve, b->curve->deviation);
@@ -148,7 +155,7 @@ static void trade(const struct link *a, const struct link *b)
 }
 
 /* Lowers one budget, from a reliable state, until a nanosecond less would not do. */
-static void tighten(const struct links *links, nanos *budget)
+static void tighten(const struct radio_hops *links, nanos *budget)
 {
     nanos low = 0, high = *budget;
     /* Most often it is tight already, so that is asked first. */
@@ -161,21 +168,24 @@ static void tighten(const struct links *links, nanos *budget)
     *budget = high;
 }
 
-/* Starts from the largest budgets. A link with only bounds keeps that. */
+/* Starts from the largest budgets. A link with only bounds keeps that, as do all of a member that
+ * cannot give the reliability alone. */
 static void meet_reliability(const struct network *network, const struct stream *stream,
-                             struct route *route)
+                             struct route *route, unsigned member)
 {
-    struct links links = {
-        .items = NEW(struct link, route->hop_count),
+    struct radio_hops links = {
+        .items = NEW(struct radio_hop, route->hop_count),
         .reliability = (double)stream->reliability / WHOLE_SHARE,
     };
     for (struct hop *hop = route->hops; hop < route->hops + route->hop_count; hop++) {
-        if (!network->ports[hop->port].radio)
+        if (!network->ports[hop->port].radio || !(hop->members & member))
             continue;
         const struct delay_curve *curve = stream_curve(network, stream, hop->port);
         if (curve->measured)
-            links.items[links.count++] = (struct link){curve, &hop->budget};
+            links.items[links.count++] = (struct radio_hop){curve, &hop->budget};
     }
+    if (!reliable(&links))
+        links.count = 0;
     if (links.count > 1)
         set_least_common_gamma(&links);
     for (uint32_t i = 1; i < links.count && stream->reliability; i++)
@@ -185,14 +195,33 @@ static void meet_reliability(const struct network *network, const struct stream 
     free(links.items);
 }
 
+/* Each member is to meet the reliability by itself, so that it holds when another has failed. */
+static void meet_reliability_on_each(const struct network *network, const struct stream *stream,
+                                     struct route *route)
+{
+    size_t size = sizeof *route + route->hop_count * sizeof(struct hop);
+    struct route *largest = mem_copy(route, 1, size);
+    for (uint32_t i = 0; i < route->hop_count; i++)
+        route->hops[i].budget = 0;
+    for (unsigned member = 1; member < 1U << route->member_count; member *= 2) {
+        struct route *own = mem_copy(largest, 1, size);
+        meet_reliability(network, stream, own, member);
+        for (uint32_t i = 0; i < route->hop_count; i++)
+            if (route->hops[i].members & member)
+                route->hops[i].budget = nanos_max(route->hops[i].budget, own->hops[i].budget);
+        free(own);
+    }
+    free(largest);
+}
+
 bool budget_assign(const struct network *network, const struct stream *stream, struct route *route)
 {
     bool derived = stream->reliability != UNSET_SHARE;
     share gamma = derived ? WHOLE_SHARE : stream_gamma(network, stream);
     for (uint32_t i = 0; i < route->hop_count; i++) {
-        const struct radio_profile *radio = network->ports[route->hops[i].port].radio;
-        if (radio)
-            route->hops[i].budget = time_share(total_deviation(radio, stream), gamma);
+        struct hop *hop = &route->hops[i];
+        if (network->ports[hop->port].radio)
+            hop->budget = time_share(burst_of(network, stream, hop->port, 0).deviation, gamma);
     }
     if (!derived)
         return true;
@@ -200,6 +229,6 @@ bool budget_assign(const struct network *network, const struct stream *stream, s
         return false;
     /* Certainty leaves out no delay at all, however little rounding would show of it. */
     if (stream->reliability < WHOLE_SHARE)
-        meet_reliability(network, stream, route);
+        meet_reliability_on_each(network, stream, route);
     return true;
 }

@@ -1,7 +1,7 @@
 /* How much of a radio's deviation a stream's window allows for: the budget G. */
 #pragma once
 
-#include "compiler/model/route.h"
+#include "compiler/model/hop.h"
 #include "compiler/radio/delay_curve.h"
 
 /* Sets the budget of each radio hop, from the stream's gamma or reliability. Needs only the hops'
@@ -24,6 +24,9 @@ double budget_chance(const struct delay_curve *curve, nanos budget);
 
 /* A product of such chances as it is reported, without the noise of the last few bits. */
 double chance_rounded(double chance);
+
+/* The chance that at least one member has all its hops in time, given that of each hop. */
+double members_chance(const struct route *route, const double *hop_chances);
 
 /* The highest reliability that a route can be given, and the hop that does most to limit it. */
 struct reliability_limit {

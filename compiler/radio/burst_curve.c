@@ -27,15 +27,16 @@ struct grid {
     double *cells; /* from cell `first` on */
 };
 
-struct burst {
+struct convolution {
     const struct delay_curve *const *frames;
     uint32_t count;
-    nanos widest;  /* the largest deviation of one frame */
+    const nanos *most_saved; /* for each frame, or NULL */
+    nanos widest;            /* the largest deviation of one frame */
     nanos lattice; /* divides every delay that occurs; 0 if some are spread over a stretch */
     bool heavy;
 };
 
-static void survey(struct burst *burst)
+static void survey(struct convolution *burst)
 {
     bool spread = false;
     for (uint32_t i = 0; i < burst->count; i++) {
@@ -57,7 +58,7 @@ static void survey(struct burst *burst)
     burst->lattice = spread ? 0 : burst->lattice;
 }
 
-static bool fits_lattice(const struct burst *burst)
+static bool fits_lattice(const struct convolution *burst)
 {
     return burst->lattice && burst->lattice * CELLS_PER_FRAME >= burst->widest;
 }
@@ -135,8 +136,18 @@ static void add_frame(struct grid *grid, const struct delay_curve *frame, nanos 
     trim(grid, cells);
 }
 
+/* Moves what lies beyond a slack into the last cell that lies wholly within it. */
+static void limit_slack(struct grid *grid, nanos slack)
+{
+    int64_t last = nanos_max((int64_t)((double)slack / grid->width) - 1, 0);
+    if (last < grid->first)
+        grid->first = last;
+    for (; grid->first + grid->count - 1 > last; grid->count--)
+        grid->cells[grid->count - 2] += grid->cells[grid->count - 1];
+}
+
 /* The slack after the last frame, for this budget. */
-static struct grid convolve(const struct burst *burst, nanos budget)
+static struct grid convolve(const struct convolution *burst, nanos budget)
 {
     double width = (double)nanos_max(nanos_min(burst->widest, budget), 1) / CELLS_PER_FRAME;
     struct grid grid = {
@@ -149,6 +160,8 @@ static struct grid convolve(const struct burst *burst, nanos budget)
     for (uint32_t i = 0; i < burst->count; i++) {
         nanos allowance = nanos_min(burst->frames[i]->deviation, budget);
         budget -= allowance;
+        if (burst->most_saved)
+            limit_slack(&grid, burst->most_saved[i]);
         add_frame(&grid, burst->frames[i], allowance);
         grid.stepped &= burst->heavy || fits_lattice(burst);
         while (grid.count > MOST_CELLS)
@@ -183,7 +196,7 @@ static double chance_of_slack(const struct grid *grid, nanos slack)
 }
 
 /* Where a long tail crowds most delays into the first few cells, those get a finer grid first. */
-static void trace(struct delay_curve *curve, const struct burst *burst, nanos budget)
+static void trace(struct delay_curve *curve, const struct convolution *burst, nanos budget)
 {
     struct grid grid = convolve(burst, budget);
     nanos closer = nanos_min(burst->widest, budget) / ZOOM;
@@ -193,6 +206,17 @@ static void trace(struct delay_curve *curve, const struct burst *burst, nanos bu
     free(grid.cells);
 }
 
+double chance_of_fed_burst(const struct delay_curve *const *frames, uint32_t count, nanos budget,
+                           const nanos *most_saved)
+{
+    struct convolution burst = {.frames = frames, .count = count, .most_saved = most_saved};
+    survey(&burst);
+    struct grid grid = convolve(&burst, budget);
+    double chance = chance_of_slack(&grid, 0);
+    free(grid.cells);
+    return chance;
+}
+
 struct delay_curve curve_of_burst(const struct delay_curve *const *frames, uint32_t count)
 {
     struct delay_curve curve = {.measured = true};
@@ -200,7 +224,7 @@ struct delay_curve curve_of_burst(const struct delay_curve *const *frames, uint3
         curve.deviation += frames[i]->deviation;
         curve_rest_on(&curve, frames[i]->samples);
     }
-    struct burst burst = {.frames = frames, .count = count};
+    struct convolution burst = {.frames = frames, .count = count};
     survey(&burst);
     curve_extend(&curve, 0, 0);
     trace(&curve, &burst, curve.deviation);

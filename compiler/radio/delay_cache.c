@@ -61,11 +61,13 @@ static struct delay_curve work_out(struct delay_cache *cache, struct cached key)
     for (uint32_t i = 0; i < key.count; i++) {
         frames[i] = find_or_add(
             cache, (struct cached){.radio = key.radio, .sizes = &key.sizes[i], .count = 1});
-        curve.deviation += frames[i]->deviation;
+        curve.deviation = key.radio->capacity_bps ? nanos_max(curve.deviation, frames[i]->deviation)
+                                                  : curve.deviation + frames[i]->deviation;
         curve.measured &= frames[i]->measured;
     }
     if (curve.measured)
-        curve = curve_of_burst(frames, key.count);
+        curve = key.radio->capacity_bps ? curve_of_overlapping(frames, key.count)
+                                        : curve_of_burst(frames, key.count);
     free(frames);
     return curve;
 }

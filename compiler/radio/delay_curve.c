@@ -88,12 +88,13 @@ static void thin_out(struct delay_curve *curve)
 struct delay_curve curve_of_frame(const struct radio_profile *radio, uint32_t size)
 {
     const struct radio_point *left = radio->points, *right = left;
+    struct delay_bounds bounds = radio_bounds(radio, size);
+    size += radio->tunnel_overhead;
     if (radio->point_count > 1) {
         left = radio_segment(radio, size);
         right = size == left->size ? left : left + 1;
         left = size == right->size ? right : left;
     }
-    struct delay_bounds bounds = radio_bounds(radio, size);
     struct delay_curve curve = {.deviation = bounds.upper - bounds.least};
     if (!left->histogram || !right->histogram) {
         curve_extend(&curve, 0, 0);

@@ -27,6 +27,14 @@ struct delay_curve curve_of_frame(const struct radio_profile *radio, uint32_t si
  * later than their deviations allow. So the chance can end below 1. */
 struct delay_curve curve_of_burst(const struct delay_curve *const *frames, uint32_t count);
 
+/* The chance of such a burst for one budget, if before frame i at most most_saved[i] of the time
+ * that earlier frames saved is left. It errs on the low side. */
+double chance_of_fed_burst(const struct delay_curve *const *frames, uint32_t count, nanos budget,
+                           const nanos *most_saved);
+
+/* Of several measured frames that are in flight together, each with a delay of its own. */
+struct delay_curve curve_of_overlapping(const struct delay_curve *const *frames, uint32_t count);
+
 /* The chance of this delay or less. */
 double curve_chance(const struct delay_curve *curve, double delay);
 /* The mean of that over a stretch of delays. */

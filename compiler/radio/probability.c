@@ -1,9 +1,11 @@
 #include "compiler/radio/probability.h"
 
 #include <math.h>
+#include <stdlib.h>
 
 #include "compiler/radio/budget.h"
 #include "compiler/radio/delay_cache.h"
+#include "compiler/radio/slow_feed.h"
 
 nanos radio_quantile(const struct network *network, const struct radio_profile *radio,
                      uint32_t size, double fraction)
@@ -13,40 +15,37 @@ nanos radio_quantile(const struct network *network, const struct radio_profile *
 }
 
 static double stream_probability(const struct network *network, const struct stream *stream,
-                                 const struct scheduled_stream *entry)
+                                 const struct placement *placement)
 {
-    bool partial =
-        stream->reliability == UNSET_SHARE && stream_gamma(network, stream) < WHOLE_SHARE;
-    double product = 1;
-    for (uint32_t i = 0; i < entry->hop_count; i++) {
-        if (entry->hops[i].budget == NO_BUDGET)
-            continue;
-        uint32_t port = scheduled_port(network, &entry->hops[i]);
-        if (port == NONE || !network->ports[port].radio)
-            return NAN;
-        const struct delay_curve *curve = stream_curve(network, stream, port);
-        if (partial && !curve->measured)
-            return NAN;
-        product *= budget_chance(curve, entry->hops[i].budget);
+    const struct route *route = placement->route;
+    if (!placement->delays)
+        return route_chance(network, stream, route, NULL);
+    nanos *waits = NEW(nanos, route->hop_count);
+    for (uint32_t i = 0; i < route->hop_count; i++) {
+        waits[i] = UNBOUNDED;
+        for (uint32_t r = 0; r < stream_instances(network, stream); r++)
+            waits[i] = nanos_min(waits[i], placement_wait(network, placement, r, i));
+        /* The wait behind a merge says nothing of the first feeder. */
+        waits[i] = route->member_count > 1 ? 0 : waits[i];
     }
-    return chance_rounded(product);
+    double chance = route_chance(network, stream, route, waits);
+    free(waits);
+    return chance;
 }
 
-void probability_fill(const struct network *network, struct schedule *schedule)
+void probability_fill(const struct network *network, const struct solution *solution,
+                      struct schedule *schedule)
 {
-    for (uint32_t i = 0; i < schedule->stream_count; i++) {
-        struct scheduled_stream *entry = &schedule->streams[i];
-        uint32_t index = names_find(&network->stream_names, entry->name);
-        if (entry->admitted && index != NONE)
-            entry->success_probability =
-                stream_probability(network, &network->streams[index], entry);
-    }
+    for (uint32_t i = 0; i < schedule->stream_count; i++)
+        if (solution->placements[i].route && isnan(schedule->streams[i].success_probability))
+            schedule->streams[i].success_probability =
+                stream_probability(network, &network->streams[i], &solution->placements[i]);
 }
 
 static bool crosses_radio(const struct scheduled_stream *entry)
 {
-    for (uint32_t i = 0; i < entry->hop_count; i++)
-        if (entry->hops[i].budget != NO_BUDGET)
+    for (uint32_t i = 0; i < entry->distinct_count; i++)
+        if (entry->distinct_hops[i].budget != NO_BUDGET)
             return true;
     return false;
 }

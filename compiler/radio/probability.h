@@ -12,8 +12,10 @@
 nanos radio_quantile(const struct network *network, const struct radio_profile *radio,
                      uint32_t size, double fraction);
 
-/* Fills in success_probability of each admitted stream, from its hops' budgets. */
-void probability_fill(const struct network *network, struct schedule *schedule);
+/* Fills in success_probability of each admitted stream of a schedule that spells out the solution.
+ */
+void probability_fill(const struct network *network, const struct solution *solution,
+                      struct schedule *schedule);
 
 /* Over the admitted streams that cross a radio. */
 struct probability_summary {

@@ -12,6 +12,7 @@ struct delay_bounds radio_bounds(const struct radio_profile *profile, uint32_t s
 {
     if (profile->point_count == 1)
         return profile->points[0].bounds;
+    size += profile->tunnel_overhead;
     const struct radio_point *left = radio_segment(profile, size), *right = left + 1;
     int64_t span = (int64_t)right->size - left->size, along = (int64_t)size - left->size;
     nanos least_rise = (right->bounds.least - left->bounds.least) * along;

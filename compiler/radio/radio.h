@@ -32,9 +32,11 @@ struct radio_profile {
     uint32_t tunnel_overhead;   /* the bytes that a tunnel adds to each frame */
 };
 
-/* The first of the two points between which, or beyond which, a size lies. Needs two points. */
+/* The first of the two points between which, or beyond which, a size on the air lies. Needs two
+ * points. */
 const struct radio_point *radio_segment(const struct radio_profile *profile, uint32_t size);
 
-/* On the straight line through those points. Far outside them the result can be nonsense, such as
- * a negative delay; the network reader refuses streams of such sizes. */
+/* Of a frame with the tunnel's overhead, on the straight line through those points. Far outside
+ * them the result can be nonsense, such as a negative delay; the network reader refuses streams of
+ * such sizes. */
 struct delay_bounds radio_bounds(const struct radio_profile *profile, uint32_t size);

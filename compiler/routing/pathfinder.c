@@ -187,10 +187,11 @@ static void leave_stations(struct pathfinder *finder, uint32_t target)
     if (node_forwards(&network->nodes[source]))
         return;
     expand(finder, FORWARD);
-    uint32_t direct = network_port(network, source, target);
-    if (direct != NONE)
-        follow(finder, FORWARD, finder->labels[source].cost[FORWARD],
-               (struct edge){direct, target});
+    const struct node *node = &network->nodes[source];
+    for (uint32_t i = 0; i < node->port_count; i++)
+        if (network->ports[node->ports[i]].to == target)
+            follow(finder, FORWARD, finder->labels[source].cost[FORWARD],
+                   (struct edge){node->ports[i], target});
 }
 
 static void append_path(const struct pathfinder *finder, index_list *ports)

@@ -29,5 +29,5 @@ void pathfinder_limit(struct pathfinder *finder, uint64_t cost);
 bool pathfinder_find(struct pathfinder *finder, uint32_t target, const struct pricing *pricing,
                      index_list *ports);
 
-/* The steps that all searches have taken, on the scale of table_work. */
+/* The steps that all searches have taken, on the scale of reservations_work. */
 uint64_t pathfinder_work(const struct pathfinder *finder);

@@ -2,6 +2,8 @@
 
 #include <stdlib.h>
 
+#include "compiler/model/link.h"
+#include "compiler/routing/members.h"
 #include "compiler/routing/tree.h"
 
 enum {
@@ -23,14 +25,41 @@ static struct route *route_over(const struct network *network, const struct stre
     return route_create(network, stream, ports->items, (uint32_t)ports->count);
 }
 
-static void take_fixed_path(struct job *job)
+/* Of several links between two nodes, the one with this number or else the last. */
+static uint32_t parallel_port(const struct network *network, uint32_t first, uint32_t number)
+{
+    const struct node *node = &network->nodes[network->ports[first].from];
+    uint32_t port = first;
+    for (uint32_t i = 0; number && i < node->port_count; i++) {
+        if (node->ports[i] > port &&
+            network->ports[node->ports[i]].to == network->ports[first].to) {
+            port = node->ports[i];
+            number--;
+        }
+    }
+    return port;
+}
+
+/* A path names only nodes, so it has a choice among parallel links. */
+static void take_fixed_path(struct job *job, uint32_t k)
 {
     const struct stream *stream = job->stream;
     index_list ports = {0};
-    for (uint32_t i = 1; i < stream->path_length; i++)
-        PUSH(ports, network_port(job->network, stream->path[i - 1], stream->path[i]));
-    PUSH(job->routes, route_over(job->network, stream, &ports));
-    job->routes.exhaustive = true;
+    for (uint32_t number = 0; number < k; number++) {
+        bool differs = !number, has_choice = false;
+        ports.count = 0;
+        for (uint32_t i = 1; i < stream->path_length; i++) {
+            uint32_t first = network_port(job->network, stream->path[i - 1], stream->path[i]);
+            PUSH(ports, parallel_port(job->network, first, number));
+            differs |=
+                number && ports.items[i - 1] != job->routes.items[number - 1]->hops[i - 1].port;
+            has_choice |= port_is_parallel(job->network, first);
+        }
+        if (!differs)
+            break;
+        PUSH(job->routes, route_over(job->network, stream, &ports));
+        job->routes.exhaustive = !has_choice;
+    }
     free(ports.items);
 }
 
@@ -123,17 +152,22 @@ static uint32_t price_by_reuse(const void *context, uint32_t port)
     return TREE_HOP_PRICE + TREE_REUSE_PRICE * uses[port];
 }
 
+/* Trees, or the members of a redundant stream. */
 static void find_trees(struct job *job, uint32_t k)
 {
     uint32_t *uses = NEW(uint32_t, job->network->port_count);
     struct pricing pricing = {price_by_reuse, uses};
     index_list ports = {0};
     for (uint32_t repeats = 0; job->routes.count < k && repeats < TREE_ATTEMPTS; repeats++) {
-        if (!tree_find(job->finder, job->network, job->stream, &pricing, TREE_SHALLOW, &ports))
+        struct route *tree = NULL;
+        if (stream_members(job->stream) > 1)
+            tree = members_find(job->finder, job->network, job->stream, &pricing);
+        else if (tree_find(job->finder, job->network, job->stream, &pricing, TREE_SHALLOW, &ports))
+            tree = route_over(job->network, job->stream, &ports);
+        if (!tree)
             break;
-        for (size_t i = 0; i < ports.count; i++)
-            uses[ports.items[i]]++;
-        struct route *tree = route_over(job->network, job->stream, &ports);
+        for (uint32_t i = 0; i < tree->hop_count; i++)
+            uses[tree->hops[i].port]++;
         if (routes_contain(&job->routes, tree)) {
             free(tree);
             continue;
@@ -151,8 +185,8 @@ struct routes routes_shortest(struct pathfinder *finder, const struct network *n
 {
     struct job job = {.finder = finder, .network = network, .stream = stream};
     if (stream->path_length)
-        take_fixed_path(&job);
-    else if (stream->listener_count == 1)
+        take_fixed_path(&job, k);
+    else if (stream->listener_count == 1 && stream_members(stream) == 1)
         find_paths(&job, k);
     else
         find_trees(&job, k);
@@ -163,6 +197,8 @@ static struct route *find_cheapest(const struct job *job, const struct pricing *
                                    enum tree_goal goal)
 {
     const struct stream *stream = job->stream;
+    if (stream_members(stream) > 1)
+        return members_find(job->finder, job->network, stream, pricing);
     index_list ports = {0};
     bool found;
     if (stream->listener_count == 1) {
@@ -187,12 +223,10 @@ struct route *route_cheapest(struct pathfinder *finder, const struct network *ne
 static uint32_t price_by_delay(const void *context, uint32_t index)
 {
     const struct job *job = context;
-    const struct port *port = &job->network->ports[index];
-    uint32_t size = job->stream->sizes[0];
-    nanos delay = port->radio ? radio_bounds(port->radio, size).upper
-                              : interface_sending_time(job->network, port->interface, size) +
-                                    port->propagation + port->processing;
-    return (uint32_t)nanos_min(nanos_max(delay, 1), UINT32_MAX);
+    struct crossing frame =
+        link_crossing(job->network, &job->network->ports[index], job->stream->sizes[0]);
+    return (uint32_t)nanos_min(nanos_max(frame.sending + frame.least + frame.deviation, 1),
+                               UINT32_MAX);
 }
 
 struct route *route_quickest(struct pathfinder *finder, const struct network *network,

@@ -13,8 +13,9 @@ struct routes {
 
 /*
  * Up to `k` routes: the fixed path; or the loop-free paths with the fewest hops, shortest first
- * (Yen); or, for several listeners, a tree of shortest paths and then others that avoid its links.
- * A larger `k` only adds to the list. The stream need not be one of the network's own.
+ * (Yen); or, for several listeners, a tree of shortest paths and then others that avoid its links;
+ * or a redundant stream's members, likewise. A larger `k` only adds to the list. The stream need
+ * not be one of the network's own.
  */
 struct routes routes_shortest(struct pathfinder *finder, const struct network *network,
                               const struct stream *stream, uint32_t k);

@@ -17,14 +17,6 @@ struct growth {
     uint64_t price;          /* by the goal */
 };
 
-static bool listens(const struct stream *stream, uint32_t node)
-{
-    for (uint32_t i = 0; i < stream->listener_count; i++)
-        if (stream->listeners[i] == node)
-            return true;
-    return false;
-}
-
 static void price_new_ports(struct growth *tree)
 {
     const struct port *all = tree->network->ports;
@@ -64,7 +56,7 @@ static bool join(struct growth *tree, uint32_t listener)
 static bool grow_from(struct growth *tree, uint32_t first_port)
 {
     uint32_t root = tree->network->ports[first_port].to;
-    if (!node_forwards(&tree->network->nodes[root]) || listens(tree->stream, root))
+    if (!node_forwards(&tree->network->nodes[root]) || stream_has_listener(tree->stream, root))
         return false;
     tree->ports.count = tree->depths.count = tree->price = 0;
     PUSH(tree->ports, first_port);

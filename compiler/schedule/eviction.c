@@ -7,11 +7,11 @@ enum {
     MOST_BLOCKERS_TO_PRUNE = 24
 };
 
-void eviction_clear(struct eviction *room)
+void eviction_clear(struct eviction *eviction)
 {
-    placement_clear(&room->placement);
-    free(room->blockers.items);
-    room->blockers = (index_list){0};
+    placement_clear(&eviction->placement);
+    free(eviction->blockers.items);
+    eviction->blockers = (index_list){0};
 }
 
 struct suspect {
@@ -48,84 +48,86 @@ uint32_t eviction_culprit(const struct network *network, const struct reservatio
 }
 
 static void take_away(const struct eviction_request *request, uint32_t blocker,
-                      struct eviction *room)
+                      struct eviction *eviction)
 {
     uint64_t weight = request->weighing->weight(request->weighing->context, blocker);
-    room->weight = room->weight < IMMOVABLE ? room->weight + weight : IMMOVABLE;
+    eviction->weight = eviction->weight < IMMOVABLE ? eviction->weight + weight : IMMOVABLE;
     reservations_remove(request->draft, blocker, &request->solution->placements[blocker]);
 }
 
 /* Gives back each blocker that the stream does not need gone. The stream is booked, and stays so.
  */
-static void prune(const struct eviction_request *request, uint32_t stream, struct eviction *room)
+static void prune(const struct eviction_request *request, uint32_t stream,
+                  struct eviction *eviction)
 {
     const struct network *network = request->network;
     struct placement other =
-        placement_create(network, &network->streams[stream], route_copy(room->placement.route));
+        placement_create(network, &network->streams[stream], route_copy(eviction->placement.route));
     size_t kept = 0;
-    for (size_t i = 0; i < room->blockers.count; i++) {
-        uint32_t blocker = room->blockers.items[i];
+    for (size_t i = 0; i < eviction->blockers.count; i++) {
+        uint32_t blocker = eviction->blockers.items[i];
         const struct placement *place = &request->solution->placements[blocker];
-        reservations_remove(request->draft, stream, &room->placement);
+        reservations_remove(request->draft, stream, &eviction->placement);
         reservations_restore(request->draft, blocker, place);
         if (reservations_first_fit(request->draft, stream, &other).kind) {
             reservations_remove(request->draft, blocker, place);
-            reservations_restore(request->draft, stream, &room->placement);
-            room->blockers.items[kept++] = blocker;
+            reservations_restore(request->draft, stream, &eviction->placement);
+            eviction->blockers.items[kept++] = blocker;
             continue;
         }
-        struct placement replaced = room->placement;
-        room->placement = other;
+        struct placement replaced = eviction->placement;
+        eviction->placement = other;
         other = replaced;
-        room->weight -= request->weighing->weight(request->weighing->context, blocker);
+        eviction->weight -= request->weighing->weight(request->weighing->context, blocker);
     }
-    room->blockers.count = kept;
+    eviction->blockers.count = kept;
     placement_clear(&other);
 }
 
 /* Free resources may not be enough: queues and gate lists can need more streams gone. */
 static bool clear_the_way(const struct eviction_request *request, uint32_t stream,
-                          struct eviction *room)
+                          struct eviction *eviction)
 {
-    size_t on_resources = room->blockers.count;
+    size_t on_resources = eviction->blockers.count;
     for (size_t i = 0; i < on_resources; i++)
-        take_away(request, room->blockers.items[i], room);
-    while (room->weight < IMMOVABLE) {
-        struct obstacle obstacle = reservations_first_fit(request->draft, stream, &room->placement);
+        take_away(request, eviction->blockers.items[i], eviction);
+    while (eviction->weight < IMMOVABLE) {
+        struct obstacle obstacle =
+            reservations_first_fit(request->draft, stream, &eviction->placement);
         if (!obstacle.kind) {
-            if (room->blockers.count > on_resources &&
-                room->blockers.count <= MOST_BLOCKERS_TO_PRUNE)
-                prune(request, stream, room);
+            if (eviction->blockers.count > on_resources &&
+                eviction->blockers.count <= MOST_BLOCKERS_TO_PRUNE)
+                prune(request, stream, eviction);
             return true;
         }
         uint32_t culprit = eviction_culprit(request->network, request->draft,
-                                            room->placement.route->hops[obstacle.hop].port,
+                                            eviction->placement.route->hops[obstacle.hop].port,
                                             obstacle.kind, request->weighing);
         if (culprit == NONE)
             break;
-        PUSH(room->blockers, culprit);
-        take_away(request, culprit, room);
+        PUSH(eviction->blockers, culprit);
+        take_away(request, culprit, eviction);
     }
     return false;
 }
 
 bool eviction_improve(const struct eviction_request *request, uint32_t stream,
-                      const struct route *route, struct eviction *room)
+                      const struct route *route, struct eviction *eviction)
 {
     const struct network *network = request->network;
     struct eviction found = {
         .placement = placement_create(network, &network->streams[stream], route_copy(route))};
     bool lighter =
         reservations_least_blocked(request->draft, stream, &found.placement, request->weighing,
-                                   room->weight, request->random) < room->weight;
+                                   eviction->weight, request->random) < eviction->weight;
     if (lighter) {
         reservations_blockers(request->draft, stream, &found.placement, request->weighing,
                               &found.blockers);
-        lighter = clear_the_way(request, stream, &found) && found.weight < room->weight;
+        lighter = clear_the_way(request, stream, &found) && found.weight < eviction->weight;
         reservations_revert(request->draft);
     }
-    eviction_clear(lighter ? room : &found);
+    eviction_clear(lighter ? eviction : &found);
     if (lighter)
-        *room = found;
+        *eviction = found;
     return lighter;
 }

@@ -18,10 +18,10 @@ struct eviction {
     uint64_t weight; /* of the blockers together */
 };
 
-/* Replaces the room, and returns true, if it finds a lighter one on this sound route. */
+/* Replaces the eviction, and returns true, if it finds a lighter one on this sound route. */
 bool eviction_improve(const struct eviction_request *request, uint32_t stream,
-                      const struct route *route, struct eviction *room);
-void eviction_clear(struct eviction *room);
+                      const struct route *route, struct eviction *eviction);
+void eviction_clear(struct eviction *eviction);
 
 /* The stream with most reservations for its weight among those that make up an obstacle on a port;
  * NONE if none can be moved. */

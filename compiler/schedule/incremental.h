@@ -17,6 +17,7 @@ enum upset {
     UPSET_QUEUE,  /* its queue is gone or no longer free */
     UPSET_GATES,  /* a gate list would no longer fit */
     UPSET_IN_WAY, /* it was moved to make room */
+    UPSET_LOOP,   /* another stream of its loop is new, or had to move */
 };
 
 struct disturbance {

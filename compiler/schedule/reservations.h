@@ -1,5 +1,5 @@
 /*
- * What the placed streams take of the resources, interfaces and queues (see route.h), and where
+ * What the placed streams take of the resources, interfaces and queues (see hop.h), and where
  * another one fits. Routes must be sound, and stay alive while they are booked. One thread at a
  * time may use a table.
  */
@@ -7,6 +7,7 @@
 
 #include "compiler/gcl/gcl.h"
 #include "compiler/model/random.h"
+#include "compiler/model/route.h"
 #include "compiler/model/schedule.h"
 #include "compiler/routing/pathfinder.h"
 
@@ -17,6 +18,11 @@ struct reservation_table *reservations_create(const struct network *network) NEV
 struct reservation_table *reservations_from_solution(const struct network *network,
                                                      const struct solution *solution) NEVER_NULL;
 void reservations_free(struct reservation_table *table);
+
+/* From now on no stream is placed in the gaps of the network's gate plans, on the interfaces where
+ * none is yet. Returns whether there are any. The table must have no drafts. */
+bool reservations_keep_gaps(struct reservation_table *table);
+void reservations_release_gaps(struct reservation_table *table);
 
 /* A table that starts as a copy of `base`, and costs only as much as is changed on it. Any number
  * of threads may each use a draft while nobody changes the base. */
@@ -69,13 +75,27 @@ struct obstacle reservations_check_gates(struct reservation_table *table,
                                          const struct route *route);
 
 /* Books a stream at the earliest offsets that are free on the placement's route, without jitter if
- * it can, and fills in the placement. Else it tells the furthest that any position got. */
-struct obstacle reservations_first_fit(struct reservation_table *table, uint32_t stream,
+ * it can and without waiting, and fills in the placement. Else it tells the furthest that any
+ * position got. */
+struct obstacle reservations_rigid_fit(struct reservation_table *table, uint32_t stream,
                                        struct placement *placement);
 
 /* The same, but it uses the stream's jitter freely unless a gate list on the way may be short of
  * entries. That is quicker and packs tighter. */
 struct obstacle reservations_tight_fit(struct reservation_table *table, uint32_t stream,
+                                       struct placement *placement);
+
+/* The same, but each hop that can hold frames takes its first free time, and there is no jitter. */
+struct obstacle reservations_waiting_fit(struct reservation_table *table, uint32_t stream,
+                                         struct placement *placement);
+
+static inline bool network_lets_wait(const struct network *network)
+{
+    return network->waiting && !network->rigid_only;
+}
+
+/* A rigid fit or else, where the network allows it, one with waiting. */
+struct obstacle reservations_first_fit(struct reservation_table *table, uint32_t stream,
                                        struct placement *placement);
 
 /* How much it hurts to displace a stream: from 1 up to IMMOVABLE, which forbids it. */
@@ -106,7 +126,7 @@ void reservations_blockers(struct reservation_table *table, uint32_t stream,
                            const struct placement *placement, const struct weighing *weighing,
                            index_list *blockers);
 
-/* Reservation takes the lowest class that is free, which packs best. This then moves hops to spare
+/* A hop is booked in the lowest class that is free, which packs best. This then moves hops to spare
  * classes, so that their frames can wait even if a link is quicker than stated. Streams that
  * `running` admits keep theirs; it may be NULL. */
 void classes_spread(const struct network *network, struct solution *solution,
@@ -114,10 +134,16 @@ void classes_spread(const struct network *network, struct solution *solution,
 
 /* One instance on one hop. */
 struct reservation {
-    nanos start, end; /* the start is wrapped into the cycle; the end may lie beyond it */
+    nanos start,
+        end; /* from the hop's earliest start, wrapped into the cycle; the end may lie beyond it */
     const struct hop *hop;
-    uint32_t stream;
-    uint8_t traffic_class;
+    uint32_t stream : 24;
+    uint32_t traffic_class : 8;
+    uint32_t wait; /* it has its queue for this much longer than the hop's clearance */
+};
+
+enum {
+    GAP_RESERVATION = (1 << 24) - 1 /* in place of a stream: best effort has it */
 };
 
 /* By rising start. Valid until the table changes. */

@@ -8,7 +8,10 @@
 
 struct event {
     nanos time; /* never negative, nor before the last event taken */
-    uint32_t stage, flight, frame;
+    uint32_t stage, flight;
+    uint16_t frame;
+    int8_t slip;   /* by how many windows a node has held an unscheduled talker's frame back */
+    bool released; /* the frame has been held at this stage, and may now leave */
     uint32_t next; /* the calendar's own */
 };
 

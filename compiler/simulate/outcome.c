@@ -2,7 +2,8 @@
 
 #include <math.h>
 
-/* A stream that keeps its promise is accused with a chance of e to the minus this: 2 in 10^9. */
+/* A stream that keeps its promise is reported as failing with a chance of e to the minus this: 2 in
+ * 10^9. */
 #define EVIDENCE_NEEDED 20.0
 
 static double surprise(double measured, double expected)
@@ -90,6 +91,7 @@ bool outcome_write(struct writer *writer, const struct network *network,
     writer_integer(writer, "forwarded", simulation->frames.forwarded);
     writer_integer(writer, "lost", simulation->frames.lost);
     writer_integer(writer, "policed", simulation->frames.policed);
+    writer_integer(writer, "eliminated", simulation->frames.eliminated);
     writer_integer(writer, "outside_window", simulation->frames.outside_window);
     writer_end(writer);
     writer_integer(writer, "broken_promises", broken);

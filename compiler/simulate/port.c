@@ -50,6 +50,29 @@ bool policer_admits(struct policer *policer, nanos now, nanos sending)
     return true;
 }
 
+nanos policer_window(const struct policer *policer, int64_t instance)
+{
+    int64_t place = nanos_wrap(instance, policer->instance_count);
+    return (instance - place) / policer->instance_count * policer->repeat + policer->starts[place];
+}
+
+bool policer_admits_numbered(const struct policer *policer, int64_t instance, nanos start,
+                             nanos now)
+{
+    return now >= start - policer->accept_before[nanos_wrap(instance, policer->instance_count)] &&
+           now <= start + policer->accept_after;
+}
+
+bool policer_holds(struct policer *policer, nanos now)
+{
+    while (now > policer->start)
+        next_instance(policer);
+    if (policer->admitted == policer->frame_count)
+        return false;
+    policer->admitted++;
+    return true;
+}
+
 struct queue queue_create(struct gate_times gate)
 {
     struct queue queue = {.gate = gate};
@@ -76,7 +99,8 @@ static void next_span(struct queue *queue)
 
 nanos queue_pass(struct queue *queue, nanos now, nanos sending)
 {
-    nanos needed = nanos_max(sending, 1), ready = nanos_max(now, queue->free_at);
+    nanos needed = nanos_max(nanos_max(sending, queue->guard_band), 1),
+          ready = nanos_max(now, queue->free_at);
     if (needed > queue->longest_span)
         return NEVER;
     while (nanos_max(ready, queue->open.begin) + needed > queue->open.end)

@@ -20,18 +20,31 @@ struct policer {
 /* Ready for frames from time 0 on. Keeps nothing of the messages. */
 struct policer policer_create(const Gatewright__Stream *stream, const Gatewright__Egress *egress,
                               struct arena *arena);
+
+/* When an instance's window begins, counted like the instance from the start of a cycle. */
+nanos policer_window(const struct policer *policer, int64_t instance);
+
 /* The rule on Egress in the bundle's schema. */
 bool policer_admits(struct policer *policer, nanos now, nanos sending);
+
+/* The same for a frame whose R-TAG tells its instance, whose window begins at `start`. */
+bool policer_admits_numbered(const struct policer *policer, int64_t instance, nanos start,
+                             nanos now);
+
+/* For an unscheduled talker: admits a frame to the next window, which is then `start`. */
+bool policer_holds(struct policer *policer, nanos now);
 
 struct queue {
     nanos free_at;
     struct span open; /* the gate's span that is due */
     size_t span;      /* its index */
     nanos longest_span;
+    nanos guard_band; /* the gate must stay open at least this long for a frame to begin */
     struct gate_times gate;
 };
 
 /* Ready for frames from time 0 on. */
 struct queue queue_create(struct gate_times gate);
+
 /* When the frame begins to leave; NEVER if it is longer than any opening of the gate. */
 nanos queue_pass(struct queue *queue, nanos now, nanos sending);

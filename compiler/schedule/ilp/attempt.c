@@ -131,15 +131,15 @@ static void set_costs(const struct attempt *attempt, struct formulation *formula
             (wanted ? COST_OF_ADMITTED : 0) + (i == last->path ? 0 : change);
     }
     ticks base = UNBOUNDED;
-    for (uint32_t i = 0; i < request->rhythm.departures; i++) {
+    for (uint32_t i = 0; i < request->repetition.departures; i++) {
         struct column *offset = &columns[offset_column(formulation, member, i)];
         prefer(offset, last->offsets[i]);
         offset->cost = (member == attempt->newcomer ? COST_OF_NEWCOMERS_SHIFT : COST_OF_SHIFT) /
-                       (double)request->rhythm.repeat;
+                       (double)request->repetition.repeat;
         base = nanos_min(base, offset->preferred);
     }
-    if (request->rhythm.departures > 1)
-        prefer(&columns[offset_column(formulation, member, request->rhythm.departures)], base);
+    if (request->repetition.departures > 1)
+        prefer(&columns[offset_column(formulation, member, request->repetition.departures)], base);
 }
 
 static void read_position(struct attempt *attempt, const struct formulation *formulation,
@@ -152,7 +152,7 @@ static void read_position(struct attempt *attempt, const struct formulation *for
         if (values[path_column(formulation, member, i)])
             position->path = i;
     memcpy(position->offsets, &values[offset_column(formulation, member, 0)],
-           request->rhythm.departures * sizeof *values);
+           request->repetition.departures * sizeof *values);
 }
 
 /* Solves the relaxation as it stands. A solution becomes the proposal. */

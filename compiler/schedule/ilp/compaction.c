@@ -23,7 +23,7 @@ typedef VECTOR(ticks) tick_list;
 struct relocation {
     const struct network *network;
     const struct stream *stream;
-    struct rhythm rhythm;
+    struct repetition repetition;
     struct forecast *forecast;
     const struct reservation_table *table;
     const struct deadline *deadline; /* one stream of many instances can take seconds */
@@ -37,7 +37,7 @@ static double departure_loss(const struct relocation *relocation, const struct r
     const struct network *network = relocation->network;
     double loss = 0;
     for (nanos start = departure * relocation->stream->period; start < network->cycle;
-         start += relocation->rhythm.repeat * network->tick)
+         start += relocation->repetition.repeat * network->tick)
         loss += forecast_loss(relocation->forecast, relocation->table, route, start + offset);
     return loss;
 }
@@ -47,7 +47,7 @@ static tick_list list_bases(const struct path *path)
     tick_list bases = {0};
     ticks step = spans_hull(&path->bases).last / GRID_POINTS + 1;
     for (size_t i = 0; i < path->bases.count; i++) {
-        struct span span = path->bases.items[i];
+        struct tick_span span = path->bases.items[i];
         for (ticks base = span.first; base < span.last; base = nanos_round_up(base + 1, step))
             PUSH(bases, base);
         PUSH(bases, span.last);
@@ -62,7 +62,7 @@ static spot_list list_spots(const struct relocation *relocation, const struct pa
     spot_list spots = {0};
     const ticks *base = bases->items, *end = base + bases->count;
     for (size_t i = 0; i < path->free[departure].count; i++) {
-        struct span span = path->free[departure].items[i];
+        struct tick_span span = path->free[departure].items[i];
         PUSH(spots, (struct spot){span.first, 0});
         for (; base < end && *base < span.last; base++)
             if (*base > span.first)
@@ -94,8 +94,8 @@ static void try_path(struct relocation *relocation, const struct path *path)
     for (size_t i = 0; i < bases.count && !deadline_passed(relocation->deadline); i++) {
         double loss = 0;
         for (uint32_t j = 0; j < path->departures; j++) {
-            struct spot spot =
-                best_spot(&spots[j], bases.items[i], bases.items[i] + relocation->rhythm.jitter);
+            struct spot spot = best_spot(&spots[j], bases.items[i],
+                                         bases.items[i] + relocation->repetition.jitter);
             offsets[j] = spot.offset;
             loss += spot.loss;
         }
@@ -120,8 +120,9 @@ static struct placement find_roomier(const struct workspace *workspace, struct f
     const struct network *network = workspace->network;
     const struct stream *stream = &network->streams[index];
     struct relocation relocation = {
-        network, stream, rhythm_of(network, stream), forecast, workspace->table, deadline, {0}, 0};
-    for (uint32_t i = 0; i < relocation.rhythm.departures; i++)
+        network, stream, repetition_of(network, stream), forecast, workspace->table, deadline,
+        {0},     0};
+    for (uint32_t i = 0; i < relocation.repetition.departures; i++)
         relocation.loss += departure_loss(&relocation, old->route, i, old->offsets[i]);
     const struct routes *routes = &workspace->routes[index];
     for (size_t i = 0; i < routes->count; i++) {

@@ -9,31 +9,31 @@ static const struct path *path_of(const struct problem *problem, uint32_t reques
     return path == ANY_PATH ? &own->trunk : &own->paths.items[path];
 }
 
-struct span departure_range(const struct problem *problem, struct departure departure)
+struct tick_span departure_range(const struct problem *problem, struct departure departure)
 {
     if (departure.request == NONE)
-        return (struct span){0, 0};
+        return (struct tick_span){0, 0};
     return spans_hull(&path_of(problem, departure.request, departure.path)->free[departure.index]);
 }
 
 struct pairing {
     const struct problem *problem;
-    struct party a, b;
-    struct rhythm rhythm_a, rhythm_b;
+    struct contender a, b;
+    struct repetition repetition_a, repetition_b;
     span_list meetings;
     ticks repeat; /* of the distance between two departures */
     span_list forbidden;
 };
 
 /* Leaves in `forbidden` the differences of offsets within `range` at which windows overlap. */
-static void find_forbidden(struct pairing *pairing, uint32_t a, uint32_t b, struct span range)
+static void find_forbidden(struct pairing *pairing, uint32_t a, uint32_t b, struct tick_span range)
 {
-    ticks apart = b * pairing->rhythm_b.period - a * pairing->rhythm_a.period;
+    ticks apart = b * pairing->repetition_b.period - a * pairing->repetition_a.period;
     pairing->forbidden.count = 0;
     for (size_t i = 0; i < pairing->meetings.count; i++) {
-        struct span meeting = pairing->meetings.items[i];
+        struct tick_span meeting = pairing->meetings.items[i];
         spans_add_repeated(&pairing->forbidden,
-                           (struct span){meeting.first - apart, meeting.last - apart},
+                           (struct tick_span){meeting.first - apart, meeting.last - apart},
                            pairing->repeat, range);
     }
 }
@@ -44,16 +44,16 @@ static void pair_departures(struct pairing *pairing, uint32_t a, uint32_t b,
     ticks difference = 0;
     if (pairing->a.offsets) {
         difference = pairing->b.offsets[b] - pairing->a.offsets[a];
-        find_forbidden(pairing, a, b, (struct span){difference, difference});
+        find_forbidden(pairing, a, b, (struct tick_span){difference, difference});
         if (!pairing->forbidden.count)
             return;
     }
     struct conflict conflict = {.a = {pairing->a.request, pairing->a.path, a},
                                 .b = {pairing->b.request, pairing->b.path, b}};
-    struct span range_a = departure_range(pairing->problem, conflict.a);
-    struct span range_b = departure_range(pairing->problem, conflict.b);
+    struct tick_span range_a = departure_range(pairing->problem, conflict.a);
+    struct tick_span range_b = departure_range(pairing->problem, conflict.b);
     find_forbidden(pairing, a, b,
-                   (struct span){range_b.first - range_a.last, range_b.last - range_a.first});
+                   (struct tick_span){range_b.first - range_a.last, range_b.last - range_a.first});
     spans_merge(&pairing->forbidden);
     size_t violated = spans_find(&pairing->forbidden, difference);
     for (size_t i = 0; i < pairing->forbidden.count; i++) {
@@ -64,33 +64,33 @@ static void pair_departures(struct pairing *pairing, uint32_t a, uint32_t b,
 }
 
 /* The departures of b that one of a can meet; their numbers have yet to be wrapped. */
-static struct span partners(const struct pairing *pairing, uint32_t a)
+static struct tick_span partners(const struct pairing *pairing, uint32_t a)
 {
-    struct span all = {0, (int64_t)pairing->rhythm_b.departures - 1};
-    if (pairing->repeat < pairing->rhythm_b.repeat)
+    struct tick_span all = {0, (int64_t)pairing->repetition_b.departures - 1};
+    if (pairing->repeat < pairing->repetition_b.repeat)
         return all;
-    struct span reach = spans_hull(&pairing->meetings);
-    ticks period_a = pairing->rhythm_a.period, period_b = pairing->rhythm_b.period;
-    struct span near = {divide_down(a * period_a + reach.first, period_b),
-                        divide_down((a + 1) * period_a - 1 + reach.last, period_b)};
+    struct tick_span reach = spans_hull(&pairing->meetings);
+    ticks period_a = pairing->repetition_a.period, period_b = pairing->repetition_b.period;
+    struct tick_span near = {divide_down(a * period_a + reach.first, period_b),
+                             divide_down((a + 1) * period_a - 1 + reach.last, period_b)};
     return near.last - near.first < all.last ? near : all;
 }
 
-static void conflicts_between(const struct problem *problem, struct party a, struct party b,
+static void conflicts_between(const struct problem *problem, struct contender a, struct contender b,
                               conflict_list *conflicts)
 {
     struct pairing pairing = {.problem = problem,
                               .a = a,
                               .b = b,
-                              .rhythm_a = problem->requests[a.request].rhythm,
-                              .rhythm_b = problem->requests[b.request].rhythm};
-    uint32_t departures_b = pairing.rhythm_b.departures;
+                              .repetition_a = problem->requests[a.request].repetition,
+                              .repetition_b = problem->requests[b.request].repetition};
+    uint32_t departures_b = pairing.repetition_b.departures;
     assert(departures_b);
-    pairing.repeat = nanos_gcd(pairing.rhythm_a.repeat, pairing.rhythm_b.repeat);
+    pairing.repeat = nanos_gcd(pairing.repetition_a.repeat, pairing.repetition_b.repeat);
     paths_meet(problem->network, path_of(problem, a.request, a.path),
                path_of(problem, b.request, b.path), &pairing.meetings);
-    for (uint32_t i = 0; pairing.meetings.count && i < pairing.rhythm_a.departures; i++) {
-        struct span near = partners(&pairing, i);
+    for (uint32_t i = 0; pairing.meetings.count && i < pairing.repetition_a.departures; i++) {
+        struct tick_span near = partners(&pairing, i);
         for (int64_t number = near.first; number <= near.last; number++) {
             uint32_t j = (uint32_t)nanos_wrap(number, departures_b);
             /* A departure that runs into itself is a flaw of the route. */
@@ -102,11 +102,12 @@ static void conflicts_between(const struct problem *problem, struct party a, str
     free(pairing.meetings.items);
 }
 
-void conflicts_violated(const struct problem *problem, struct party a, struct party b,
+void conflicts_violated(const struct problem *problem, struct contender a, struct contender b,
                         conflict_list *conflicts)
 {
     size_t known = conflicts->count;
-    struct party any_a = {a.request, ANY_PATH, a.offsets}, any_b = {b.request, ANY_PATH, b.offsets};
+    struct contender any_a = {a.request, ANY_PATH, a.offsets},
+                     any_b = {b.request, ANY_PATH, b.offsets};
     conflicts_between(problem, any_a, any_b, conflicts);
     if (conflicts->count == known && a.request != b.request)
         conflicts_between(problem, any_a, b, conflicts);
@@ -116,18 +117,18 @@ void conflicts_violated(const struct problem *problem, struct party a, struct pa
         conflicts_between(problem, a, b, conflicts);
 }
 
-void conflicts_with_blocks(const struct problem *problem, struct party party,
+void conflicts_with_blocks(const struct problem *problem, struct contender contender,
                            conflict_list *conflicts)
 {
-    const struct path *path = path_of(problem, party.request, party.path);
+    const struct path *path = path_of(problem, contender.request, contender.path);
     for (uint32_t i = 0; i < path->departures; i++) {
         const span_list *gaps = &path->free[i];
-        if (party.offsets && spans_contain(gaps, party.offsets[i]))
+        if (contender.offsets && spans_contain(gaps, contender.offsets[i]))
             continue;
-        struct conflict conflict = {.a.request = NONE, .b = {party.request, party.path, i}};
+        struct conflict conflict = {.a.request = NONE, .b = {contender.request, contender.path, i}};
         for (size_t j = 1; j < gaps->count; j++) {
             conflict.forbidden =
-                (struct span){gaps->items[j - 1].last + 1, gaps->items[j].first - 1};
+                (struct tick_span){gaps->items[j - 1].last + 1, gaps->items[j].first - 1};
             PUSH(*conflicts, conflict);
         }
     }
@@ -137,12 +138,12 @@ conflict_list conflicts_all(const struct problem *problem, const index_list *req
 {
     conflict_list conflicts = {0};
     for (size_t i = 0; i < requests->count && conflicts.count <= limit; i++) {
-        struct party own = {.request = requests->items[i]};
+        struct contender own = {.request = requests->items[i]};
         for (; own.path < problem->requests[own.request].paths.count; own.path++) {
             conflicts_with_blocks(problem, own, &conflicts);
             conflicts_between(problem, own, own, &conflicts);
             for (size_t j = 0; j < i && conflicts.count <= limit; j++) {
-                struct party other = {.request = requests->items[j]};
+                struct contender other = {.request = requests->items[j]};
                 for (; other.path < problem->requests[other.request].paths.count; other.path++)
                     conflicts_between(problem, other, own, &conflicts);
             }

@@ -14,13 +14,13 @@ struct departure {
 struct conflict {
     struct departure a; /* for a fixed block its request is NONE, and its offset counts as 0 */
     struct departure b;
-    struct span forbidden;
+    struct tick_span forbidden;
 };
 
 typedef VECTOR(struct conflict) conflict_list;
 
 /* A prepared request on one of its paths. */
-struct party {
+struct contender {
     uint32_t request, path;
     const ticks *offsets; /* only conflicts that these violate are wanted; NULL wants all */
 };
@@ -30,11 +30,11 @@ struct party {
  * on any path, which spare the solver from ordering the same windows again for each choice of
  * paths.
  */
-void conflicts_violated(const struct problem *problem, struct party a, struct party b,
+void conflicts_violated(const struct problem *problem, struct contender a, struct contender b,
                         conflict_list *conflicts);
 
 /* Appends the conflicts with fixed blocks: of a departure that runs into one, all it has. */
-void conflicts_with_blocks(const struct problem *problem, struct party party,
+void conflicts_with_blocks(const struct problem *problem, struct contender contender,
                            conflict_list *conflicts);
 
 /* Every conflict of some prepared requests. It gives up once it has more than `limit`. */
@@ -42,4 +42,4 @@ conflict_list conflicts_all(const struct problem *problem, const index_list *req
                             size_t limit);
 
 /* The earliest and the latest offset that a departure can have. */
-struct span departure_range(const struct problem *problem, struct departure departure);
+struct tick_span departure_range(const struct problem *problem, struct departure departure);

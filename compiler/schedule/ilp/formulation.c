@@ -24,7 +24,8 @@ void formulation_add_admission(struct formulation *formulation, uint32_t request
     add_path(formulation, request, ANY_PATH, 1);
 }
 
-static struct span widest_range(const struct problem *problem, uint32_t request, uint32_t index)
+static struct tick_span widest_range(const struct problem *problem, uint32_t request,
+                                     uint32_t index)
 {
     return departure_range(problem, (struct departure){request, ANY_PATH, index});
 }
@@ -34,10 +35,10 @@ static void add_range_row(struct formulation *formulation, uint32_t request, uin
                           bool late_end)
 {
     struct program *program = &formulation->program;
-    struct span widest = widest_range(formulation->problem, request, index);
+    struct tick_span widest = widest_range(formulation->problem, request, index);
     size_t terms_before = program->terms.count;
     for (uint32_t i = 0; i < formulation->problem->requests[request].paths.count; i++) {
-        struct span range =
+        struct tick_span range =
             departure_range(formulation->problem, (struct departure){request, i, index});
         program_add_term(program, path_column(formulation, request, i),
                          late_end ? widest.last - range.last : widest.first - range.first);
@@ -51,12 +52,12 @@ static void add_range_row(struct formulation *formulation, uint32_t request, uin
 /* Each offset lies within the jitter of one base: a row for each, where the paper has all pairs. */
 static void add_jitter(struct formulation *formulation, uint32_t request, ticks latest)
 {
-    const struct rhythm *rhythm = &formulation->problem->requests[request].rhythm;
+    const struct repetition *repetition = &formulation->problem->requests[request].repetition;
     uint32_t base = program_add_time(&formulation->program, 0, latest);
-    for (uint32_t i = 0; i < rhythm->departures; i++) {
+    for (uint32_t i = 0; i < repetition->departures; i++) {
         program_add_term(&formulation->program, offset_column(formulation, request, i), 1);
         program_add_term(&formulation->program, base, -1);
-        program_end_row(&formulation->program, 0, rhythm->jitter);
+        program_end_row(&formulation->program, 0, repetition->jitter);
     }
 }
 
@@ -71,14 +72,14 @@ static void add_request(struct formulation *formulation, uint32_t index)
     program_end_row(program, NO_LOWER, 1);
 
     ticks latest = 0;
-    for (uint32_t i = 0; i < request->rhythm.departures; i++) {
-        struct span range = widest_range(formulation->problem, index, i);
+    for (uint32_t i = 0; i < request->repetition.departures; i++) {
+        struct tick_span range = widest_range(formulation->problem, index, i);
         program_add_time(program, range.first, range.last);
         add_range_row(formulation, index, i, false);
         add_range_row(formulation, index, i, true);
         latest = nanos_max(latest, range.last);
     }
-    if (request->rhythm.departures > 1)
+    if (request->repetition.departures > 1)
         add_jitter(formulation, index, latest);
 }
 
@@ -135,8 +136,8 @@ static uint32_t add_order(struct formulation *formulation, const struct conflict
 
 static void add_conflict(struct formulation *formulation, const struct conflict *conflict)
 {
-    struct span a = departure_range(formulation->problem, conflict->a);
-    struct span b = departure_range(formulation->problem, conflict->b);
+    struct tick_span a = departure_range(formulation->problem, conflict->a);
+    struct tick_span b = departure_range(formulation->problem, conflict->b);
     bool before = b.first - a.last < conflict->forbidden.first;
     bool after = b.last - a.first > conflict->forbidden.last;
     uint32_t order = before && after ? add_order(formulation, conflict) : NONE;

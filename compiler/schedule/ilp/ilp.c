@@ -170,7 +170,8 @@ static bool solve_batch(struct run *run, struct problem *batch, int64_t batches_
         return false;
     run->work += effort.work;
     run_add(run, batch, &result, &effort.deadline);
-    compact_schedule(batch, forecast, &deadline);
+    if (!run->workspace.options->no_compaction)
+        compact_schedule(batch, forecast, &deadline);
     return true;
 }
 

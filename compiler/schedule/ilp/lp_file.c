@@ -61,7 +61,7 @@ static void write_column(const struct lp_writer *writer, uint32_t column)
     if (column < first_offset)
         fprintf(writer->file, " z%u_%u", request->stream,
                 column - path_column(writer->formulation, owner, 0));
-    else if (column - first_offset < request->rhythm.departures)
+    else if (column - first_offset < request->repetition.departures)
         fprintf(writer->file, " x%u_%u", request->stream, column - first_offset);
     else
         fprintf(writer->file, " b%u", request->stream);
@@ -184,7 +184,7 @@ static void write_problem(FILE *file, struct problem *problem, const int64_t *we
         writer.owners[i] = NONE;
     for (size_t i = 0; i < whole.requests.count; i++) {
         uint32_t request = whole.requests.items[i];
-        uint32_t departures = problem->requests[request].rhythm.departures;
+        uint32_t departures = problem->requests[request].repetition.departures;
         uint32_t last = offset_column(&formulation, request, departures > 1 ? departures : 0);
         for (uint32_t column = path_column(&formulation, request, 0); column <= last; column++)
             writer.owners[column] = request;

@@ -27,7 +27,8 @@ static void add_route(window_list *windows, const struct network *network, uint3
     for (const struct hop *hop = route->hops; hop < route->hops + route->hop_count; hop++)
         if (network->ports[hop->port].resource == resource)
             for (nanos start = 0; start < network->cycle; start += stream->period)
-                PUSH(*windows, window_of(network, hop, start + hop->offset, route->max_offset));
+                PUSH(*windows, window_of(network, hop, start + hop->offset + route->min_offset,
+                                         route->max_offset - route->min_offset));
 }
 
 static void add_fixed(window_list *windows, const struct problem *problem, uint32_t resource)
@@ -36,7 +37,8 @@ static void add_fixed(window_list *windows, const struct problem *problem, uint3
     for (size_t i = 0; i < reservations.count; i++) {
         const struct reservation *reservation = &reservations.items[i];
         if (problem->workspace->request_of[reservation->stream] == NONE)
-            PUSH(*windows, window_of(problem->network, reservation->hop, reservation->start, 0));
+            PUSH(*windows, window_of(problem->network, reservation->hop,
+                                     reservation->start + reservation->hop->early, 0));
     }
 }
 

@@ -2,19 +2,19 @@
 
 #include <stdlib.h>
 
-struct rhythm rhythm_of(const struct network *network, const struct stream *stream)
+struct repetition repetition_of(const struct network *network, const struct stream *stream)
 {
     uint32_t departures = stream->max_jitter ? stream_instances(network, stream) : 1;
     ticks period = stream->period / network->tick;
-    return (struct rhythm){departures, period, departures * period,
-                           nanos_min(stream->max_jitter / network->tick, period)};
+    return (struct repetition){departures, period, departures * period,
+                               nanos_min(stream->max_jitter / network->tick, period)};
 }
 
 static struct need need_of(enum resource_kind kind, uint32_t place, const struct hop *hop,
                            nanos start)
 {
     bool queue = kind == RESOURCE_ONLY_QUEUE || kind == RESOURCE_OWN_QUEUE;
-    return (struct need){kind, place, start - (queue ? hop->clearance : 0),
+    return (struct need){kind, place, start - (queue ? hop->clearance : hop->early),
                          start + (kind == RESOURCE_RESOURCE ? hop->booked : hop->gate)};
 }
 
@@ -29,7 +29,9 @@ static void list_needs(const struct network *network, struct path *path)
             continue;
         if (network->interfaces[interface].port_count > 1)
             PUSH(path->needs, need_of(RESOURCE_GATE, interface, hop, hop->offset));
-        if (interface_device(network, interface)->queues == 2)
+        if (hop->release != RELEASE_BY_GATE && path->departures == 1)
+            continue;
+        if (interface_device(network, interface)->queues == 2 && hop->release == RELEASE_BY_GATE)
             PUSH(path->needs, need_of(RESOURCE_ONLY_QUEUE, interface, hop, hop->offset));
         else if (path->departures > 1)
             PUSH(path->needs, need_of(RESOURCE_OWN_QUEUE, interface, hop, hop->offset));
@@ -37,10 +39,10 @@ static void list_needs(const struct network *network, struct path *path)
 }
 
 /* The delays of `moving` at which it overlaps `standing`. */
-static struct span overlap(const struct need *standing, const struct need *moving, nanos tick)
+static struct tick_span overlap(const struct need *standing, const struct need *moving, nanos tick)
 {
-    return (struct span){divide_down(standing->from - moving->until, tick) + 1,
-                         divide_up(standing->until - moving->from, tick) - 1};
+    return (struct tick_span){divide_down(standing->from - moving->until, tick) + 1,
+                              divide_up(standing->until - moving->from, tick) - 1};
 }
 
 static void add_blocks(const struct network *network, const struct need *need,
@@ -56,15 +58,16 @@ static void add_blocks(const struct network *network, const struct need *need,
         const struct reservation *reservation = &reservations.items[i];
         if (request_of && request_of[reservation->stream] != NONE)
             continue;
-        struct need taken = need_of(need->kind, need->place, reservation->hop, reservation->start);
+        struct need taken = need_of(need->kind, need->place, reservation->hop,
+                                    reservation->start + reservation->hop->early);
         spans_add_repeated(blocks, overlap(&taken, need, network->tick), repeat,
-                           (struct span){0, repeat - 1});
+                           (struct tick_span){0, repeat - 1});
     }
 }
 
-static void keep_within_jitter(struct path *path, ticks latest, ticks jitter)
+static void keep_within_jitter(struct path *path, struct tick_span offsets, ticks jitter)
 {
-    PUSH(path->bases, (struct span){0, latest});
+    PUSH(path->bases, offsets);
     for (uint32_t i = 0; i < path->departures; i++)
         spans_intersect(&path->bases, &path->free[i], jitter, 0);
     for (uint32_t i = 0; i < path->departures; i++)
@@ -77,21 +80,22 @@ bool path_create(struct path *path, const struct network *network, const struct 
 {
     if (route->flaw != ROUTE_SOUND)
         return false;
-    struct rhythm rhythm = rhythm_of(network, stream);
-    *path = (struct path){.route = route, .departures = rhythm.departures};
+    struct repetition repetition = repetition_of(network, stream);
+    *path = (struct path){.route = route, .departures = repetition.departures};
     list_needs(network, path);
     span_list blocks = {0};
     for (size_t i = 0; i < path->needs.count; i++)
-        add_blocks(network, &path->needs.items[i], table, request_of, rhythm.repeat, &blocks);
+        add_blocks(network, &path->needs.items[i], table, request_of, repetition.repeat, &blocks);
     spans_merge(&blocks);
 
     ticks latest = route->max_offset / network->tick;
-    path->free = NEW(span_list, rhythm.departures);
-    for (uint32_t i = 0; i < rhythm.departures; i++)
+    path->free = NEW(span_list, repetition.departures);
+    for (uint32_t i = 0; i < repetition.departures; i++)
         spans_add_gaps(&path->free[i], &blocks,
-                       (struct span){i * rhythm.period, i * rhythm.period + latest});
+                       (struct tick_span){i * repetition.period, i * repetition.period + latest});
     free(blocks.items);
-    keep_within_jitter(path, latest, rhythm.departures > 1 ? rhythm.jitter : 0);
+    keep_within_jitter(path, (struct tick_span){route->min_offset / network->tick, latest},
+                       repetition.departures > 1 ? repetition.jitter : 0);
     if (path->bases.count)
         return true;
     path_free(path);

@@ -8,12 +8,12 @@
  * A stream has one offset to decide for each of its departures. With jitter every instance is a
  * departure, and repeats with the cycle. Without, one stands for all, and repeats with the period.
  */
-struct rhythm {
+struct repetition {
     uint32_t departures;
     ticks period, repeat, jitter;
 };
 
-struct rhythm rhythm_of(const struct network *network, const struct stream *stream);
+struct repetition repetition_of(const struct network *network, const struct stream *stream);
 
 /* The rules of route.h. Queues are here only where there is no choice of class to be made. */
 enum resource_kind {

@@ -61,7 +61,7 @@ struct problem problem_create(struct workspace *workspace, const uint32_t *strea
         problem.requests[i] = (struct request){
             .stream = streams[i],
             .level = objective == OBJECTIVE_PRIORITY ? stream->priority : 0,
-            .rhythm = rhythm_of(network, stream),
+            .repetition = repetition_of(network, stream),
         };
         workspace->request_of[streams[i]] = i;
     }
@@ -120,7 +120,7 @@ void problem_reread(struct problem *problem, uint32_t index)
         if (same_ports(request->paths.items[i].route, placement->route))
             request->held.path = i;
     assert(request->held.path != NONE);
-    for (uint32_t i = 0; i < request->rhythm.departures; i++)
+    for (uint32_t i = 0; i < request->repetition.departures; i++)
         request->held.offsets[i] = placement->offsets[i] / problem->network->tick;
 }
 
@@ -140,7 +140,7 @@ struct request *problem_prepare(struct problem *problem, uint32_t index)
     if (request->paths.count)
         request->trunk = path_trunk(request->paths.items, request->paths.count);
     request->prepared = true;
-    request->held.offsets = NEW(ticks, request->rhythm.departures);
+    request->held.offsets = NEW(ticks, request->repetition.departures);
     problem_reread(problem, index);
     return request;
 }

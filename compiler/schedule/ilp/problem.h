@@ -14,7 +14,7 @@ struct position {
 struct request {
     uint32_t stream;
     int32_t level; /* higher levels count first; it is the priority, or 0 for the count */
-    struct rhythm rhythm;
+    struct repetition repetition;
     /* These are there once problem_prepare has been called. */
     bool prepared;
     VECTOR(struct path) paths; /* none if the stream cannot be admitted even alone */

@@ -19,7 +19,7 @@ void proposal_free(struct proposal *proposal)
 void proposal_join(struct proposal *proposal, uint32_t index)
 {
     const struct request *request = problem_prepare(proposal->problem, index);
-    ticks *offsets = mem_copy(request->held.offsets, request->rhythm.departures, sizeof(ticks));
+    ticks *offsets = mem_copy(request->held.offsets, request->repetition.departures, sizeof(ticks));
     proposal->positions[index] = (struct position){request->held.path, offsets};
     PUSH(proposal->relaxation.requests, index);
 }
@@ -31,12 +31,12 @@ bool proposal_moves(const struct proposal *proposal, uint32_t index)
     if (position->path != request->held.path)
         return true;
     return position->path != NONE && memcmp(position->offsets, request->held.offsets,
-                                            request->rhythm.departures * sizeof(ticks)) != 0;
+                                            request->repetition.departures * sizeof(ticks)) != 0;
 }
 
-static struct party party_at(uint32_t request, const struct position *position)
+static struct contender party_at(uint32_t request, const struct position *position)
 {
-    return (struct party){request, position->path, position->offsets};
+    return (struct contender){request, position->path, position->offsets};
 }
 
 static const struct path *proposed_path(const struct proposal *proposal, uint32_t request)
@@ -46,12 +46,12 @@ static const struct path *proposed_path(const struct proposal *proposal, uint32_
 
 static void add_conflicts_with_members(struct proposal *proposal, uint32_t mover)
 {
-    struct party party = party_at(mover, &proposal->positions[mover]);
+    struct contender contender = party_at(mover, &proposal->positions[mover]);
     for (size_t i = 0; i < proposal->relaxation.requests.count; i++) {
         uint32_t other = proposal->relaxation.requests.items[i];
         bool paired_from_its_side = other < mover && proposal_moves(proposal, other);
         if (proposal->positions[other].path != NONE && !paired_from_its_side)
-            conflicts_violated(proposal->problem, party,
+            conflicts_violated(proposal->problem, contender,
                                party_at(other, &proposal->positions[other]),
                                &proposal->relaxation.conflicts);
     }

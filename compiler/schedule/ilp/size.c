@@ -56,7 +56,7 @@ static void add_crowd(struct crowds *resource, struct crowd own)
 }
 
 /* Counts a stream's pairs with those before it or, with `enter`, enters it for those after it. */
-static void visit_hops(struct size *size, struct rhythm rhythm, const struct routes *routes,
+static void visit_hops(struct size *size, struct repetition repetition, const struct routes *routes,
                        bool enter)
 {
     for (size_t i = 0; i < routes->count; i++) {
@@ -65,8 +65,8 @@ static void visit_hops(struct size *size, struct rhythm rhythm, const struct rou
             const struct hop *hop = &route->hops[j];
             struct crowds *resource = &size->resources[size->network->ports[hop->port].resource];
             ticks reach = divide_up(route->max_offset + hop->booked, size->network->tick);
-            struct crowd own = {rhythm.repeat, rhythm.departures,
-                                (double)reach * rhythm.departures};
+            struct crowd own = {repetition.repeat, repetition.departures,
+                                (double)reach * repetition.departures};
             if (enter)
                 add_crowd(resource, own);
             else
@@ -77,11 +77,11 @@ static void visit_hops(struct size *size, struct rhythm rhythm, const struct rou
 
 void size_add(struct size *size, const struct stream *stream, const struct routes *routes)
 {
-    struct rhythm rhythm = rhythm_of(size->network, stream);
+    struct repetition repetition = repetition_of(size->network, stream);
     size->streams++;
-    size->starts += rhythm.departures;
-    visit_hops(size, rhythm, routes, false);
-    visit_hops(size, rhythm, routes, true);
+    size->starts += repetition.departures;
+    visit_hops(size, repetition, routes, false);
+    visit_hops(size, repetition, routes, true);
 }
 
 bool size_check(const struct size *size, uint32_t stream_count, struct error *error)

@@ -4,13 +4,13 @@
 
 static int by_first(const void *a, const void *b)
 {
-    return COMPARE(((const struct span *)a)->first, ((const struct span *)b)->first);
+    return COMPARE(((const struct tick_span *)a)->first, ((const struct tick_span *)b)->first);
 }
 
 /* The span must not begin before the last of the list does. */
-static void extend(span_list *spans, struct span span)
+static void extend(span_list *spans, struct tick_span span)
 {
-    struct span *last = spans->count ? &spans->items[spans->count - 1] : NULL;
+    struct tick_span *last = spans->count ? &spans->items[spans->count - 1] : NULL;
     if (last && span.first <= last->last + 1)
         last->last = nanos_max(last->last, span.last);
     else
@@ -26,7 +26,8 @@ void spans_merge(span_list *spans)
         extend(spans, spans->items[i]);
 }
 
-void spans_add_repeated(span_list *spans, struct span span, ticks repeat, struct span range)
+void spans_add_repeated(span_list *spans, struct tick_span span, ticks repeat,
+                        struct tick_span range)
 {
     if (span.last - span.first + 1 >= repeat) {
         PUSH(*spans, range);
@@ -34,8 +35,8 @@ void spans_add_repeated(span_list *spans, struct span span, ticks repeat, struct
     }
     for (ticks shift = nanos_round_up(range.first - span.last, repeat);
          span.first + shift <= range.last; shift += repeat)
-        PUSH(*spans, (struct span){nanos_max(span.first + shift, range.first),
-                                   nanos_min(span.last + shift, range.last)});
+        PUSH(*spans, (struct tick_span){nanos_max(span.first + shift, range.first),
+                                        nanos_min(span.last + shift, range.last)});
 }
 
 size_t spans_find(const span_list *spans, ticks instant)
@@ -51,14 +52,14 @@ size_t spans_find(const span_list *spans, ticks instant)
     return low;
 }
 
-void spans_add_gaps(span_list *gaps, const span_list *spans, struct span range)
+void spans_add_gaps(span_list *gaps, const span_list *spans, struct tick_span range)
 {
     ticks from = range.first;
     for (size_t i = spans_find(spans, from); from <= range.last; i++) {
         ticks last =
             i < spans->count ? nanos_min(spans->items[i].first - 1, range.last) : range.last;
         if (from <= last)
-            PUSH(*gaps, (struct span){from - range.first, last - range.first});
+            PUSH(*gaps, (struct tick_span){from - range.first, last - range.first});
         from = i < spans->count ? spans->items[i].last + 1 : range.last + 1;
     }
 }
@@ -67,9 +68,10 @@ void spans_intersect(span_list *spans, const span_list *others, ticks earlier, t
 {
     span_list common = {0};
     for (size_t i = 0, j = 0; i < spans->count && j < others->count;) {
-        struct span own = spans->items[i];
-        struct span other = {others->items[j].first - earlier, others->items[j].last + later};
-        struct span both = {nanos_max(own.first, other.first), nanos_min(own.last, other.last)};
+        struct tick_span own = spans->items[i];
+        struct tick_span other = {others->items[j].first - earlier, others->items[j].last + later};
+        struct tick_span both = {nanos_max(own.first, other.first),
+                                 nanos_min(own.last, other.last)};
         if (both.first <= both.last)
             extend(&common, both);
         if (own.last < other.last)

@@ -16,20 +16,21 @@ static inline int64_t divide_up(int64_t value, int64_t divisor)
 }
 
 /* With both its ends. */
-struct span {
+struct tick_span {
     ticks first, last;
 };
 
 /* "Merged" spans are in rising order, and none touches another. */
-typedef VECTOR(struct span) span_list;
+typedef VECTOR(struct tick_span) span_list;
 
 void spans_merge(span_list *spans);
 
 /* Appends each repetition of a span that lies in `range`, cut to it. */
-void spans_add_repeated(span_list *spans, struct span span, ticks repeat, struct span range);
+void spans_add_repeated(span_list *spans, struct tick_span span, ticks repeat,
+                        struct tick_span range);
 
 /* Appends what merged spans leave of `range`, counted from the start of the range. */
-void spans_add_gaps(span_list *gaps, const span_list *spans, struct span range);
+void spans_add_gaps(span_list *gaps, const span_list *spans, struct tick_span range);
 
 /* Keeps of merged spans what also lies in `others`, once each of those is widened. */
 void spans_intersect(span_list *spans, const span_list *others, ticks earlier, ticks later);
@@ -44,7 +45,7 @@ static inline bool spans_contain(const span_list *spans, ticks instant)
 }
 
 /* From the first instant of merged spans to the last. There must be one. */
-static inline struct span spans_hull(const span_list *spans)
+static inline struct tick_span spans_hull(const span_list *spans)
 {
-    return (struct span){spans->items[0].first, spans->items[spans->count - 1].last};
+    return (struct tick_span){spans->items[0].first, spans->items[spans->count - 1].last};
 }

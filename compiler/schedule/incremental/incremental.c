@@ -133,6 +133,7 @@ void disturbances_write(struct writer *writer, const char *key, const struct net
         [UPSET_LINK_GONE] = "link", [UPSET_ROUTE] = "route", [UPSET_TIMING] = "timing",
         [UPSET_BOUNDS] = "bounds",  [UPSET_CYCLE] = "cycle", [UPSET_CLASH] = "clash",
         [UPSET_QUEUE] = "queue",    [UPSET_GATES] = "gates", [UPSET_IN_WAY] = "room",
+        [UPSET_LOOP] = "loop",
     };
     writer_object(writer, key);
     writer_integer(writer, "kept", disturbances->kept);

@@ -4,7 +4,7 @@
 #include "compiler/schedule/eviction.h"
 #include "compiler/schedule/incremental/running.h"
 
-/* Words an obstacle that a stream met on a port. */
+/* Gives an obstacle that a stream met on a port as the reason why it is upset. */
 static void note_obstacle(struct running *running, uint32_t stream, uint32_t port,
                           struct obstacle obstacle)
 {
@@ -30,7 +30,7 @@ static void note_obstacle(struct running *running, uint32_t stream, uint32_t por
 static bool states_classes(const struct placement *placement)
 {
     for (uint32_t i = 0; i < placement->route->hop_count; i++)
-        if (!placement->classes[i])
+        if (!placement->classes[i] && placement->route->hops[i].gate)
             return false;
     return true;
 }

@@ -47,7 +47,7 @@ struct mover {
     struct mover_stream *streams;
     change_list journal; /* where the streams of this chain were before it */
     change_list best;    /* where the best chain so far puts its streams */
-    index_list homeless;
+    index_list unplaced;
     index_list blamed; /* all that the chains so far have touched */
     struct deadline deadline;
     uint64_t salt;
@@ -97,7 +97,7 @@ static void displace(struct mover *mover, uint32_t stream)
     *placement = (struct placement){0};
     state->in_chain = true;
     state->pushes++;
-    PUSH(mover->homeless, stream);
+    PUSH(mover->unplaced, stream);
 }
 
 /* On its earlier route if that is as good, since fewer nodes then need a new bundle. */
@@ -191,16 +191,16 @@ static void lift_some(struct mover *mover, uint32_t limit)
 static bool run_chain(struct mover *mover, uint32_t stream, uint32_t limit, uint32_t round)
 {
     mover->salt = random_next(&mover->random);
-    mover->homeless.count = 0;
+    mover->unplaced.count = 0;
     displace(mover, stream);
     if (round % 2)
         lift_some(mover, limit);
     /* Short chains are cheap and move few, so most are short. */
-    size_t length = round % 32 == 14 ? LONGEST_CHAIN : mover->homeless.count + 3 + round % 16;
-    for (; mover->homeless.count; length--) {
-        size_t pick = random_below(&mover->random, mover->homeless.count);
-        uint32_t next = mover->homeless.items[pick];
-        mover->homeless.items[pick] = mover->homeless.items[--mover->homeless.count];
+    size_t length = round % 32 == 14 ? LONGEST_CHAIN : mover->unplaced.count + 3 + round % 16;
+    for (; mover->unplaced.count; length--) {
+        size_t pick = random_below(&mover->random, mover->unplaced.count);
+        uint32_t next = mover->unplaced.items[pick];
+        mover->unplaced.items[pick] = mover->unplaced.items[--mover->unplaced.count];
         /* Some may yet go home, so a chain can overshoot a little. */
         if (!length || !place(mover, next) || count_moves(mover) > limit + 1)
             return false;
@@ -311,7 +311,7 @@ void running_reschedule(struct running *running, const index_list *wanted)
     free(mover.streams);
     free(mover.journal.items);
     free(mover.best.items);
-    free(mover.homeless.items);
+    free(mover.unplaced.items);
     free(mover.blamed.items);
     pathfinder_free(mover.finder);
     reservations_free(mover.draft);

@@ -41,11 +41,16 @@ static uint64_t weigh_offset(struct probe *probe, uint32_t instance, nanos offse
         const struct claim *claim = &table->claims.items[i];
         struct cursor *cursor = &table->cursors.items[instance * count + i];
         if (!cursor->at)
-            *cursor = cursor_seek(claim->timeline, cycle,
-                                  instance * probe->stream->period + claim->offset, offset);
+            *cursor =
+                cursor_seek(claim->timeline, cycle,
+                            stream_first_tick(probe->stream, instance) + claim->offset, offset);
         table->work += cursor_move(cursor, cycle, offset);
         nanos end = offset + claim->length;
         for (struct cursor at = *cursor; cursor_start(&at) < end; cursor_next(&at, cycle)) {
+            if (at.at->stream == GAP_RESERVATION) {
+                *relief = cursor_end(&at);
+                return limit;
+            }
             uint64_t *marked = &table->marks[at.at->stream];
             table->work += 2;
             if (*marked == probe->displaced || *marked == mark)
@@ -112,8 +117,10 @@ uint64_t reservations_least_blocked(struct reservation_table *table, uint32_t st
     nanos last = placement->route->max_offset - jitter;
     reservations_list_claims(table, placement->route);
     /* Beginning anywhere and going round settles ties by chance. */
-    nanos pivot = nanos_round_down((nanos)random_below(random, (uint64_t)last + 1), tick);
-    const nanos spans[2][2] = {{pivot, last}, {0, pivot - tick}};
+    nanos first = placement->route->min_offset;
+    nanos pivot =
+        first + nanos_round_down((nanos)random_below(random, (uint64_t)(last - first) + 1), tick);
+    const nanos spans[2][2] = {{pivot, last}, {first, pivot - tick}};
     for (size_t i = 0; i < COUNT_OF(spans); i++) {
         reset_cursors(&probe);
         for (nanos base = spans[i][0]; base <= spans[i][1] && limit;) {
@@ -150,7 +157,7 @@ uint64_t reservations_blocked_somewhere(struct reservation_table *table, uint32_
         .table = table, .stream = spec, .weighing = weighing, .displaced = ++table->last_mark};
     nanos latest = placement->route->max_offset;
     nanos jitter = random_below(random, 2) ? usable_jitter(network, spec, placement->route) : 0;
-    nanos base = draw_offset(network, 0, latest - jitter, random);
+    nanos base = draw_offset(network, placement->route->min_offset, latest - jitter, random);
     uint32_t instances = stream_instances(network, spec);
     uint64_t total = 0;
     reservations_list_claims(table, placement->route);
@@ -201,20 +208,31 @@ static void list_lightest_class(void *context, const struct reservation *reserva
         list_blocker(gathering, reservation->stream);
 }
 
-static void gather_in_queue(struct gathering *gathering, const struct stream *stream,
-                            const struct placement *placement, uint32_t hop)
+/* Of one hop, or with NONE of all those on switch chips. */
+static void visit_queues(struct gathering *gathering, const struct stream *stream,
+                         const struct placement *placement, uint32_t hop, queue_visitor *visit)
 {
-    struct reservation_table *table = gathering->table;
-    uint32_t limit = hop_class_limit(table->network, &placement->route->hops[hop]);
+    if (hop != NONE)
+        reservations_visit_queue(gathering->table, stream, placement, hop, visit, gathering);
+    for (uint32_t i = 0; hop == NONE && i < placement->route->hop_count; i++)
+        if (hop_has_pcp_class(gathering->table->network, &placement->route->hops[i]))
+            reservations_visit_queue(gathering->table, stream, placement, i, visit, gathering);
+}
+
+/* Lists the streams in the lightest of some classes, of which there is a bit for each. */
+static void gather_in_queue(struct gathering *gathering, const struct stream *stream,
+                            const struct placement *placement, uint32_t hop, uint32_t classes)
+{
     memset(gathering->class_weights, 0, sizeof(gathering->class_weights));
-    gathering->weighed = ++table->last_mark;
-    reservations_visit_queue(table, stream, placement, hop, weigh_class, gathering);
-    gathering->lightest = 1;
-    for (uint32_t i = 2; i < limit; i++)
-        if (gathering->class_weights[i] < gathering->class_weights[gathering->lightest])
+    gathering->weighed = ++gathering->table->last_mark;
+    visit_queues(gathering, stream, placement, hop, weigh_class);
+    gathering->lightest = (uint32_t)__builtin_ctz(classes);
+    for (uint32_t i = gathering->lightest + 1; classes >> i; i++)
+        if (classes >> i & 1 &&
+            gathering->class_weights[i] < gathering->class_weights[gathering->lightest])
             gathering->lightest = i;
     if (gathering->class_weights[gathering->lightest])
-        reservations_visit_queue(table, stream, placement, hop, list_lightest_class, gathering);
+        visit_queues(gathering, stream, placement, hop, list_lightest_class);
 }
 
 void reservations_blockers(struct reservation_table *table, uint32_t stream,
@@ -232,12 +250,18 @@ void reservations_blockers(struct reservation_table *table, uint32_t stream,
         const struct claim *claim = &table->claims.items[i];
         table->work += 2 * (uint64_t)instances;
         for (uint32_t r = 0; r < instances; r++) {
-            nanos start = departure(spec, placement, r) + claim->offset;
+            nanos start = claim_start(claim, spec, placement, r);
             struct cursor at = cursor_seek(claim->timeline, cycle, start, 0);
             for (; cursor_start(&at) < claim->length; cursor_next(&at, cycle))
-                list_blocker(&gathering, at.at->stream);
+                if (at.at->stream != GAP_RESERVATION)
+                    list_blocker(&gathering, at.at->stream);
         }
     }
-    for (uint32_t i = 0; i < placement->route->hop_count; i++)
-        gather_in_queue(&gathering, spec, placement, i);
+    const struct route *route = placement->route;
+    for (uint32_t i = 0; i < route->hop_count; i++)
+        if (!route->pcps || !hop_has_pcp_class(table->network, &route->hops[i]))
+            gather_in_queue(&gathering, spec, placement, i,
+                            (1U << hop_class_limit(table->network, &route->hops[i])) - 2);
+    if (route->pcps)
+        gather_in_queue(&gathering, spec, placement, NONE, route->pcps);
 }

@@ -1,17 +1,11 @@
 /* The earliest offsets at which a stream fits. */
+#include <stdlib.h>
+
 #include "compiler/schedule/reservations/internal.h"
 
 enum {
     /* Gate lists are costly to judge and tell little about where else to try. */
     MOST_GATE_ATTEMPTS = 12
-};
-
-struct fit {
-    struct reservation_table *table;
-    const struct stream *stream;
-    struct placement *placement;
-    uint32_t instances;
-    uint32_t tightest_hop; /* the last that pushed the stream on */
 };
 
 /* The earliest offset from `offset` on at which one instance has all its claims free. Each claim
@@ -24,11 +18,11 @@ static nanos next_free(struct fit *fit, uint32_t instance, nanos offset, bool fi
     const struct claim *claims = table->claims.items;
     size_t count = table->claims.count;
     nanos cycle = table->network->cycle, tick = table->network->tick;
-    nanos latest = fit->placement->route->max_offset;
+    nanos latest = fit->latest;
     for (size_t i = 0; first_call && i < count; i++)
         PUSH(table->cursors,
              cursor_seek(claims[i].timeline, cycle,
-                         instance * fit->stream->period + claims[i].offset, offset));
+                         stream_first_tick(fit->stream, instance) + claims[i].offset, offset));
     uint64_t steps = first_call ? 2 * count : 0;
     for (size_t i = 0; i < count && offset <= latest; steps++) {
         struct cursor *cursor = &table->cursors.items[instance * count + i];
@@ -46,12 +40,10 @@ static nanos next_free(struct fit *fit, uint32_t instance, nanos offset, bool fi
     return offset;
 }
 
-/* Gives each instance its earliest free offset within the first span of `jitter`, from `*base` on,
- * in which all have one. */
-static bool find_free_resources(struct fit *fit, nanos jitter, nanos *base)
+bool fit_find_free(struct fit *fit, nanos jitter, nanos *base)
 {
     nanos *offsets = fit->placement->offsets;
-    reservations_list_claims(fit->table, fit->placement->route);
+
     fit->table->cursors.count = 0;
     uint32_t visited = 0;
     for (uint32_t r = 0, agreed = 0; agreed < fit->instances; agreed++) {
@@ -59,7 +51,7 @@ static bool find_free_resources(struct fit *fit, nanos jitter, nanos *base)
         visited += first_call;
         if (first_call || offsets[r] < *base)
             offsets[r] = next_free(fit, r, *base, first_call);
-        if (offsets[r] > fit->placement->route->max_offset)
+        if (offsets[r] > fit->latest)
             return false;
         if (offsets[r] - jitter > *base) {
             *base = offsets[r] - jitter;
@@ -82,8 +74,12 @@ static struct obstacle reserve_earliest(struct fit *fit, uint32_t stream, nanos 
 {
     struct obstacle furthest = {0};
     uint32_t gate_attempts = 0;
-    for (nanos base = 0, delay; gate_attempts < MOST_GATE_ATTEMPTS;) {
-        if (base > fit->placement->route->max_offset || !find_free_resources(fit, jitter, &base))
+    free(fit->placement->delays);
+    fit->placement->delays = NULL;
+    for (nanos base = fit->placement->route->min_offset, delay;
+         gate_attempts < MOST_GATE_ATTEMPTS && base <= fit->latest;) {
+        reservations_list_claims(fit->table, fit->placement->route);
+        if (!fit_find_free(fit, jitter, &base))
             break;
         struct obstacle obstacle =
             reservations_add_where_free(fit->table, stream, fit->placement, 0, &delay);
@@ -98,11 +94,16 @@ static struct obstacle reserve_earliest(struct fit *fit, uint32_t stream, nanos 
                          : (struct obstacle){.kind = OBSTACLE_RESOURCE, .hop = fit->tightest_hop};
 }
 
-struct obstacle reservations_first_fit(struct reservation_table *table, uint32_t stream,
+struct obstacle reservations_rigid_fit(struct reservation_table *table, uint32_t stream,
                                        struct placement *placement)
 {
     const struct stream *spec = reservations_stream(table, stream);
-    struct fit fit = {table, spec, placement, stream_instances(table->network, spec), 0};
+    struct fit fit = {table,
+                      spec,
+                      placement,
+                      stream_instances(table->network, spec),
+                      placement->route->max_offset,
+                      0};
     struct obstacle rigid = reserve_earliest(&fit, stream, 0);
     nanos jitter = rigid.kind ? usable_jitter(table->network, spec, placement->route) : 0;
     if (!jitter)
@@ -115,9 +116,14 @@ struct obstacle reservations_tight_fit(struct reservation_table *table, uint32_t
                                        struct placement *placement)
 {
     const struct stream *spec = reservations_stream(table, stream);
-    struct fit fit = {table, spec, placement, stream_instances(table->network, spec), 0};
+    struct fit fit = {table,
+                      spec,
+                      placement,
+                      stream_instances(table->network, spec),
+                      placement->route->max_offset,
+                      0};
     nanos jitter = usable_jitter(table->network, spec, placement->route);
     if (jitter && !reservations_gates_have_room(table, placement->route, fit.instances))
-        return reservations_first_fit(table, stream, placement);
+        return reservations_rigid_fit(table, stream, placement);
     return reserve_earliest(&fit, stream, jitter);
 }

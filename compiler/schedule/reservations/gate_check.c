@@ -7,8 +7,8 @@ static void add_openings(struct reservation_table *table, uint32_t interface)
 {
     struct reservations reservations = reservations_interface(table, interface);
     for (const struct reservation *at = reservations.items; reservations.count--; at++)
-        PUSH(table->openings, (struct opening){at->start, at->hop->gate, at->hop->clearance,
-                                               at->hop->reserved, at->traffic_class});
+        PUSH(table->openings,
+             opening_of(at->hop, at->start + at->hop->early, at->wait, at->traffic_class));
 }
 
 static enum gate_limit check_node(struct reservation_table *table, uint32_t index)
@@ -28,13 +28,34 @@ static enum gate_limit check_node(struct reservation_table *table, uint32_t inde
     return limit;
 }
 
+/* A switch chip's list then has only the gap of its plan, which is known to fit. */
+static bool follows_plan(const struct reservation_table *table, uint32_t interface)
+{
+    const struct timeline *timeline =
+        reservations_timeline(table, table->interface_timelines[interface]);
+    return !timeline->count || (!timeline->held && reservations_gaps_kept(table, interface));
+}
+
+static bool switch_follows_plan(const struct reservation_table *table, const struct port *port)
+{
+    const struct node *node = &table->network->nodes[port->from];
+    for (uint32_t i = 0; device_couples_interfaces(node->device) && i < node->interface_count; i++)
+        if (!follows_plan(table, node->interfaces[i]))
+            return false;
+    return follows_plan(table, port->interface);
+}
+
 static enum gate_limit check_port(struct reservation_table *table, const struct port *port)
 {
     const struct network *network = table->network;
     size_t count = reservations_interface(table, port->interface).count;
-    if (device_couples_interfaces(network->nodes[port->from].device))
+    const struct device *device = network->nodes[port->from].device;
+    if (device->no_agent || (device->classes_by_pcp && switch_follows_plan(table, port)))
+        return GATES_FIT;
+    if (device_couples_interfaces(device))
         return check_node(table, port->from);
-    if (!count || gates_surely_fit(network, port->interface, count))
+    if (!count || gates_surely_fit(network, port->interface, count,
+                                   reservations_gaps_kept(table, port->interface)))
         return GATES_FIT;
     add_openings(table, port->interface);
     return gates_fit_interface(network, port->interface,
@@ -60,8 +81,11 @@ bool reservations_gates_have_room(const struct reservation_table *table, const s
 {
     for (uint32_t i = 0; i < route->hop_count; i++) {
         uint32_t interface = table->network->ports[route->hops[i].port].interface;
+        bool kept = reservations_gaps_kept(table, interface);
+        if (route->hops[i].release == RELEASE_AT_ONCE && (kept || !route->hops[i].gate))
+            continue;
         if (!gates_surely_fit(table->network, interface,
-                              reservations_interface(table, interface).count + openings))
+                              reservations_interface(table, interface).count + openings, kept))
             return false;
     }
     return true;

@@ -1,4 +1,4 @@
-/* What the files behind table.h share. */
+/* What the files behind reservations.h share. */
 #pragma once
 
 #include "compiler/schedule/reservations/timeline.h"
@@ -17,6 +17,7 @@ struct reservation_table {
      * resources. */
     uint32_t *interface_timelines;
     uint32_t timeline_count;
+    struct timeline *gaps; /* for each interface, those that are kept for best effort; or NULL */
 
     /* A draft has in `timelines` only the copies that it has changed. */
     const struct reservation_table *base;
@@ -61,12 +62,42 @@ reservations_gate_timeline(const struct reservation_table *table, const struct h
     return reservations_timeline(table, table->interface_timelines[interface]);
 }
 
-/* When an instance leaves the talker, from the start of the cycle. */
-static inline nanos departure(const struct stream *stream, const struct placement *placement,
-                              uint32_t instance)
+static inline bool reservations_gaps_kept(const struct reservation_table *table, uint32_t interface)
 {
-    return instance * stream->period + placement->offsets[instance];
+    return table->gaps && table->gaps[interface].count;
 }
+
+/* When a claim begins for one instance, from the start of the cycle. */
+static inline nanos claim_start(const struct claim *claim, const struct stream *stream,
+                                const struct placement *placement, uint32_t instance)
+{
+    return stream_first_tick(stream, instance) + placement->offsets[instance] + claim->offset +
+           placement_delay(placement, instance, claim->hop);
+}
+
+/* How long before its start a hop shuts best effort out. */
+static inline nanos hop_lead(const struct hop *hop)
+{
+    return hop->release == RELEASE_AT_ONCE ? hop->clearance : hop->early;
+}
+
+/* Adds one hop's claims to table->claims. */
+void reservations_add_claims(struct reservation_table *table, const struct route *route,
+                             uint32_t index);
+
+/* The search for offsets at which table->claims are free. */
+struct fit {
+    struct reservation_table *table;
+    const struct stream *stream;
+    struct placement *placement;
+    uint32_t instances;
+    nanos latest;          /* the last offset that will do */
+    uint32_t tightest_hop; /* the last that pushed the stream on */
+};
+
+/* Gives each instance its earliest free offset within the first span of `jitter`, from `*base` on,
+ * in which all have one. Moves `*base` to that span. */
+bool fit_find_free(struct fit *fit, nanos jitter, nanos *base);
 
 /* Sets table->claims to those of a route. They are valid until the table changes. */
 void reservations_list_claims(struct reservation_table *table, const struct route *route);
@@ -99,6 +130,16 @@ void reservations_visit_queue(struct reservation_table *table, const struct stre
  * placement would have to be for a class to be free. */
 nanos reservations_assign_class(struct reservation_table *table, const struct stream *stream,
                                 struct placement *placement, uint32_t hop_index, bool keep);
+
+/* The same for all of a route's hops on switch chips, which must have one class. */
+struct obstacle reservations_assign_pcp(struct reservation_table *table,
+                                        const struct stream *stream, struct placement *placement,
+                                        bool keep, nanos *delay);
+
+static inline bool hop_has_pcp_class(const struct network *network, const struct hop *hop)
+{
+    return port_device(network, hop->port)->classes_by_pcp;
+}
 
 /* Whether the choice of a hop's class could decide if its gate list fits. */
 bool reservations_entries_are_scarce(const struct reservation_table *table,

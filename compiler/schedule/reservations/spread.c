@@ -14,7 +14,8 @@ static nanos ample_clearance(const struct network *network, const struct route *
     if (hop->feeder == NONE || network->ports[route->hops[hop->feeder].port].radio)
         return hop->clearance;
     nanos wait = hop->offset - route->hops[hop->feeder].offset + network->guard;
-    return wait + interface_min_entry(network, network->ports[hop->port].interface);
+    return nanos_max(hop->clearance,
+                     wait + interface_min_entry(network, network->ports[hop->port].interface));
 }
 
 /* A bit for each class whose queue a hop would share, if all had ample clearance. */
@@ -25,18 +26,20 @@ static uint32_t crowded_classes(const struct spreading *spreading, uint32_t inde
     const struct stream *stream = &network->streams[index];
     const struct placement *placement = &spreading->solution->placements[index];
     const struct timeline *timeline = reservations_gate_timeline(spreading->table, hop);
+    uint32_t hop_index = (uint32_t)(hop - placement->route->hops);
     nanos lead = ample_clearance(network, placement->route, hop);
-    nanos horizon = hop->gate + nanos_max(spreading->longest_lead, timeline->longest_clearance);
+    nanos horizon = hop->gate + nanos_max(spreading->longest_lead, timeline->longest_clearance) +
+                    (network->waiting ? timeline->longest_clearance : 0);
     uint32_t crowded = 0;
     for (uint32_t r = 0; r < stream_instances(network, stream); r++) {
-        nanos start = departure(stream, placement, r) + hop->offset;
+        nanos start = placement_start(placement, stream, r, hop_index);
         for (struct cursor at = cursor_seek(timeline, network->cycle, start, -lead);
              cursor_start(&at) < horizon; cursor_next(&at, network->cycle)) {
             const struct placement *other = &spreading->solution->placements[at.at->stream];
             const struct hop *its = at.at->hop;
             nanos opens = cursor_start(&at);
             if (its != hop && opens + its->gate > -lead &&
-                opens - ample_clearance(network, other->route, its) < hop->gate)
+                opens - ample_clearance(network, other->route, its) - at.at->wait < hop->gate)
                 crowded |= 1U << other->classes[its - other->route->hops];
         }
     }
@@ -48,7 +51,9 @@ static void spread_hop(const struct spreading *spreading, uint32_t index, uint32
     const struct network *network = spreading->table->network;
     struct placement *placement = &spreading->solution->placements[index];
     const struct hop *hop = &placement->route->hops[hop_index];
-    if (!hop->gate || ample_clearance(network, placement->route, hop) == hop->clearance ||
+    if (!hop->gate || hop->release != RELEASE_BY_GATE || placement->delays ||
+        hop_has_pcp_class(network, hop) ||
+        ample_clearance(network, placement->route, hop) == hop->clearance ||
         reservations_entries_are_scarce(spreading->table, &network->streams[index], hop))
         return;
     uint32_t crowded = crowded_classes(spreading, index, hop);

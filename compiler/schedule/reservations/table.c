@@ -1,4 +1,4 @@
-/* The timelines of a table and of its drafts, and reservation on them. */
+/* The timelines of a table and of its drafts, and how streams are booked on them. */
 #include <assert.h>
 #include <stdlib.h>
 
@@ -36,6 +36,7 @@ struct reservation_table *reservations_draft(const struct reservation_table *bas
     struct reservation_table *draft = reservations_without_timelines(base->network);
     draft->base = base;
     draft->interface_timelines = base->interface_timelines;
+    draft->gaps = base->gaps;
     draft->copy_of = NEW(uint32_t, base->timeline_count);
     return draft;
 }
@@ -59,8 +60,10 @@ void reservations_free(struct reservation_table *table)
         return;
     for (size_t i = 0; i < table->timelines.count; i++)
         free(table->timelines.items[i].items);
-    if (!table->base)
+    if (!table->base) {
         free(table->interface_timelines);
+        reservations_release_gaps(table);
+    }
     free(table->timelines.items);
     free(table->copy_of);
     free(table->copied.items);
@@ -101,7 +104,7 @@ static struct needs hop_needs(const struct reservation_table *table, const struc
     uint32_t gates = table->interface_timelines[port->interface];
     return (struct needs){gates != port->resource && hop->gate ? 2 : 1,
                           {port->resource, gates},
-                          {hop->booked, hop->gate}};
+                          {hop_extent(hop), hop->early + hop->gate}};
 }
 
 /* Roughly, how many offsets a claim rules out. */
@@ -120,19 +123,29 @@ static void add_claim(struct reservation_table *table, struct claim claim)
     *at = claim;
 }
 
+void reservations_add_claims(struct reservation_table *table, const struct route *route,
+                             uint32_t index)
+{
+    const struct hop *hop = &route->hops[index];
+    struct needs needs = hop_needs(table, hop);
+    for (uint32_t j = 0; j < needs.count; j++) {
+        const struct timeline *timeline = reservations_timeline(table, needs.timelines[j]);
+        if (timeline->count)
+            add_claim(table,
+                      (struct claim){timeline, hop->offset - hop->early, needs.lengths[j], index});
+    }
+    uint32_t interface = table->network->ports[hop->port].interface;
+    if (hop->gate && reservations_gaps_kept(table, interface))
+        add_claim(table, (struct claim){&table->gaps[interface], hop->offset - hop_lead(hop),
+                                        hop_lead(hop) + hop->reserved, index});
+    table->work++;
+}
+
 void reservations_list_claims(struct reservation_table *table, const struct route *route)
 {
     table->claims.count = 0;
-    for (uint32_t i = 0; i < route->hop_count; i++) {
-        struct needs needs = hop_needs(table, &route->hops[i]);
-        for (uint32_t j = 0; j < needs.count; j++) {
-            const struct timeline *timeline = reservations_timeline(table, needs.timelines[j]);
-            if (timeline->count)
-                add_claim(table,
-                          (struct claim){timeline, route->hops[i].offset, needs.lengths[j], i});
-        }
-    }
-    table->work += route->hop_count;
+    for (uint32_t i = 0; i < route->hop_count; i++)
+        reservations_add_claims(table, route, i);
 }
 
 void reservations_restore(struct reservation_table *table, uint32_t stream,
@@ -147,11 +160,13 @@ void reservations_restore(struct reservation_table *table, uint32_t stream,
         for (uint32_t j = 0; j < needs.count; j++) {
             table->added.count = 0;
             for (uint32_t r = 0; r < instances; r++) {
-                nanos start = departure(spec, placement, r) + hop->offset;
-                if (start >= network->cycle)
-                    start %= network->cycle;
-                PUSH(table->added, (struct reservation){start, start + needs.lengths[j], hop,
-                                                        stream, placement->classes[i]});
+                nanos start = placement_start(placement, spec, r, i) - hop->early;
+                if (start < 0 || start >= network->cycle)
+                    start = nanos_wrap(start, network->cycle);
+                PUSH(table->added,
+                     (struct reservation){start, start + needs.lengths[j], hop,
+                                          stream & GAP_RESERVATION, placement->classes[i],
+                                          (uint32_t)placement_wait(network, placement, r, i)});
             }
             timeline_insert(timeline_to_change(table, needs.timelines[j]), table->added.items,
                             instances);
@@ -187,8 +202,8 @@ static nanos delay_to_next_neighbour(const struct reservation_table *table,
     const struct timeline *timeline = reservations_gate_timeline(table, hop);
     if (!timeline->count)
         return UNBOUNDED;
-    struct cursor next =
-        cursor_seek(timeline, table->network->cycle, placement->offsets[0] + hop->offset, 0);
+    struct cursor next = cursor_seek(timeline, table->network->cycle,
+                                     placement->offsets[0] + hop->offset - hop->early, 0);
     return cursor_end(&next);
 }
 
@@ -200,9 +215,14 @@ struct obstacle reservations_add_where_free(struct reservation_table *table, uin
     const struct route *route = placement->route;
     *delay = UNBOUNDED;
     struct obstacle obstacle = find_self_overlap(table->network, spec, placement);
+    if (!obstacle.kind && route->pcps)
+        obstacle =
+            reservations_assign_pcp(table, spec, placement, flags & RESERVE_KEEP_CLASSES, delay);
     if (obstacle.kind)
         return obstacle;
     for (uint32_t i = 0; i < route->hop_count; i++) {
+        if (route->pcps && hop_has_pcp_class(table->network, &route->hops[i]))
+            continue;
         *delay = reservations_assign_class(table, spec, placement, i, flags & RESERVE_KEEP_CLASSES);
         if (*delay)
             return (struct obstacle){.kind = OBSTACLE_QUEUE, .hop = i};
@@ -230,7 +250,7 @@ struct obstacle reservations_add(struct reservation_table *table, uint32_t strea
         const struct claim *claim = &table->claims.items[i];
         table->work += 2 * (uint64_t)instances;
         for (uint32_t r = 0; r < instances; r++) {
-            nanos start = departure(spec, placement, r) + claim->offset;
+            nanos start = claim_start(claim, spec, placement, r);
             struct cursor next = cursor_seek(claim->timeline, network->cycle, start, 0);
             if (cursor_start(&next) < claim->length)
                 return (struct obstacle){.kind = OBSTACLE_RESOURCE, .hop = claim->hop};
@@ -243,8 +263,9 @@ struct obstacle reservations_add(struct reservation_table *table, uint32_t strea
 struct placement placement_create(const struct network *network, const struct stream *stream,
                                   struct route *route)
 {
-    return (struct placement){route, NEW(nanos, stream_instances(network, stream)),
-                              NEW(uint8_t, route->hop_count)};
+    return (struct placement){.route = route,
+                              .offsets = NEW(nanos, stream_instances(network, stream)),
+                              .classes = NEW(uint8_t, route->hop_count)};
 }
 
 struct reservations reservations_resource(const struct reservation_table *table, uint32_t resource)

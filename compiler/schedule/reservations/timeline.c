@@ -36,7 +36,12 @@ void timeline_insert(struct timeline *timeline, const struct reservation *added,
     }
     timeline->count += count;
     timeline->load += count * (added->end - added->start);
-    timeline->longest_clearance = nanos_max(timeline->longest_clearance, added->hop->clearance);
+    const struct hop *hop = added->hop;
+    timeline->held += hop->release == RELEASE_BY_GATE ? count : 0;
+    timeline->longest_tail = nanos_max(timeline->longest_tail, hop->gate - hop->booked);
+    for (uint32_t i = 0; i < count; i++)
+        timeline->longest_clearance =
+            nanos_max(timeline->longest_clearance, hop->clearance + added[i].wait);
 }
 
 void timeline_remove(struct timeline *timeline, uint32_t stream)
@@ -46,10 +51,12 @@ void timeline_remove(struct timeline *timeline, uint32_t stream)
     while (kept < timeline->count && items[kept].stream != stream)
         kept++;
     for (uint32_t i = kept; i < timeline->count; i++) {
-        if (items[i].stream == stream)
-            timeline->load -= items[i].end - items[i].start;
-        else
+        if (items[i].stream != stream) {
             items[kept++] = items[i];
+            continue;
+        }
+        timeline->load -= items[i].end - items[i].start;
+        timeline->held -= items[i].hop->release == RELEASE_BY_GATE;
     }
     timeline->count = kept;
 }
@@ -61,5 +68,7 @@ void timeline_copy(struct timeline *copy, const struct timeline *original)
         memcpy(copy->items, original->items, original->count * sizeof(struct reservation));
     copy->count = original->count;
     copy->load = original->load;
+    copy->held = original->held;
+    copy->longest_tail = original->longest_tail;
     copy->longest_clearance = original->longest_clearance;
 }

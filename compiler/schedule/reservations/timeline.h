@@ -7,7 +7,9 @@ struct timeline {
     struct reservation *items; /* by rising start */
     uint32_t count, capacity;
     nanos load;
-    nanos longest_clearance; /* no reservation has a longer one */
+    uint32_t held; /* how many are released by their gate */
+    /* No reservation has its queue for longer before its start, or after its end. */
+    nanos longest_clearance, longest_tail;
 };
 
 /* `added` is in the order of time, but may wrap around the end of the cycle once. */
@@ -45,19 +47,21 @@ static inline uint32_t cursor_move(struct cursor *cursor, nanos cycle, nanos tim
     uint32_t steps = 0;
     for (; cursor_end(cursor) <= time; steps++)
         cursor_next(cursor, cycle);
-    for (bool ahead = !steps; ahead; steps++) {
+    if (steps)
+        return steps;
+    for (;; steps++) {
         bool wraps = cursor->at == cursor->first;
         const struct reservation *before = wraps ? cursor->last : cursor->at - 1;
         nanos shift = wraps ? cursor->shift - cycle : cursor->shift;
-        if ((ahead = before->end + shift > time)) {
-            cursor->at = before;
-            cursor->shift = shift;
-        }
+        if (before->end + shift <= time)
+            return steps + 1;
+        cursor->at = before;
+        cursor->shift = shift;
     }
-    return steps;
 }
 
-/* At the first reservation that ends after `time`, for a walker whose clock shows 0 at `origin`. */
+/* At the first reservation that ends after `origin` + `time`. The cursor's times count from
+ * `origin`. */
 static inline struct cursor cursor_seek(const struct timeline *timeline, nanos cycle, nanos origin,
                                         nanos time)
 {

@@ -2,7 +2,7 @@
 
 #include <stdlib.h>
 
-enum verdict {
+enum avoidance {
     UNTESTED,
     BOUND_TO_RESOURCE,
     MAY_AVOID_RESOURCE,
@@ -14,10 +14,10 @@ struct user {
     int32_t rank;
     nanos load;    /* the least that it books there in a cycle */
     nanos longest; /* the least that its longest reservation there can be */
-    enum verdict verdict;
+    enum avoidance verdict;
 };
 
-struct resource_use {
+struct resource_users {
     struct user *users, *end; /* the most worthy first */
     nanos room, excess;       /* beside the fixed streams; what the users want beyond that */
 };
@@ -26,7 +26,7 @@ struct proof {
     const struct search *search;
     bool ideal_devices;
     VECTOR(struct user) users;
-    VECTOR(struct resource_use) resources;
+    VECTOR(struct resource_users) resources;
     bool *grouped; /* for each stream */
     index_list doomed, path;
 };
@@ -83,7 +83,7 @@ static int compare_users(const void *left, const void *right)
 
 static int compare_resources(const void *left, const void *right)
 {
-    const struct resource_use *a = left, *b = right;
+    const struct resource_users *a = left, *b = right;
     return a->excess != b->excess ? COMPARE(b->excess, a->excess) : COMPARE(a->users, b->users);
 }
 
@@ -107,9 +107,9 @@ static void list_resources(struct proof *proof)
         nanos room = room_beside_fixed(proof, users[first].resource), excess = -room;
         for (; end < proof->users.count && users[end].resource == users[first].resource; end++)
             excess = nanos_min(excess + users[end].load, UNBOUNDED);
-        PUSH(proof->resources, (struct resource_use){users + first, users + end, room, excess});
+        PUSH(proof->resources, (struct resource_users){users + first, users + end, room, excess});
     }
-    sort(proof->resources.items, proof->resources.count, sizeof(struct resource_use),
+    sort(proof->resources.items, proof->resources.count, sizeof(struct resource_users),
          compare_resources);
 }
 
@@ -146,7 +146,7 @@ static bool can_join_group(struct proof *proof, struct user *user)
 }
 
 /* No choice does better than to take, rank by rank, the lightest streams while they fit. */
-static void doom_overload(struct proof *proof, const struct resource_use *resource)
+static void doom_overload(struct proof *proof, const struct resource_users *resource)
 {
     size_t doomed_before = proof->doomed.count;
     nanos room = resource->room;
@@ -169,6 +169,8 @@ static void doom_overload(struct proof *proof, const struct resource_use *resour
 static bool must_meet(const struct network *network, const struct user *a, const struct user *b)
 {
     const struct stream *one = &network->streams[a->stream], *other = &network->streams[b->stream];
+    if (one->period_divisor || other->period_divisor || network->waiting)
+        return false;
     nanos needed = a->longest + b->longest;
     needed -= one->period < network->cycle ? one->max_jitter : 0;
     needed -= other->period < network->cycle ? other->max_jitter : 0;
@@ -176,7 +178,8 @@ static bool must_meet(const struct network *network, const struct user *a, const
 }
 
 /* Of streams that all exclude each other, only the most worthy can stay. */
-static void doom_clique(struct proof *proof, const struct resource_use *resource, struct user *seed)
+static void doom_clique(struct proof *proof, const struct resource_users *resource,
+                        struct user *seed)
 {
     const struct network *network = proof->search->network;
     VECTOR(struct user *) clique = {0};
@@ -219,7 +222,7 @@ index_list bound_doomed(const struct search *search, unsigned flags)
         doom_overload(&proof, &proof.resources.items[i]);
     /* Every clique has a member that is rejected now. */
     for (size_t i = 0; i < proof.resources.count; i++) {
-        const struct resource_use *resource = &proof.resources.items[i];
+        const struct resource_users *resource = &proof.resources.items[i];
         for (struct user *user = resource->users; user < resource->end; user++)
             if (!proof.grouped[user->stream] && !search_has(search, user->stream))
                 doom_clique(&proof, resource, user);

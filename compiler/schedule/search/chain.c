@@ -26,7 +26,7 @@ struct chain {
     struct reservation_table *draft;
     struct random random;
     struct chain_task task;
-    struct proposal *proposal;
+    struct chain_result *proposal;
 
     change_list journal; /* its placements borrow their routes */
     struct trace *traces;
@@ -95,12 +95,28 @@ static bool fit_on(struct chain *chain, uint32_t stream, struct route *route)
     return true;
 }
 
+static bool wait_on(struct chain *chain, uint32_t stream, struct route *route)
+{
+    if (!network_lets_wait(chain->search->network))
+        return false;
+    struct placement trial = trial_create(chain, stream, route);
+    if (reservations_waiting_fit(chain->draft, stream, &trial).kind) {
+        trial_clear(&trial);
+        return false;
+    }
+    record(chain, stream, trial);
+    return true;
+}
+
 static bool fit_on_listed(struct chain *chain, uint32_t stream)
 {
     const struct routes *routes = &chain->search->entries[stream].routes;
     chain->tried.count = 0;
     for (size_t i = 0; i < routes->count; i++)
         if (fit_on(chain, stream, routes->items[i]))
+            return true;
+    for (size_t i = 0; i < routes->count; i++)
+        if (wait_on(chain, stream, routes->items[i]))
             return true;
     return false;
 }
@@ -115,7 +131,8 @@ static bool fit_on_further(struct chain *chain, uint32_t stream)
     if (!route)
         return false;
     PUSH(chain->roamed, route);
-    return !routes_contain(&chain->tried, route) && fit_on(chain, stream, route);
+    return !routes_contain(&chain->tried, route) &&
+           (fit_on(chain, stream, route) || wait_on(chain, stream, route));
 }
 
 static uint64_t weigh(const void *context, uint32_t stream)
@@ -311,7 +328,7 @@ static uint64_t work_done(const struct chain *chain)
     return reservations_work(chain->draft) + (chain->finder ? pathfinder_work(chain->finder) : 0);
 }
 
-void chain_run(struct chain *chain, const struct chain_task *task, struct proposal *proposal)
+void chain_run(struct chain *chain, const struct chain_task *task, struct chain_result *proposal)
 {
     uint64_t work_before = work_done(chain), steps = 0;
     proposal->missed.count = 0;

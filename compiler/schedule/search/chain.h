@@ -26,7 +26,7 @@ struct chain_task {
 };
 
 /* Start it zeroed. The vectors are reused. */
-struct proposal {
+struct chain_result {
     change_list changes;
     index_list missed; /* a stream for each time that it found no room */
     uint64_t work;
@@ -39,4 +39,4 @@ struct chain *chain_create(const struct search *search, struct pathfinder *finde
 void chain_free(struct chain *chain);
 
 /* The proposal must have no changes. */
-void chain_run(struct chain *chain, const struct chain_task *task, struct proposal *proposal);
+void chain_run(struct chain *chain, const struct chain_task *task, struct chain_result *proposal);

@@ -8,9 +8,11 @@ enum {
     STREAMS_PER_TURN = 512,
 };
 
-/* Short periods go first, since they need a gap in every period. Then come the streams that take
- * least. Priorities are left to the later stages: heeding them here packs worse. */
+/* Streams with little choice of offsets go first. Then come short periods, since they need a gap in
+ * every period. Then come the streams that take least. Priorities are left to the later stages:
+ * heeding them here packs worse. */
 struct sort_key {
+    nanos freedom; /* the range of offsets that its talker or loop leaves it; else UNBOUNDED */
     nanos period;
     uint64_t burden;
     uint32_t stream;
@@ -62,7 +64,11 @@ static void make_keys(void *context, uint32_t member, uint32_t job)
         nanos period = search->network->streams[stream].period;
         uint64_t burden = routes.count ? route_burden(routes.items[0], period) : 0;
         search->entries[stream].burden = burden;
-        turn->keys[i] = (struct sort_key){period, burden, stream};
+        const struct stream *spec = &search->network->streams[stream];
+        bool confined = routes.count && (spec->has_latest_offset || spec->loop);
+        nanos freedom =
+            confined ? routes.items[0]->max_offset - routes.items[0]->min_offset : UNBOUNDED;
+        turn->keys[i] = (struct sort_key){freedom, period, burden, stream};
         routes_clear(&routes);
     }
 }
@@ -70,6 +76,8 @@ static void make_keys(void *context, uint32_t member, uint32_t job)
 static int compare_keys(const void *left, const void *right)
 {
     const struct sort_key *a = left, *b = right;
+    if (a->freedom != b->freedom)
+        return COMPARE(a->freedom, b->freedom);
     if (a->period != b->period)
         return COMPARE(a->period, b->period);
     return a->burden != b->burden ? COMPARE(a->burden, b->burden) : COMPARE(a->stream, b->stream);
@@ -98,6 +106,30 @@ static void keep_if_sound(const struct search *search, uint32_t stream, struct r
     free(route);
 }
 
+/* On switch chips a route can hold frames at more or fewer hops than planned. */
+static void add_other_holdings(const struct search *search, uint32_t stream)
+{
+    struct routes *routes = &search->entries[stream].routes;
+    for (size_t i = 0, count = routes->count; i < count; i++) {
+        const struct route *planned = routes->items[i];
+        for (enum holding holding = HOLD_NEVER; planned->pcps && holding <= HOLD_ALWAYS;
+             holding++) {
+            struct route *other =
+                route_from_hops(search->network, &search->network->streams[stream], planned->hops,
+                                planned->hop_count, holding);
+            bool helps = false;
+            for (uint32_t j = 0; j < other->hop_count; j++)
+                helps |= other->hops[j].release != planned->hops[j].release &&
+                         (other->hops[j].early != planned->hops[j].early ||
+                          network_lets_wait(search->network));
+            if (helps && !other->flaw)
+                PUSH(*routes, other);
+            else
+                free(other);
+        }
+    }
+}
+
 static void route_stream(const struct search *search, uint32_t member, uint32_t stream)
 {
     struct entry *entry = &search->entries[stream];
@@ -111,6 +143,8 @@ static void route_stream(const struct search *search, uint32_t member, uint32_t 
         keep_if_sound(search, stream,
                       route_quickest(search->finders[member], search->network,
                                      &search->network->streams[stream]));
+    if (!search->request->routes)
+        add_other_holdings(search, stream);
 }
 
 static void fit_streams(struct turn *turn)

@@ -26,7 +26,7 @@ struct rounds {
     struct waypoint *waypoint; /* only a walk has one */
     struct chain **chains;     /* for each member of the pool */
     struct chain_task tasks[MOST_CHAINS];
-    struct proposal proposals[MOST_CHAINS];
+    struct chain_result proposals[MOST_CHAINS];
     index_list rejected;
     uint64_t work_at_gain;
     bool gained;
@@ -73,7 +73,7 @@ static void run_round(struct rounds *rounds, uint32_t count)
     struct search *search = rounds->search;
     thread_pool_run(search->pool, run_chain, rounds, count);
     for (uint32_t i = 0; i < count; i++) {
-        struct proposal *proposal = &rounds->proposals[i];
+        struct chain_result *proposal = &rounds->proposals[i];
         for (size_t j = 0; j < proposal->missed.count; j++)
             search->entries[proposal->missed.items[j]].misses++;
         if (search_has(search, rounds->tasks[i].stream))
@@ -104,7 +104,7 @@ static bool is_over(const struct rounds *rounds)
 }
 
 /* Keeps the rejected streams that have a route, in a random order. */
-static void line_up(struct search *search, index_list *rejected)
+static void shuffle_routable(struct search *search, index_list *rejected)
 {
     size_t count = 0;
     for (size_t i = 0; i < rejected->count; i++) {
@@ -123,7 +123,7 @@ static void sweep(struct rounds *rounds, uint64_t chain_work)
 {
     struct search *search = rounds->search;
     index_list *rejected = &rounds->rejected;
-    line_up(search, rejected);
+    shuffle_routable(search, rejected);
     size_t width = FEWEST_CHAINS + search->streams.count / STREAMS_PER_CHAIN;
     width = width < MOST_CHAINS ? width : MOST_CHAINS;
     size_t total = rejected->count < FEWEST_CHAINS ? FEWEST_CHAINS : rejected->count;

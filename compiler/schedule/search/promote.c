@@ -12,7 +12,7 @@ enum {
     MANY_PATHS = 24,
 };
 
-struct ranked {
+struct ranked_position {
     int32_t rank;
     uint32_t position; /* in search->streams */
 };
@@ -20,15 +20,15 @@ struct ranked {
 struct promotion {
     struct search *search;
     struct reservation_table *draft;
-    VECTOR(struct ranked) order;
-    index_list homeless;
+    VECTOR(struct ranked_position) order;
+    index_list unplaced;
     change_list changes;
     bool try_many_paths;
 };
 
 static int compare_ranked(const void *left, const void *right)
 {
-    const struct ranked *a = left, *b = right;
+    const struct ranked_position *a = left, *b = right;
     return a->rank != b->rank ? COMPARE(b->rank, a->rank) : COMPARE(a->position, b->position);
 }
 
@@ -49,9 +49,10 @@ static void take_apart(struct promotion *promotion, const index_list *rejected)
             continue;
         if (search_has(search, stream))
             reservations_remove(promotion->draft, stream, &search->solution->placements[stream]);
-        PUSH(promotion->order, (struct ranked){rank, i});
+        PUSH(promotion->order, (struct ranked_position){rank, i});
     }
-    sort(promotion->order.items, promotion->order.count, sizeof(struct ranked), compare_ranked);
+    sort(promotion->order.items, promotion->order.count, sizeof(struct ranked_position),
+         compare_ranked);
 }
 
 static bool put_back(struct promotion *promotion, uint32_t stream)
@@ -83,16 +84,16 @@ static void find_room(struct promotion *promotion, uint32_t stream)
 
 static void put_together(struct promotion *promotion)
 {
-    const struct ranked *order = promotion->order.items;
+    const struct ranked_position *order = promotion->order.items;
     for (size_t i = 0; i < promotion->order.count; i++) {
         uint32_t stream = promotion->search->streams.items[order[i].position];
         if (!put_back(promotion, stream))
-            PUSH(promotion->homeless, stream);
+            PUSH(promotion->unplaced, stream);
         if (i + 1 < promotion->order.count && order[i + 1].rank == order[i].rank)
             continue;
-        for (size_t j = 0; j < promotion->homeless.count; j++)
-            find_room(promotion, promotion->homeless.items[j]);
-        promotion->homeless.count = 0;
+        for (size_t j = 0; j < promotion->unplaced.count; j++)
+            find_room(promotion, promotion->unplaced.items[j]);
+        promotion->unplaced.count = 0;
     }
 }
 
@@ -108,7 +109,7 @@ bool search_promote(struct search *search)
     reservations_free(promotion.draft);
     bool changed = changes_adopt(search, &promotion.changes, NULL);
     free(promotion.order.items);
-    free(promotion.homeless.items);
+    free(promotion.unplaced.items);
     free(promotion.changes.items);
     free(rejected.items);
     return changed;

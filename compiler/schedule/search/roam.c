@@ -8,7 +8,7 @@ enum {
     RADIO_PRICE = 16 * FULL,
 };
 
-struct tariff {
+struct load_pricing {
     const struct network *network;
     const struct reservation_table *table;
     uint32_t aversion;
@@ -17,24 +17,24 @@ struct tariff {
 
 static uint32_t price_by_load(const void *context, uint32_t index)
 {
-    const struct tariff *tariff = context;
-    const struct port *port = &tariff->network->ports[index];
-    uint32_t load = (uint32_t)(reservations_resource_load(tariff->table, port->resource) * FULL /
-                               tariff->network->cycle);
+    const struct load_pricing *pricing = context;
+    const struct port *port = &pricing->network->ports[index];
+    uint32_t load = (uint32_t)(reservations_resource_load(pricing->table, port->resource) * FULL /
+                               pricing->network->cycle);
     uint32_t price =
-        (port->radio ? RADIO_PRICE : FULL) + tariff->aversion * load * load * load / FULL / FULL;
+        (port->radio ? RADIO_PRICE : FULL) + pricing->aversion * load * load * load / FULL / FULL;
     return price +
-           (uint32_t)random_below(&(struct random){tariff->salt + index}, FULL / 2) * price / FULL;
+           (uint32_t)random_below(&(struct random){pricing->salt + index}, FULL / 2) * price / FULL;
 }
 
 struct route *roam(const struct search *search, struct pathfinder *finder,
                    const struct reservation_table *table, uint32_t stream, struct random *random)
 {
-    struct tariff tariff = {.network = search->network, .table = table};
-    tariff.aversion = (uint32_t)random_below(random, MOST_AVERSION);
-    tariff.salt = random_next(random);
+    struct load_pricing pricing = {.network = search->network, .table = table};
+    pricing.aversion = (uint32_t)random_below(random, MOST_AVERSION);
+    pricing.salt = random_next(random);
     struct route *route = route_cheapest(finder, search->network, &search->network->streams[stream],
-                                         &(struct pricing){price_by_load, &tariff});
+                                         &(struct pricing){price_by_load, &pricing});
     if (route && !route->flaw)
         return route;
     free(route);

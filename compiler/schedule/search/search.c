@@ -2,6 +2,7 @@
 
 #include "compiler/schedule/search/bound.h"
 #include "compiler/schedule/search/construct.h"
+#include "compiler/schedule/search/promote.h"
 #include "compiler/schedule/search/stages.h"
 
 enum {
@@ -24,10 +25,11 @@ static void enlist(struct search *search)
     search->entries = NEW(struct entry, network->stream_count);
     for (size_t i = 0; i < search->streams.count; i++) {
         const struct stream *stream = &network->streams[search->streams.items[i]];
-        search->entries[search->streams.items[i]] = (struct entry){
-            .movable = true,
-            .may_roam = options->further_paths && !request->routes && !stream->path_length,
-            .rank = options->objective == OBJECTIVE_PRIORITY ? stream->priority : 0};
+        search->entries[search->streams.items[i]] =
+            (struct entry){.movable = true,
+                           .may_roam = options->further_paths && !request->routes &&
+                                       !stream->path_length && stream_members(stream) == 1,
+                           .rank = options->objective == OBJECTIVE_PRIORITY ? stream->priority : 0};
     }
 }
 
@@ -75,6 +77,24 @@ static bool optimal_with_ideal_devices(const struct search *search, const index_
     return optimal;
 }
 
+/* The planned gaps are only one way to give best effort its due. */
+static void fit_beside_gaps(struct search *search)
+{
+    index_list rejected = {0};
+    reservations_release_gaps(search->table);
+    search_list_rejected(search, &rejected);
+    network_sort_by_priority(search->network, &rejected);
+    for (size_t i = 0; i < rejected.count && !deadline_passed(&search->deadline); i++) {
+        uint32_t stream = rejected.items[i];
+        search->admitted +=
+            fit_on_any(search, search->table, stream, &search->entries[stream].routes,
+                       &search->solution->placements[stream]);
+    }
+    if (rejected.count)
+        search_promote(search);
+    free(rejected.items);
+}
+
 void search_solve(const struct network *network, const struct scheduler_options *options,
                   const struct search_request *request, struct solution *solution,
                   struct scheduler_report *report)
@@ -92,16 +112,20 @@ void search_solve(const struct network *network, const struct scheduler_options 
     index_list rejected = {0};
     bool complete = false;
     report->bound = (uint32_t)search.streams.count;
+    bool planned = reservations_keep_gaps(search.table);
     if (search_construct(&search)) {
         search_list_rejected(&search, &rejected);
         if (rejected.count) {
             search.doomed = bound_doomed(&search, BOUND_BY_RANK);
             search_run_stages(&search);
+            if (planned)
+                fit_beside_gaps(&search);
             search_list_rejected(&search, &rejected);
         }
         complete = compare_worth(&search, &rejected, &search.doomed) == 0;
         report->bound = most_admissible(&search, &rejected);
     }
+    reservations_release_gaps(search.table);
     solution->optimal = complete && optimal_with_ideal_devices(&search, &rejected);
     report->stopped = complete ? STOPPED_COMPLETE : deadline_cause(&search.deadline);
     free(rejected.items);

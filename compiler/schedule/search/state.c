@@ -40,19 +40,29 @@ int compare_worth(const struct search *search, const index_list *a, const index_
     return 0;
 }
 
-bool fit_on_any(const struct search *search, struct reservation_table *table, uint32_t stream,
-                const struct routes *routes, struct placement *placement)
+static bool fit_on_first(const struct search *search, struct reservation_table *table,
+                         uint32_t stream, const struct routes *routes, bool waiting,
+                         struct placement *placement)
 {
     for (size_t i = 0; i < routes->count; i++) {
         if (routes->items[i]->flaw)
             continue;
         *placement = placement_create(search->network, &search->network->streams[stream],
                                       route_copy(routes->items[i]));
-        if (!reservations_first_fit(table, stream, placement).kind)
+        if (!(waiting ? reservations_waiting_fit : reservations_rigid_fit)(table, stream, placement)
+                 .kind)
             return true;
         placement_clear(placement);
     }
     return false;
+}
+
+bool fit_on_any(const struct search *search, struct reservation_table *table, uint32_t stream,
+                const struct routes *routes, struct placement *placement)
+{
+    return fit_on_first(search, table, stream, routes, false, placement) ||
+           (network_lets_wait(search->network) &&
+            fit_on_first(search, table, stream, routes, true, placement));
 }
 
 void search_report_progress(const struct search *search, const char *stage)

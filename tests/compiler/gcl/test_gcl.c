@@ -39,7 +39,11 @@ static int tear_down(void **state)
 
 static struct opening opening(nanos start, nanos length, uint8_t traffic_class)
 {
-    return (struct opening){start * US, length * US, 10 * US, length * US, traffic_class};
+    return (struct opening){.start = start * US,
+                            .gate = length * US,
+                            .clearance = 10 * US,
+                            .reserved = length * US,
+                            .traffic_class = traffic_class};
 }
 
 #define OPENINGS(...)                                                                \

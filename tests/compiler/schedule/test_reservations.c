@@ -151,7 +151,7 @@ static bool instance_has_resources(const struct game *game, uint32_t instance, n
     streams[game->stream].period = alone.cycle;
     for (nanos offset = from; offset <= to; offset += alone.tick) {
         struct placement one = {game->trial.route, &(nanos){instance * period + offset},
-                                game->trial.classes};
+                                game->trial.classes, NULL};
         uint32_t i = 0;
         while (i < STREAMS && placements_clash(&alone, game->stream, &one, i,
                                                &game->solution->placements[i]) != RESOURCE_CLASH)
