@@ -1,3 +1,6 @@
+#include <stdlib.h>
+#include <string.h>
+
 #include "compiler/cli/checked_folder.h"
 #include "compiler/export/export.h"
 #include "proto/base/command.h"
@@ -15,12 +18,16 @@ static const struct command_option yang_options[] = {
      .kind = OPTION_TEXT,
      .value = "NAME",
      .fallback = "br0",
-     .help = "yang: what the switches call their bridge, for --streams"},
+     .help = "yang: what the switches call their bridge"},
     {.name = "component",
      .kind = OPTION_TEXT,
      .value = "NAME",
      .fallback = "br0",
-     .help = "yang: what they call its component, for --streams"},
+     .help = "yang: what they call its component"},
+    {.name = "port-number",
+     .kind = OPTION_TEXT,
+     .value = "NODE/IF=N",
+     .help = "yang: the number by which a plain switch knows a port; may be repeated"},
     {.name = "no-capabilities",
      .help = "yang: leave out the supported-* leaves, which some switches keep read-only"},
     {0},
@@ -33,6 +40,28 @@ static bool check_options(const struct arguments *arguments, const struct export
         if (format != &yang_format && argument_given(arguments, option->name))
             return fail(error, STATUS_BAD_INPUT, "--%s is only for the format yang", option->name);
     return true;
+}
+
+static bool read_port_number(const char *text, struct export_job *job, struct error *error)
+{
+    const struct network *network = job->network;
+    const char *equals = strrchr(text, '=');
+    for (uint32_t i = 0; equals && i < network->interface_count; i++) {
+        char *name = mem_format("%s/%s=%s", network->nodes[network->interfaces[i].node].name,
+                                network->interfaces[i].name, equals + 1);
+        bool named = strcmp(name, text) == 0;
+        free(name);
+        int64_t number;
+        if (!named)
+            continue;
+        if (!parse_integer(equals + 1, 1, 4095, &number, error))
+            return fail_within(error, "--port-number");
+        PUSH(job->yang.port_numbers, (struct port_number){i, (uint32_t)number});
+        return true;
+    }
+    return fail(error, STATUS_BAD_INPUT,
+                "--port-number: '%s' is not NODE/INTERFACE=NUMBER for an interface of the network",
+                text);
 }
 
 static enum status export_folder(const struct arguments *arguments,
@@ -48,7 +77,11 @@ static enum status export_folder(const struct arguments *arguments,
                  .component = argument_text(arguments, "component")},
     };
     const char *path = argument_text(arguments, "output");
-    enum status status = export_run(&job, format, path, error) ? STATUS_YES : error->status;
+    bool sound = true;
+    for (size_t i = 0; sound && argument_repeated(arguments, "port-number", i); i++)
+        sound = read_port_number(argument_repeated(arguments, "port-number", i), &job, error);
+    enum status status =
+        sound && export_run(&job, format, path, error) ? STATUS_YES : error->status;
     if (status == STATUS_YES)
         export_print_result(&job, path, argument_format(arguments));
     if (status == STATUS_YES && job.omissions.count && argument_given(arguments, "strict"))

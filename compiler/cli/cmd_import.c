@@ -1,13 +1,18 @@
 #include <stdlib.h>
+#include <string.h>
 #include <sys/stat.h>
 
+#include "compiler/import/cabling_check.h"
 #include "compiler/import/import.h"
 #include "compiler/output/network_writer.h"
 #include "proto/base/command.h"
 #include "proto/base/writer.h"
 
 static const struct command_option options[] = {
-    OUTPUT_OPTION("NETWORK.yaml", "the network file to write"),
+    {"output", .letter = 'o', .kind = OPTION_TEXT, .value = "NETWORK.yaml",
+     .help = "the network file to write"},
+    {"compare", .kind = OPTION_TEXT, .value = "NETWORK",
+     .help = "lldp: write nothing, and report where the cabling differs from this network's"},
     {.name = "table", .help = "put the streams in NETWORK.streams.csv, for spreadsheets"},
     JSON_OPTION,
     {0},
@@ -20,16 +25,22 @@ static bool same_file(const char *a, const char *b)
            first.st_ino == second.st_ino;
 }
 
-static bool check_usage(const struct importer *importer, const char *format,
-                        const char *const *paths, const char *output, struct error *error)
+static bool check_usage(const struct arguments *arguments, const struct importer *importer,
+                        const char *const *paths, size_t count, struct error *error)
 {
+    const char *format = argument_operand(arguments, 0),
+               *output = argument_text(arguments, "output");
     if (!importer)
-        return fail(error, STATUS_BAD_INPUT, "unknown format '%s'; use tsnbench, tsnkit or thales",
-                    format);
-    if (importer->file_count != (paths[1] ? 2U : 1U))
-        return fail(error, STATUS_BAD_INPUT, "usage: gatewright import %s %s -o NETWORK.yaml",
-                    format, importer->files);
-    for (size_t i = 0; i < importer->file_count; i++)
+        return fail(error, STATUS_BAD_INPUT,
+                    "unknown format '%s'; use lldp, tsnbench, tsnkit or thales", format);
+    if (argument_given(arguments, "compare"))
+        return (strcmp(format, "lldp") == 0 && !output) ||
+               fail(error, STATUS_BAD_INPUT, "--compare is for lldp, and in place of -o");
+    if (!output || (importer->file_count && importer->file_count != count))
+        return fail(error, STATUS_BAD_INPUT,
+                    "usage: gatewright import %s %s -o NETWORK.yaml (or --output)", format,
+                    importer->files);
+    for (size_t i = 0; i < count; i++)
         if (same_file(paths[i], output))
             return fail(error, STATUS_BAD_INPUT, "-o would overwrite the input %s", paths[i]);
     return true;
@@ -52,13 +63,21 @@ static void print_summary(const struct import *import, const char *path, enum wr
     writer_close(writer);
 }
 
-static enum status run(const struct arguments *arguments, struct error *error)
+static enum status compare(const struct arguments *arguments, const char *const *paths,
+                           struct error *error)
 {
-    const char *format = argument_operand(arguments, 0), *path = argument_text(arguments, "output");
-    const char *const paths[] = {argument_operand(arguments, 1), argument_operand(arguments, 2)};
-    const struct importer *importer = importer_named(format);
-    if (!check_usage(importer, format, paths, path, error))
+    struct network *network = network_read(argument_text(arguments, "compare"), error);
+    if (!network)
         return error->status;
+    enum status status = cabling_check(network, paths, argument_format(arguments), error);
+    network_free(network);
+    return status;
+}
+
+static enum status convert(const struct arguments *arguments, const struct importer *importer,
+                           const char *const *paths, struct error *error)
+{
+    const char *path = argument_text(arguments, "output");
     struct import import;
     bool done = import_run(&import, importer, &disk_files, paths, error);
     if (done) {
@@ -73,11 +92,30 @@ static enum status run(const struct arguments *arguments, struct error *error)
     return done ? STATUS_YES : error->status;
 }
 
+static enum status run(const struct arguments *arguments, struct error *error)
+{
+    VECTOR(const char *) paths = {0};
+    do
+        PUSH(paths, argument_operand(arguments, paths.count + 1));
+    while (paths.items[paths.count - 1]);
+    const struct importer *importer = importer_named(argument_operand(arguments, 0));
+    enum status status;
+    if (!check_usage(arguments, importer, paths.items, paths.count - 1, error))
+        status = error->status;
+    else if (argument_given(arguments, "compare"))
+        status = compare(arguments, paths.items, error);
+    else
+        status = convert(arguments, importer, paths.items, error);
+    free(paths.items);
+    return status;
+}
+
 const struct command import_command = {
     .name = "import",
-    .operands = "FORMAT FILE [FILE]",
-    .summary = "Turn another tool's scenario into a network file.",
+    .operands = "FORMAT FILE...",
+    .summary = "Turn LLDP neighbours or another tool's scenario into a network file.",
     .details = "FORMAT and its files:\n"
+               "  lldp     HOST.json...    from 'lldpcli -f json show neighbors details'\n"
                "  tsnbench FILE.top FILE.pat\n"
                "  tsnkit   TASK.csv TOPO.csv\n"
                "  thales   STREAMS.txt\n"

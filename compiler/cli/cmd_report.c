@@ -13,6 +13,10 @@ static const struct command_option options[] = {
      .kind = OPTION_TEXT,
      .value = "FILE",
      .help = "show this output of 'gatewright-agent verify --json'; may be repeated"},
+    {.name = "diagnosis",
+     .kind = OPTION_TEXT,
+     .value = "FILE",
+     .help = "mark this output of 'gatewright diagnose --json' on the topology"},
     JSON_OPTION,
     {0},
 };
@@ -26,6 +30,8 @@ static bool read_results(const struct arguments *arguments, const struct schedul
         results_read_sweep(&input, path, schedule, results);
     for (size_t i = 0; (path = argument_repeated(arguments, "verification", i)); i++)
         results_read_verification(&input, path, schedule, results);
+    if ((path = argument_text(arguments, "diagnosis")))
+        results_read_diagnosis(&input, path, schedule, results);
     return problems_finish(&input.problems, error);
 }
 

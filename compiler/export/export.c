@@ -4,6 +4,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "compiler/export/agent_only.h"
+
 enum {
     MOST_WARNINGS = 10
 };
@@ -26,6 +28,18 @@ static bool has_gates(const Gatewright__Content *content)
     return false;
 }
 
+/* A node without gates gets no file, although its agent may have frames to restore. */
+static void omit_listener_work(struct export_job *job, const Gatewright__Content *content)
+{
+    for (size_t i = 0; i < content->n_streams; i++) {
+        const Gatewright__Stream *stream = content->streams[i];
+        const char *reason = needs_agent(content, stream);
+        if (reason || stream->ingress->link->r_tag)
+            export_omit(job, export_node(job, content->node), "stream %s needs the agent: %s",
+                        stream->name, reason ? reason : "its R-TAG is removed here");
+    }
+}
+
 static bool write_nodes(struct export_job *job, const struct export_format *format,
                         struct error *error)
 {
@@ -37,6 +51,8 @@ static bool write_nodes(struct export_job *job, const struct export_format *form
         struct bundle *bundle = compilation_bundle(job->compilation, node, error);
         bool done =
             bundle && (!has_gates(bundle->content) || format->write_node(job, bundle, error));
+        if (done && !has_gates(bundle->content))
+            omit_listener_work(job, bundle->content);
         bundle_free(bundle);
         if (!done)
             return fail_within(error, "node %s", node);
@@ -97,6 +113,7 @@ void export_job_free(struct export_job *job)
     for (size_t i = 0; i < job->omissions.count; i++)
         free(job->omissions.items[i].reason);
     free(job->omissions.items);
+    free(job->yang.port_numbers.items);
 }
 
 FILE *export_open(struct export_job *job, const char *stem, const char *suffix, mode_t mode,

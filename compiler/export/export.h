@@ -8,10 +8,15 @@
 /* Stands near the start of each file that can hold it, so that a later export may replace it. */
 #define EXPORT_MARK "Written by gatewright export"
 
+struct port_number {
+    uint32_t interface, number;
+};
+
 struct yang_options {
     bool streams;                   /* also stream identification, filters and gates */
     bool capabilities;              /* the supported-* leaves, which some switches keep read-only */
     const char *bridge, *component; /* as the switches name them */
+    VECTOR(struct port_number) port_numbers; /* those that the user gives */
 };
 
 /* Something in the schedule that the format, or the tool that reads it, cannot carry. */

@@ -1,6 +1,7 @@
 /* NODE.sh: the tc commands for a node's gates, classes and forwarding. */
 #include <inttypes.h>
 
+#include "compiler/export/agent_only.h"
 #include "compiler/export/export.h"
 #include "compiler/export/shell_text.h"
 #include "proto/base/text.h"
@@ -32,9 +33,29 @@ static const char introduction[] =
     "# - It changes schedules under traffic, and goes back to the old one if a step fails.\n"
     "set -eu\n";
 
+static size_t most_entries(const Gatewright__Port *port)
+{
+    return TC_MOST_ENTRIES - port->gates->n_max_sdu; /* each takes an entry's room */
+}
+
 static bool is_too_long(const Gatewright__Port *port)
 {
-    return port->gates && port->gates->n_entries > TC_MOST_ENTRIES;
+    return port->gates && port->gates->n_entries > most_entries(port);
+}
+
+/* Why the script cannot carry a stream, or NULL. */
+static const char *obstacle(const Gatewright__Content *content, const Gatewright__Stream *stream)
+{
+    const Gatewright__Link *link =
+        stream->ingress ? stream->ingress->link : stream->egress[0]->links[0];
+    bool tagged = link->r_tag;
+    for (size_t i = 0; i < stream->n_egress; i++)
+        tagged |= stream->egress[i]->links[0]->r_tag;
+    if (tagged)
+        return "its frames have an R-TAG";
+    if (link_address(stream, link).match && stream->n_egress)
+        return "it is identified by more than its address and VLAN";
+    return needs_agent(content, stream);
 }
 
 /* `command`, then "dev" and the port's interface. */
@@ -44,12 +65,23 @@ static void print_on_port(FILE *file, const char *command, const Gatewright__Por
     shell_word(file, port->interface);
 }
 
-static void print_arguments_check(FILE *file, size_t too_long)
+static void print_arguments_check(FILE *file, size_t too_long, size_t others)
 {
-    if (!too_long) {
+    if (!too_long && !others) {
         fputs("\ncase ${1-} in\n'' | remove) ;;\n*)\n    echo \"usage: $0 [remove]\" >&2\n"
               "    exit 2\n    ;;\nesac\n",
               file);
+        return;
+    }
+    if (others) {
+        fputs(
+            "\ncase ${1-} in\npartial | remove) ;;\n*)\n"
+            "    echo \"$0: tc cannot carry all of this node's schedule: see the lines marked\" "
+            "\\\n"
+            "        \"NOT SET UP. Nothing was changed. Use gatewright-agent apply, or give\" \\\n"
+            "        \"the argument 'partial' to set up the rest.\" >&2\n"
+            "    exit 1\n    ;;\nesac\n",
+            file);
         return;
     }
     fprintf(
@@ -117,6 +149,9 @@ static void print_taprio(FILE *file, const Gatewright__Port *port)
     for (size_t i = 0; i < gates->n_entries; i++)
         fprintf(file, "    sched-entry S %02x %u \\\n", gates->entries[i]->gate_states,
                 gates->entries[i]->time_interval_ns);
+    for (size_t i = 0; i < gates->n_max_sdu; i++)
+        fprintf(file, "%s %u%s", i ? "" : "    max-sdu", gates->max_sdu[i],
+                i + 1 < gates->n_max_sdu ? "" : " \\\n");
     fputs(gates->offload ? "    flags 0x2\n" : "    clockid CLOCK_TAI\n", file);
 }
 
@@ -125,8 +160,8 @@ static void print_gates(FILE *file, const Gatewright__Port *port)
     putc('\n', file);
     if (is_too_long(port)) {
         shell_comment(file,
-                      "NO GATES on %s: its list has %zu entries, and tc cannot carry over %d.",
-                      port->interface, port->gates->n_entries, TC_MOST_ENTRIES);
+                      "NO GATES on %s: its list has %zu entries, and tc cannot carry over %zu.",
+                      port->interface, port->gates->n_entries, most_entries(port));
         return;
     }
     shell_comment(file, "Gates of %s: %zu entries that repeat every %s. Bit n opens class n.",
@@ -144,12 +179,13 @@ static void print_gates(FILE *file, const Gatewright__Port *port)
 static void print_match(FILE *file, const Gatewright__Port *port, const char *hook,
                         const Gatewright__Stream *stream, bool tagged)
 {
+    struct frame_address address = link_address(stream, stream->egress[0]->links[0]);
     print_on_port(file, "tc filter add", port);
     fprintf(file, " %s pref %s flower \\\n    dst_mac %s ", hook,
             tagged ? PREF_TAGGED " protocol 802.1Q" : PREF_UNTAGGED " protocol all",
-            format_mac(stream->dst_mac.data).text);
+            format_mac(address.dst_mac).text);
     if (tagged)
-        fprintf(file, "vlan_id %u vlan_prio %u", stream->vlan, stream->pcp);
+        fprintf(file, "vlan_id %u vlan_prio %u", address.vlan, address.pcp);
     else
         fputs("num_of_vlans 0", file);
 }
@@ -205,13 +241,18 @@ static void print_stream(FILE *file, const Gatewright__Content *content,
                          const Gatewright__Stream *stream)
 {
     putc('\n', file);
+    if (obstacle(content, stream)) {
+        shell_comment(file, "NOT SET UP: stream %s, since %s.", stream->name,
+                      obstacle(content, stream));
+        return;
+    }
     if (stream->ingress)
         shell_comment(file, "Stream %s, from %s: its class, then its way past the bridge.",
                       stream->name, stream->ingress->link->neighbour);
     else
         shell_comment(file, "Stream %s, sent from here: its class.", stream->name);
     print_filters(file, content, stream, true);
-    if (!stream->vlan && !stream->pcp)
+    if (!stream->vlan && !stream->pcp && !stream->egress[0]->links[0]->address)
         print_filters(file, content, stream, false);
     if (!stream->ingress)
         print_raw_filters(file, content, stream);
@@ -226,11 +267,27 @@ static size_t omit_long_lists(struct export_job *job, const Gatewright__Content 
             continue;
         export_omit(job, export_node(job, content->node),
                     "tc cannot carry the %zu gate entries of %s, so the script refuses "
-                    "to run; use gatewright-agent, or compile with 'entries: %d'",
-                    port->gates->n_entries, port->interface, TC_MOST_ENTRIES);
+                    "to run; use gatewright-agent, or compile with 'entries: %zu'",
+                    port->gates->n_entries, port->interface, most_entries(port));
         count++;
     }
     return count;
+}
+
+static size_t omit_streams(struct export_job *job, const Gatewright__Content *content)
+{
+    const struct node *node = export_node(job, content->node);
+    size_t before = job->omissions.count;
+    if (content->switch_chip && node_forwards(node))
+        export_omit(job, node,
+                    "tc cannot set a switch chip's VLANs and filtering entries, so the script "
+                    "refuses to run; use gatewright-agent");
+    for (size_t i = 0; !(content->switch_chip && node_forwards(node)) && i < content->n_streams;
+         i++)
+        if (obstacle(content, content->streams[i]))
+            export_omit(job, node, "stream %s needs the agent, so the script refuses to run: %s",
+                        content->streams[i]->name, obstacle(content, content->streams[i]));
+    return job->omissions.count - before;
 }
 
 static bool write_node(struct export_job *job, const struct bundle *bundle, struct error *error)
@@ -243,13 +300,19 @@ static bool write_node(struct export_job *job, const struct bundle *bundle, stru
     shell_comment(file, EXPORT_MARK " for node %s of %s, revision %" PRIu64 ".", content->node,
                   content->network, bundle->header->revision);
     fputs(introduction, file);
-    print_arguments_check(file, omit_long_lists(job, content));
+    size_t too_long = omit_long_lists(job, content);
+    print_arguments_check(file, too_long, omit_streams(job, content));
     print_preparation(file, content);
     for (size_t i = 0; i < content->n_ports; i++)
         if (content->ports[i]->gates)
             print_gates(file, content->ports[i]);
-    for (size_t i = 0; i < content->n_streams; i++)
-        if (content->streams[i]->n_egress)
+    bool in_hardware = content->switch_chip && node_forwards(export_node(job, content->node));
+    if (in_hardware)
+        shell_comment(
+            file,
+            "NOT SET UP: the streams' VLANs and filtering entries, which 'export yang' lists.");
+    for (size_t i = 0; !in_hardware && i < content->n_streams; i++)
+        if (content->streams[i]->n_egress || obstacle(content, content->streams[i]))
             print_stream(file, content, content->streams[i]);
     return folder_close(job->folder, file, error);
 }

@@ -48,7 +48,7 @@ static void print_offsets(const struct sheet *sheet, const struct flow *flow)
 {
     for (uint32_t r = 0; r < flow->instance_count; r++)
         fprintf(sheet->file, "%u,%u,%" PRId64 "\n", flow->number, r,
-                flow->hops[0].starts[r] - r * flow->stream->period);
+                flow->hops[0].starts[r] - stream_period_start(flow->stream, r));
 }
 
 static void print_queues(const struct sheet *sheet, const struct flow *flow)

@@ -48,6 +48,11 @@ enum difference {
     HAS_RADIO,
     HAS_OTHER_WIRE,
     HAS_BURST,
+    IS_REDUNDANT,
+    IS_UNSCHEDULED,
+    HAS_RATE,
+    HAS_PARALLEL_LINK,
+    LEAVES_EARLY,
     IS_OFF_SLOT,
     IS_REJECTED,
     DIFFERENCE_COUNT,
@@ -57,6 +62,13 @@ static const char *const difference_texts[DIFFERENCE_COUNT] = {
     [HAS_RADIO] = "tsnkit has no radios, so its simulator treats them as wires",
     [HAS_OTHER_WIRE] = "tsnkit's simulator knows only store-and-forward at 1 Gbps with 2 us a hop",
     [HAS_BURST] = "tsnkit has one frame a period, so a burst is written as one frame",
+    [IS_REDUNDANT] = "tsnkit has no redundancy, so only a stream's first member is written",
+    [IS_UNSCHEDULED] =
+        "tsnkit's talkers keep their offsets, so free and sporadic ones are written as scheduled",
+    [HAS_RATE] = "tsnkit's periods are whole nanoseconds, so a rate is rounded down",
+    [HAS_PARALLEL_LINK] = "tsnkit knows a link by its two nodes, so parallel links look like one",
+    [LEAVES_EARLY] = "tsnkit gives each frame a gate of its own, so frames that leave at once are "
+                     "written as held",
     [IS_OFF_SLOT] = "tsnkit's simulator sends only at multiples of 100 ns; set 'tick: 100ns'",
     [IS_REJECTED] = "rejected streams are left out, so simulate with gatewright_task.csv",
 };
@@ -65,10 +77,15 @@ static void find_differences(const struct network *network, const struct stream 
                              const struct scheduled_stream *scheduled, bool *found)
 {
     found[IS_REJECTED] = !scheduled->admitted;
-    found[HAS_BURST] = scheduled->admitted && stream->frame_count > 1;
+    found[HAS_BURST] = scheduled->admitted && stream->frame_count > window_instances(stream);
+    found[IS_REDUNDANT] = scheduled->member_count;
+    found[IS_UNSCHEDULED] = scheduled->admitted && stream->timing != TIMING_SCHEDULED;
+    found[HAS_RATE] = scheduled->admitted && stream->period_divisor;
     for (uint32_t i = 0; i < scheduled->hop_count; i++) {
         const struct scheduled_hop *hop = &scheduled->hops[i];
         const struct port *port = &network->ports[scheduled_port(network, hop)];
+        found[HAS_PARALLEL_LINK] |= hop->interface != NULL;
+        found[LEAVES_EARLY] |= hop->early > 0;
         found[HAS_RADIO] |= port->radio != NULL;
         found[HAS_OTHER_WIRE] |=
             !port->radio && (network->interfaces[port->interface].rate_bps != TSNKIT_RATE ||

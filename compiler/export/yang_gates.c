@@ -1,5 +1,7 @@
 #include "compiler/export/yang_gates.h"
 
+#include <string.h>
+
 bool yang_can_state(nanos cycle)
 {
     return cycle / nanos_gcd(cycle, SECOND) <= UINT32_MAX;
@@ -44,8 +46,33 @@ void yang_add_capabilities(json_t *parent, size_t entries, nanos interval, nanos
                 yang_can_state(cycle) ? cycle : nanos_round_up(cycle, MICROSECOND));
 }
 
+json_t *yang_component(json_t *document, const struct yang_options *options)
+{
+    json_t *bridges = yang_container(document, "ieee802-dot1q-bridge:bridges");
+    json_t *bridge = json_array_get(json_object_get(bridges, "bridge"), 0);
+    if (!bridge) {
+        bridge = yang_entry(bridges, "bridge");
+        yang_text(bridge, "name", options->bridge);
+        yang_text(yang_entry(bridge, "component"), "name", options->component);
+    }
+    return json_array_get(json_object_get(bridge, "component"), 0);
+}
+
+struct formatted yang_mac(const uint8_t *mac)
+{
+    struct formatted address = format_mac(mac);
+    for (char *colon; (colon = strchr(address.text, ':'));)
+        *colon = '-';
+    return address;
+}
+
 static void add_running_gates(json_t *table, const Gatewright__Gates *gates)
 {
+    for (uint32_t i = 0; i < gates->n_max_sdu; i++) {
+        json_t *limit = yang_entry(table, "queue-max-sdu-table");
+        yang_number(limit, "traffic-class", i);
+        yang_number(limit, "queue-max-sdu", gates->max_sdu[i]);
+    }
     yang_bool(table, "gate-enabled", true);
     /* Until the list starts, no held frame gets out. */
     yang_number(table, "admin-gate-states", 1 << BEST_EFFORT_CLASS);

@@ -25,7 +25,8 @@ static json_t *add(json_t *parent, const char *name, json_t *node)
 
 json_t *yang_container(json_t *parent, const char *name)
 {
-    return add(parent, name, json_object());
+    json_t *container = json_object_get(parent, name);
+    return container ? container : add(parent, name, json_object());
 }
 
 json_t *yang_entry(json_t *parent, const char *list)
@@ -48,6 +49,16 @@ void yang_number(json_t *parent, const char *name, int64_t number)
 void yang_bool(json_t *parent, const char *name, bool value)
 {
     add(parent, name, json_boolean(value));
+}
+
+void yang_list_number(json_t *parent, const char *name, int64_t number)
+{
+    json_t *numbers = json_object_get(parent, name);
+    for (size_t i = 0; i < json_array_size(numbers); i++)
+        if (json_integer_value(json_array_get(numbers, i)) == number)
+            return;
+    json_array_append_new(numbers ? numbers : add(parent, name, json_array()),
+                          json_integer(number));
 }
 
 void yang_single(json_t *parent, const char *name, const char *text)

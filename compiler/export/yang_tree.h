@@ -13,7 +13,7 @@
 /* Free it with json_decref. */
 json_t *yang_document(void);
 
-/* Both return the new node, which its parent owns. */
+/* Both return the node, which its parent owns. A container is made only once. */
 json_t *yang_container(json_t *parent, const char *name);
 json_t *yang_entry(json_t *parent, const char *list);
 
@@ -21,6 +21,8 @@ json_t *yang_entry(json_t *parent, const char *list);
 void yang_text(json_t *parent, const char *name, const char *text);
 void yang_number(json_t *parent, const char *name, int64_t number);
 void yang_bool(json_t *parent, const char *name, bool value);
+/* Adds a number to a leaf-list, unless it is there. */
+void yang_list_number(json_t *parent, const char *name, int64_t number);
 /* A leaf-list of one value. NULL makes a leaf of the type `empty`, which JSON writes alike. */
 void yang_single(json_t *parent, const char *name, const char *text);
 

@@ -6,6 +6,7 @@
 void convert_tsnbench(struct import *import, const char *const *paths);
 void review_tsnbench(struct import *import);
 void convert_tsnkit(struct import *import, const char *const *paths);
+void convert_lldp(struct import *import, const char *const *paths);
 void convert_thales(struct import *import, const char *const *paths);
 
 /* `treatment` is a literal. Notes on one field with one treatment are counted together. */

@@ -10,6 +10,7 @@ static const struct importer importers[] = {
     {"tsnbench", "FILE.top FILE.pat", 2, convert_tsnbench, review_tsnbench},
     {"tsnkit", "TASK.csv TOPO.csv", 2, convert_tsnkit, NULL},
     {"thales", "STREAMS.txt", 1, convert_thales, NULL},
+    {"lldp", "HOST.json...", 0, convert_lldp, NULL},
 };
 
 const struct importer *importer_named(const char *name)

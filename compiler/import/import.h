@@ -20,7 +20,7 @@ struct import {
 struct importer {
     const char *name;
     const char *files; /* as a usage line names them */
-    size_t file_count;
+    size_t file_count; /* 0 for any number; the paths then end with NULL */
     /* Adds keys to the document's root. What is wrong goes to the input's problems. */
     void (*convert)(struct import *import, const char *const *paths);
     /* May change the document once it is known as a network. May be NULL. */

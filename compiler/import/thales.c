@@ -16,7 +16,8 @@ enum {
 #define STREAM_KEYWORD "TSN_Stream"
 
 static const struct shape flow_shape = {
-    "a stream", WORDS("source", "period", "maxFrameSize", "path", "trafficClass"), 4};
+    "a stream", WORDS("source", "period", "maxFrameSize", "path", "trafficClass", "minFrameSize"),
+    4};
 
 struct stream_list {
     struct import *import;
@@ -164,7 +165,9 @@ static void convert_class(struct stream_list *list, const struct record *flow, n
         import_note(list->import, document->place, "classes without a jitter bound",
                     "sent without jitter");
     document_format(document, "priority", "%zu", class);
-    document_format(document, "pcp", "%zu", class);
+    import_note(list->import, document->place, "trafficClass",
+                "made the priority, and no PCP, so that the compiler can choose one that a switch "
+                "chip has free");
 }
 
 static void convert_flow(struct stream_list *list, const char *name, const struct record *flow)
@@ -180,6 +183,9 @@ static void convert_flow(struct stream_list *list, const char *name, const struc
     document_text(document, "talker", talker ? talker : "");
     document_duration(document, "period", period);
     document_format(document, "size", "%u", size);
+    uint32_t least = size;
+    if (record_count(flow, "minFrameSize", 1, LARGEST_FRAME, &least) && least != size)
+        document_format(document, "min_size", "%u", least);
     convert_class(list, flow, period);
     convert_path(list, flow);
     document_end(document);

@@ -158,7 +158,7 @@ static void convert_flow(struct import *import, const char *name, const struct r
 {
     struct document *document = &import->document;
     nanos period;
-    uint32_t size, paths;
+    uint32_t size, members = 1;
     document_begin(document, NULL, VALUE_MAPPING);
     document_text(document, "name", name);
     if (record_words(flow, "sources", nodes))
@@ -172,11 +172,12 @@ static void convert_flow(struct import *import, const char *name, const struct r
     if (record_count(flow, "frame_size_b", 1, LARGEST_FRAME, &size))
         document_format(document, "size", "%u", size);
     convert_bounds(import, flow);
-    convert_route(import, flow, nodes);
-    if (record_count(flow, "redundancy", 0, UINT32_MAX, &paths) && paths > 1)
-        record_problem(flow, "redundancy",
-                       "%u paths are asked for, but Gatewright sends a stream over only one",
-                       paths);
+    if (record_count(flow, "redundancy", 0, UINT32_MAX, &members) && members > 1)
+        document_format(document, "redundancy", "%u", members);
+    if (members <= 1)
+        convert_route(import, flow, nodes);
+    else if (record_value(flow, "route"))
+        import_note(import, flow->value->place, "route", "ignored for a redundant stream");
     document_end(document);
 }
 

@@ -32,6 +32,14 @@ static size_t column_fit(const struct table *sample)
     return sample->rows.count ? sample->rows.items[0].count : 0;
 }
 
+static bool table_has_column(const struct table *table, const char *name)
+{
+    for (size_t i = 0; i < column_fit(table); i++)
+        if (strcasecmp(table_cell(table, 0, i), name) == 0)
+            return true;
+    return false;
+}
+
 /* The header's names as the shape spells them. */
 static bool read_header(struct import *import, const struct table *table, const struct shape *shape,
                         struct value *items)
@@ -44,6 +52,10 @@ static bool read_header(struct import *import, const struct table *table, const 
             if (strcmp(heading_read(*key).name, heading_read(name).name) == 0 &&
                 !*heading_read(name).unit)
                 name = *key;
+        /* tsnkit's older tables number their streams under "id". */
+        if (shape == &task_shape && strcasecmp(name, "id") == 0 &&
+            !table_has_column(table, "stream"))
+            name = "stream";
         items[2 * i] = (struct value){.place = table_place(table, 0), .text = name};
     }
     for (size_t i = 0; i < shape->required; i++) {

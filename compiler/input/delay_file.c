@@ -10,6 +10,10 @@ enum {
     KEPT_DIGITS = 31
 };
 
+enum {
+    FEW_BINS = 8
+};
+
 #define MOST_TOTAL (UINT64_C(1) << 52)
 
 static struct place place_of(const struct delay_rows *rows, size_t index)
@@ -106,7 +110,7 @@ static size_t find_upper_bin(const struct delay_rows *rows, wide total)
 }
 
 /* A last row with weight is a bin without an end. That does no harm beyond the upper bound. */
-static bool close_last_bin(struct delay_rows *rows, size_t upper_bin)
+static bool close_last_bin(struct delay_rows *rows, size_t upper_bin, wide total)
 {
     size_t last = rows->rows.count - 1;
     struct delay_row closing = rows->rows.items[last];
@@ -117,6 +121,14 @@ static bool close_last_bin(struct delay_rows *rows, size_t upper_bin)
                 "the last bin has no upper edge; add a row with that edge and the weight 0");
         return false;
     }
+    /* A histogram's tail is light. These may be numbered or stamped delays, or cumulative shares.
+     */
+    if (last >= FEW_BINS && closing.weight > total / last / 4) {
+        problem(rows->problems, place_of(rows, last),
+                "this does not end like a histogram; if it is one, add a row with the last bin's "
+                "upper edge and the weight 0, and else head the column of delays 'delay'");
+        return false;
+    }
     problem_warning(rows->problems, place_of(rows, last),
                     "the last bin has no upper edge, and is taken to be as wide as the one before");
     closing.delay = nanos_min(2 * closing.delay - rows->rows.items[last - 1].delay,
@@ -124,6 +136,36 @@ static bool close_last_bin(struct delay_rows *rows, size_t upper_bin)
     closing.weight = 0;
     PUSH(rows->rows, closing);
     return true;
+}
+
+static bool bins_are_even(const struct delay_rows *rows)
+{
+    nanos least = LONGEST_DURATION, most = 0;
+    for (const struct delay_row *row = rows->rows.items;
+         row + 1 < rows->rows.items + rows->rows.count; row++) {
+        least = row->weight ? nanos_min(least, row[1].delay - row->delay) : least;
+        most = row->weight ? nanos_max(most, row[1].delay - row->delay) : most;
+    }
+    return most - least <= most / 20 + 1;
+}
+
+static bool weights_suit_heading(const struct delay_rows *rows, wide total, int exponent)
+{
+    double sum = (double)total;
+    for (int i = 0; i < abs(exponent); i++)
+        sum = exponent < 0 ? sum / 10 : sum * 10;
+    bool whole = (sum > 0.95 && sum < 1.05) || (sum > 95 && sum < 105);
+    if (rows->weight_kind == WEIGHTS_SHARES && !whole)
+        problem(rows->problems, place_of(rows, 0),
+                "the shares add up to %g, and not to 1 or 100; give each bin's own, or head the "
+                "column 'weight'",
+                sum);
+    else if (rows->weight_kind == WEIGHTS_DENSITY && !bins_are_even(rows))
+        problem(rows->problems, place_of(rows, 0),
+                "densities are read only for bins of one width; give each bin's 'count'");
+    else
+        return true;
+    return false;
 }
 
 static struct histogram *make_histogram(const struct delay_rows *rows, wide total, size_t first_bin,
@@ -168,7 +210,8 @@ static bool summarise(struct delay_rows *rows, struct arena *arena, struct radio
         return false;
     }
     size_t first_bin = 0, upper_bin = find_upper_bin(rows, total);
-    if (!edges_rise(rows) || !close_last_bin(rows, upper_bin))
+    if (!edges_rise(rows) || !close_last_bin(rows, upper_bin, total) ||
+        !weights_suit_heading(rows, total, exponent))
         return false;
     while (!rows->rows.items[first_bin].weight)
         first_bin++;
@@ -195,6 +238,8 @@ bool delay_file_read(struct input *input, const struct delay_request *request, s
     size_t problems_before = input->problems.list.count + input->problems.repeats;
     if (text[strspn(text, " \t\n")] == '<')
         delay_xml_read(&rows, text);
+    else if (delay_is_ping_log(text))
+        delay_ping_read(&rows, text);
     else
         delay_table_read(&rows, text);
     free(text);

@@ -77,3 +77,17 @@ bool delay_rows_add(struct delay_rows *rows, uint32_t line, const char *delay, c
     /* Without a unit, every other row would say the same. */
     return rows->unit && !problems_overflow(rows->problems);
 }
+
+bool delay_rows_take_unit(struct delay_rows *rows, uint32_t line, const char *what,
+                          const char *text, nanos unit)
+{
+    if (unit && rows->unit && unit != rows->unit) {
+        problem(rows->problems, (struct place){rows->request->path, line},
+                "the %s '%.80s' contradicts %s 'unit: %s'", what, text,
+                rows->request->unit ? "the radio's" : "the file's earlier",
+                strchr(format_duration(rows->unit).text, ' ') + 1);
+        return false;
+    }
+    rows->unit = unit ? unit : rows->unit;
+    return true;
+}

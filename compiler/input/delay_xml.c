@@ -36,6 +36,15 @@ static void begin_element(void *context, const char *name, const char **attribut
         stop(reader, "the elements pass the limit of nesting");
     if (reader->line)
         stop(reader, "a <bin> holds only its weight");
+    for (const char **at = attributes; *at; at += 2) {
+        if (strcmp(*at, "unit") != 0)
+            continue;
+        if (!time_unit(at[1]))
+            stop(reader, "the unit is unknown; use ns, us, ms or s");
+        else if (!delay_rows_take_unit(reader->rows, current_place(reader).line, "attribute", at[1],
+                                       time_unit(at[1])))
+            stop(reader, NULL);
+    }
     if (strcmp(name, "bin") != 0)
         return;
     while (*attributes && strcmp(*attributes, "low") != 0)

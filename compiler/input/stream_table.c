@@ -5,6 +5,7 @@
 #include "compiler/input/limits.h"
 #include "compiler/input/number_style.h"
 #include "compiler/input/reading.h"
+#include "compiler/input/stream_headings.h"
 
 enum {
     MOST_TITLE_ROWS = 50
@@ -38,51 +39,29 @@ struct stream_table {
 
 static enum content content_of(const char *key)
 {
-    static const struct {
-        const char *key;
-        enum content content;
-    } contents[] = {
-        {"period", HOLDS_TIME},       {"max_latency", HOLDS_TIME}, {"max_transit", HOLDS_TIME},
-        {"max_jitter", HOLDS_TIME},   {"size", HOLDS_SIZES},       {"gamma", HOLDS_SHARE},
-        {"reliability", HOLDS_SHARE}, {"frames", HOLDS_COUNT},     {"priority", HOLDS_COUNT},
-        {"vlan", HOLDS_COUNT},        {"pcp", HOLDS_COUNT},
-    };
-    for (size_t i = 0; i < COUNT_OF(contents); i++)
-        if (strcmp(key, contents[i].key) == 0)
-            return contents[i].content;
-    return HOLDS_TEXT;
+    if (word_is_among(WORDS("period", "max_latency", "max_transit", "max_jitter", "earliest_offset",
+                            "latest_offset", "compute"),
+                      key))
+        return HOLDS_TIME;
+    if (word_is_among(WORDS("size", "min_size"), key))
+        return HOLDS_SIZES;
+    if (word_is_among(WORDS("gamma", "reliability"), key))
+        return HOLDS_SHARE;
+    return word_is_among(WORDS("frames", "priority", "vlan", "pcp", "redundancy"), key)
+               ? HOLDS_COUNT
+               : HOLDS_TEXT;
 }
 
-/* `name` is a heading's, so it has no underscores. */
-static const char *key_named(const char *name)
+static struct heading_key key_in_cell(const struct table *table, size_t row, size_t column)
 {
-    for (const char *const *key = stream_shape.keys; *key; key++)
-        if (**key == *name && strcmp(heading_read(*key).name, name) == 0)
-            return *key;
-    return NULL;
+    struct heading heading = heading_read(table_cell(table, row, column));
+    return heading_known_key(&heading);
 }
 
-static bool shortens(const char *name, const char *key)
+static enum content content_of_cell(const struct table *table, size_t row, size_t column)
 {
-    size_t length = strlen(name);
-    bool same_bound =
-        strncmp(key, "max", 3) == 0 &&
-        (strcmp(name, key + 3) == 0 || (strstr(name, "max") && strstr(name, key + 3)));
-    return length >= 4 && (strncmp(key, name, length) == 0 || same_bound);
-}
-
-/* The key that a heading shortens ("latency", "prio") or else misspells, or NULL. */
-static const char *key_near(const char *name)
-{
-    struct nearest nearest = {.typed = name};
-    struct heading keys[STREAM_KEYS];
-    for (size_t i = 0; stream_shape.keys[i]; i++) {
-        keys[i] = heading_read(stream_shape.keys[i]);
-        if (shortens(name, keys[i].name))
-            return stream_shape.keys[i];
-        nearest_offer(&nearest, keys[i].name);
-    }
-    return nearest.name ? key_named(nearest.name) : NULL;
+    const char *key = key_in_cell(table, row, column).key;
+    return key ? content_of(key) : HOLDS_TEXT;
 }
 
 /* The row that names the most keys; those above it are a title. */
@@ -93,7 +72,7 @@ static size_t find_header(const struct table *table, size_t *known)
     for (size_t row = 0; row < table->rows.count && row < MOST_TITLE_ROWS; row++) {
         size_t count = 0;
         for (size_t i = 0; i < table->rows.items[row].count; i++)
-            count += key_named(heading_read(table_cell(table, row, i)).name) != NULL;
+            count += key_in_cell(table, row, i).key != NULL;
         if (count > *known) {
             *known = count;
             header = row;
@@ -124,7 +103,8 @@ static bool unit_suits(const struct column *column)
 {
     const char *unit = column->heading.unit;
     if (column->content == HOLDS_TIME)
-        return !*unit || time_unit(unit);
+        return !*unit || time_unit(unit) ||
+               (strcmp(column->key, "period") == 0 && word_is_among(WORDS("Hz", "kHz"), unit));
     return column->content != HOLDS_SIZES || is_byte_unit(unit);
 }
 
@@ -144,17 +124,49 @@ static bool has_units_row(const struct stream_table *streams)
     for (size_t i = 0;
          streams->header + 1 < table->rows.count && i < table->rows.items[streams->header].count;
          i++)
-        if (strcmp(heading_read(table_cell(table, streams->header, i)).name, "period") == 0)
+        if (content_of_cell(table, streams->header, i) == HOLDS_TIME &&
+            *table_cell(table, streams->header + 1, i))
             return time_unit(heading_of_unit(table_cell(table, streams->header + 1, i)).unit);
     return false;
 }
 
-static bool header_names(const struct stream_table *streams, const char *key)
+static bool header_names(const struct stream_table *streams, const char *key,
+                         enum heading_match least)
 {
     for (size_t i = 0; i < streams->table.rows.items[streams->header].count; i++)
-        if (key_named(heading_read(table_cell(&streams->table, streams->header, i)).name) == key)
+        if (key_in_cell(&streams->table, streams->header, i).key == key &&
+            key_in_cell(&streams->table, streams->header, i).match >= least)
             return true;
     return false;
+}
+
+/* The key whose values the column holds, or NULL if it is not to be read. */
+static const char *choose_key(const struct stream_table *streams, size_t index,
+                              const struct heading *heading)
+{
+    struct problems *problems = streams->reading->problems;
+    struct place place = table_place(&streams->table, streams->header);
+    const char *text = table_cell(&streams->table, streams->header, index);
+    struct heading_key found = heading_likely_key(heading);
+    bool taken = found.key && (column_of(streams, found.key) ||
+                               header_names(streams, found.key, found.match + 1));
+    /* Beside its key, a column such as "id" or "payload" is a remark. A second bound is not. */
+    bool remark = taken && found.match != HEADING_EXACT && strncmp(found.key, "max_", 4) != 0;
+    if (!found.key || remark) {
+        if (*text)
+            problem_warning(problems, place, "the column '%.80s' is unknown, and ignored", text);
+        else if (!column_is_empty(streams, index))
+            problem_warning(problems, place, "column %zu has no heading, and is ignored",
+                            index + 1);
+    } else if (found.match == HEADING_NEAR) {
+        problem(problems, place, "unknown column '%.80s'; did you mean '%s'?", text, found.key);
+    } else if (taken) {
+        problem(problems, place, "the column '%s' is there twice", found.key);
+    } else if (found.match == HEADING_SYNONYM) {
+        problem_warning(problems, place, "the column '%.80s' is read as '%s'", text, found.key);
+    }
+    /* A misspelt column is read too, so that the same run finds the errors in it. */
+    return taken ? NULL : found.key;
 }
 
 static void read_heading(struct stream_table *streams, size_t index)
@@ -167,21 +179,12 @@ static void read_heading(struct stream_table *streams, size_t index)
         memcpy(column.heading.unit,
                heading_of_unit(table_cell(&streams->table, streams->header + 1, index)).unit,
                sizeof column.heading.unit);
-    column.key = key_named(column.heading.name);
-    if (column.key && column_of(streams, column.key)) {
-        problem(problems, place, "the column '%s' is there twice", column.key);
+    if (!(column.key = choose_key(streams, index, &column.heading)))
         return;
-    }
-    if (!column.key && (column.key = key_near(column.heading.name)))
-        problem(problems, place, "unknown column '%.80s'; did you mean '%s'?", text, column.key);
-    else if (!column.key && *text)
-        problem_warning(problems, place, "the column '%.80s' is unknown, and ignored", text);
-    else if (!column.key && !column_is_empty(streams, index))
-        problem_warning(problems, place, "column %zu has no heading, and is ignored", index + 1);
-    /* A misspelt column is read too, so that the same run finds the errors in it. */
-    if (!column.key || column_of(streams, column.key) ||
-        (!key_named(column.heading.name) && header_names(streams, column.key)))
-        return;
+    /* A heading's unit is in lower case. */
+    char *hertz = strstr(column.heading.unit, "hz");
+    if (hertz)
+        *hertz = 'H';
     column.content = content_of(column.key);
     if (!unit_suits(&column))
         problem(problems, place, "the column '%.80s' has the unknown unit '%s'; use %s", text,

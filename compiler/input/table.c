@@ -5,6 +5,7 @@
 #include <string.h>
 #include <strings.h>
 
+#include "compiler/input/number.h"
 #include "compiler/input/text_file.h"
 
 enum {
@@ -177,21 +178,40 @@ struct place table_place(const struct table *table, size_t row)
 /* Where a unit that has no brackets begins, or NULL. */
 static char *find_bare_unit(char *heading)
 {
-    static const char *const units[] = {"ns", "us", "\u00b5s", "\u03bcs", "ms", "s", "bytes", "%"};
     char *word = heading + strlen(heading);
     while (word > heading && !strchr(" _/,\n", word[-1]))
         word--;
-    for (size_t i = 0; word > heading && i < COUNT_OF(units); i++)
-        if (strcasecmp(word, units[i]) == 0)
-            return word;
-    return NULL;
+    bool is_unit = time_unit(word) || strcasecmp(word, "bytes") == 0 ||
+                   strcasecmp(word, "hz") == 0 || strcmp(word, "%") == 0;
+    return word > heading && is_unit ? word : NULL;
+}
+
+/* Makes "delay Us" of "delayUs". `heading` has room for one more letter. */
+static void part_last_word(char *heading)
+{
+    size_t length = strlen(heading), start = length;
+    while (start && islower((unsigned char)heading[start - 1]))
+        start--;
+    if (start < 2 || !isupper((unsigned char)heading[start - 1]) ||
+        !islower((unsigned char)heading[start - 2]) || !time_unit(heading + start - 1))
+        return;
+    memmove(heading + start, heading + start - 1, length - start + 2);
+    heading[start - 1] = ' ';
+}
+
+bool name_mentions(const char *name, const char *const *words)
+{
+    while (*words && !strstr(name, *words))
+        words++;
+    return *words;
 }
 
 struct heading heading_read(const char *text)
 {
     struct heading heading = {"", ""};
     char copy[sizeof heading.name];
-    snprintf(copy, sizeof copy, "%s", text);
+    snprintf(copy, sizeof copy - 1, "%s", text);
+    part_last_word(copy);
     char *bracket = strpbrk(copy, "(["), *unit = bracket ? bracket + 1 : find_bare_unit(copy);
     if (unit) {
         unit[-1] = unit[strcspn(unit, ")]")] = '\0';

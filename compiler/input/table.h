@@ -42,5 +42,7 @@ struct heading {
 };
 
 struct heading heading_read(const char *text);
+/* Whether one of some words, which end with NULL, stands anywhere in a name. */
+bool name_mentions(const char *name, const char *const *words);
 /* Of a cell that holds only a unit, as "ms" or "[ms]". */
 struct heading heading_of_unit(const char *text);

@@ -21,6 +21,7 @@ static void write_heading(struct writer *writer, const struct report *report)
     writer_decimal(writer, "gamma", schedule->gamma, WHOLE_SHARE);
     writer_duration(writer, "cycle_ns", schedule->cycle);
     writer_duration(writer, "guard_ns", report->network->guard);
+    writer_duration(writer, "tick_ns", report->network->tick);
     writer_bool(writer, "optimal", schedule->optimal);
     writer_fraction(writer, "utilisation", utilisation_of(report->network, schedule).mean);
 
@@ -34,15 +35,20 @@ static void write_heading(struct writer *writer, const struct report *report)
     writer_end(writer);
 }
 
-static nanos longest_gap(const Gatewright__Gates *gates)
+static void write_best_effort(struct writer *writer, const Gatewright__Gates *gates)
 {
     struct arena arena = {0};
     struct gate_times open = gate_times_of(gates, BEST_EFFORT_CLASS, &arena);
-    nanos longest = 0;
-    for (size_t i = 0; i < open.count; i++)
-        longest = nanos_max(longest, open.spans[i].end - open.spans[i].begin);
+    nanos gap = 0, closure = open.count ? 0 : gates->cycle_time_ns;
+    for (size_t i = 0; i < open.count; i++) {
+        nanos next =
+            i + 1 < open.count ? open.spans[i + 1].begin : open.spans->begin + gates->cycle_time_ns;
+        gap = nanos_max(gap, open.spans[i].end - open.spans[i].begin);
+        closure = nanos_max(closure, next - open.spans[i].end);
+    }
     arena_free(&arena);
-    return longest;
+    writer_duration(writer, "gap_ns", gap);
+    writer_duration(writer, "closure_ns", closure);
 }
 
 /* As one text of STATES:INTERVAL in hexadecimal, which the page reads only when it shows them. */
@@ -63,7 +69,7 @@ static void write_gates(struct writer *writer, const Gatewright__Gates *gates)
     writer_object(writer, "gates");
     writer_duration(writer, "cycle_ns", gates->cycle_time_ns);
     writer_duration(writer, "base_time_ns", gates->base_time_ns);
-    writer_duration(writer, "gap_ns", longest_gap(gates));
+    write_best_effort(writer, gates);
     writer_integer(writer, "class_count", gates->class_count);
     writer_integer(writer, "length", (int64_t)gates->n_entries);
     write_entries(writer, gates);
@@ -99,7 +105,8 @@ static bool write_node(struct writer *writer, const struct report *report, const
     writer_text(writer, "name", node->name);
     writer_bool(writer, "bridge", node_forwards(node));
     writer_bool(writer, "wireless",
-                node->type == NODE_WIRELESS_BRIDGE || node->type == NODE_WIRELESS_STATION);
+                node->type == NODE_WIRELESS_BRIDGE || node->type == NODE_WIRELESS_STATION ||
+                    node->type == NODE_MOBILE_BRIDGE);
     writer_text(writer, "profile", node->device->profile);
     writer_integer(writer, "max_entries", node->device->max_entries);
     writer_list(writer, "interfaces");
@@ -117,7 +124,7 @@ static void write_port(struct writer *writer, const struct port *port)
     writer_integer(writer, "from", port->from);
     writer_integer(writer, "to", port->to);
     writer_integer(writer, "interface", port->interface);
-    writer_integer(writer, "lane", port->resource);
+    writer_integer(writer, "resource", port->resource);
     writer_text(writer, "radio", port->radio ? port->radio->name : NULL);
     writer_text(writer, "medium", port->medium);
     writer_end(writer);
@@ -136,10 +143,38 @@ static void write_rejections(struct writer *writer, const struct schedule *sched
     free(rejected.streams);
 }
 
+static void write_names(struct writer *writer, const char *key, const char *const *names,
+                        uint32_t count)
+{
+    writer_list(writer, key);
+    for (uint32_t i = 0; i < count; i++)
+        writer_text(writer, NULL, names[i]);
+    writer_end(writer);
+}
+
+static void write_fallbacks(struct writer *writer, const struct schedule *schedule)
+{
+    write_names(writer, "lost_link", schedule->lost_link, schedule->lost_link[0] ? 2 : 0);
+    writer_list(writer, "fallbacks");
+    for (uint32_t i = 0; i < schedule->fallback_count; i++) {
+        const struct fallback_cost *cost = &schedule->fallbacks[i];
+        writer_object(writer, NULL);
+        writer_text(writer, "name", cost->name);
+        write_names(writer, "nodes", cost->nodes, 2);
+        writer_integer(writer, "kept", cost->kept);
+        writer_integer(writer, "rerouted", cost->rerouted);
+        write_names(writer, "moved", cost->moved, cost->moved_count);
+        write_names(writer, "dropped", cost->dropped, cost->dropped_count);
+        writer_end(writer);
+    }
+    writer_end(writer);
+}
+
 bool page_data_write(struct writer *writer, const struct report *report, struct error *error)
 {
     const struct network *network = report->network;
     write_heading(writer, report);
+    write_fallbacks(writer, report->compilation->schedule);
     writer_list(writer, "ports");
     for (uint32_t i = 0; i < network->port_count; i++)
         write_port(writer, &network->ports[i]);

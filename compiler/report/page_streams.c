@@ -3,6 +3,7 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "compiler/model/link.h"
 #include "compiler/radio/probability.h"
 
 enum {
@@ -50,45 +51,20 @@ static bool is_measured(const struct radio_profile *radio)
     return true;
 }
 
-static struct delay_bounds burst_bounds(const struct stream *stream,
-                                        const struct radio_profile *radio)
+static void write_radio(struct page *page, const struct stream *stream, uint32_t port, nanos budget)
 {
-    struct delay_bounds sum = {0};
-    for (uint32_t i = 0; i < stream->frame_count; i++) {
-        struct delay_bounds bounds = radio_bounds(radio, stream->sizes[i]);
-        sum.least += bounds.least;
-        sum.upper += bounds.upper;
-    }
-    return sum;
-}
-
-static void write_radio(struct page *page, const struct stream *stream,
-                        const struct radio_profile *radio, nanos budget)
-{
-    struct delay_bounds sum = burst_bounds(stream, radio);
-    writer_object(page->writer, NULL);
-    writer_duration(page->writer, "first_ns", radio_bounds(radio, stream->sizes[0]).least);
-    writer_duration(page->writer, "least_ns", sum.least);
-    writer_duration(page->writer, "upper_ns", sum.upper);
+    const struct radio_profile *radio = page->network->ports[port].radio;
+    struct crossing first =
+        link_crossing(page->network, &page->network->ports[port], stream->sizes[0]);
+    writer_object(page->writer, "radio");
+    writer_duration(page->writer, "first_ns", first.sending + first.least);
+    writer_duration(page->writer, "least_ns", burst_of(page->network, stream, port, 0).arrived);
+    writer_duration(page->writer, "upper_ns",
+                    burst_of(page->network, stream, port, UNBOUNDED).arrived);
     writer_duration(page->writer, "budget_ns", budget);
     if (stream->frame_count == 1 && is_measured(radio))
         writer_integer(page->writer, "curve", (int64_t)curve_index(page, radio, stream->sizes[0]));
     writer_end(page->writer);
-}
-
-/* When the last frame is at the far end, from the start of the window. */
-static nanos arrival(const struct network *network, const struct stream *stream,
-                     const struct port *port, nanos budget)
-{
-    if (port->radio) {
-        struct delay_bounds sum = burst_bounds(stream, port->radio);
-        return nanos_min(sum.least + budget, sum.upper);
-    }
-    nanos sending = 0;
-    for (uint32_t i = 0; i < stream->frame_count; i++)
-        sending += interface_sending_time(network, port->interface, stream->sizes[i]);
-    return sending + (port->propagation + port->processing) *
-                         (network->wire_occupancy ? 1 : stream->frame_count);
 }
 
 /* Whether each start is `step` after the one that lies `distance` earlier in `earlier`. */
@@ -110,7 +86,7 @@ static void write_starts(struct writer *writer, const struct stream *stream,
         writer_duration(writer, NULL, offset);
         return;
     }
-    bool periodic = follows(hop, hop, 1, stream->period);
+    bool periodic = !stream->period_divisor && follows(hop, hop, 1, stream->period);
     writer_list(writer, NULL);
     for (uint32_t r = 0; r < (periodic ? 1 : hop->start_count); r++)
         writer_duration(writer, NULL, hop->starts[r]);
@@ -128,10 +104,18 @@ static void write_hop(struct page *page, const struct stream *stream,
     writer_integer(writer, NULL, index);
     writer_integer(writer, NULL, hop->traffic_class);
     writer_duration(writer, NULL, hop->window);
-    writer_duration(writer, NULL, arrival(page->network, stream, port, hop->budget));
+    writer_duration(writer, NULL,
+                    burst_of(page->network, stream, index, port->radio ? hop->budget : 0).arrived +
+                        hop->overrun);
     write_starts(writer, stream, first, hop);
-    if (port->radio)
-        write_radio(page, stream, port->radio, hop->budget);
+    if (port->radio || hop->early || stream_members(stream) > 1) {
+        writer_object(writer, NULL);
+        writer_duration(writer, "early_ns", hop->early);
+        writer_integer(writer, "members", stream_members(stream) > 1 ? hop->members : 1);
+        if (port->radio)
+            write_radio(page, stream, index, hop->budget);
+        writer_end(writer);
+    }
     writer_end(writer);
 }
 
@@ -149,7 +133,7 @@ static void write_request(struct writer *writer, const struct stream *stream)
     writer_text(writer, "name", stream->name);
     writer_integer(writer, "talker", stream->talker);
     write_numbers(writer, "listeners", stream->listeners, stream->listener_count);
-    write_numbers(writer, "sizes", stream->sizes, stream->frame_count);
+    write_numbers(writer, "sizes", stream->sizes, stream->frame_count / window_instances(stream));
     writer_duration(writer, "period_ns", stream->period);
     writer_integer(writer, "priority", stream->priority);
     writer_duration_if(writer, "max_latency_ns", stream->max_latency != UNBOUNDED,
@@ -160,7 +144,29 @@ static void write_request(struct writer *writer, const struct stream *stream)
                        stream->max_jitter);
     writer_text(writer, "dst_mac", format_mac(stream->dst_mac).text);
     writer_integer(writer, "vlan", stream->vlan);
-    writer_integer(writer, "pcp", stream->pcp);
+}
+
+/* Only what a stream has, since most have none of these. */
+static void write_options(struct writer *writer, const struct network *network,
+                          const struct stream *stream)
+{
+    if (stream->period_divisor)
+        writer_integer(writer, "instances", stream_instances(network, stream));
+    if (stream->min_size)
+        writer_integer(writer, "min_size", stream->min_size);
+    if (stream->timing != TIMING_SCHEDULED)
+        writer_text(writer, "timing", stream->timing == TIMING_FREE ? "free" : "sporadic");
+    if (stream_members(stream) > 1)
+        writer_integer(writer, "redundancy", stream_members(stream));
+    if (stream->loop)
+        writer_integer(writer, "loop", stream->loop);
+    if (!stream->after_count)
+        return;
+    writer_duration(writer, "compute_ns", stream->compute);
+    writer_list(writer, "after");
+    for (uint32_t i = 0; i < stream->after_count; i++)
+        writer_text(writer, NULL, network->streams[stream->after[i]].name);
+    writer_end(writer);
 }
 
 static void write_stream(struct page *page, const struct stream *stream,
@@ -169,12 +175,14 @@ static void write_stream(struct page *page, const struct stream *stream,
     struct writer *writer = page->writer;
     writer_object(writer, NULL);
     write_request(writer, stream);
+    write_options(writer, page->network, stream);
+    writer_integer(writer, "pcp", scheduled->has_pcp ? scheduled->pcp : stream->pcp);
     writer_bool(writer, "admitted", scheduled->admitted);
     writer_fraction(writer, "success_probability",
                     scheduled->admitted ? scheduled->success_probability : NAN);
     writer_list(writer, "hops");
-    for (uint32_t i = 0; i < scheduled->hop_count; i++)
-        write_hop(page, stream, scheduled->hops, &scheduled->hops[i]);
+    for (uint32_t i = 0; i < scheduled->distinct_count; i++)
+        write_hop(page, stream, scheduled->distinct_hops, &scheduled->distinct_hops[i]);
     writer_end(writer);
     writer_end(writer);
 }

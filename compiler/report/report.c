@@ -72,6 +72,8 @@ static bool print_page(FILE *file, const struct report *report, struct error *er
     print_list(file, report->results->sweep);
     rest = print_until(file, rest, "{{verifications}}");
     print_list(file, report->results->verifications);
+    rest = print_until(file, rest, "{{diagnosis}}");
+    print_list(file, report->results->diagnosis);
     rest = print_until(file, rest, "{{script}}");
     fputs((const char *)script, file);
     fputs(rest, file);

@@ -7,10 +7,12 @@
 struct results {
     json_t *sweep;         /* the list of points */
     json_t *verifications; /* a list with an object for each file */
+    json_t *diagnosis;     /* a list of one */
 };
 
 static inline void results_free(struct results *results)
 {
     json_decref(results->sweep);
     json_decref(results->verifications);
+    json_decref(results->diagnosis);
 }

@@ -152,3 +152,40 @@ void results_read_verification(struct input *input, const char *path,
     }
     json_decref(root);
 }
+
+static bool is_finding(const json_t *finding)
+{
+    static const struct member streams = {"streams", is_text, true};
+    return is_text(json_object_get(finding, "kind")) &&
+           is_text(json_object_get(finding, "finding")) &&
+           is_text(json_object_get(finding, "fix")) &&
+           member_is_valid(&streams, json_object_get(finding, "streams"));
+}
+
+static bool check_diagnosis(const json_t *root, const struct schedule *schedule,
+                            struct error *error)
+{
+    static const struct member findings = {"findings", is_finding, true};
+    if (!member_is_valid(&findings, json_object_get(root, "findings")) ||
+        !is_count(json_object_get(root, "admitted")) ||
+        !is_count(json_object_get(root, "arriving")))
+        return fail(error, STATUS_BAD_INPUT, "this is not as 'diagnose --json' prints it");
+    const json_t *compilation = json_object_get(root, "compilation");
+    return agrees(compilation, schedule->compilation) ||
+           fail(error, STATUS_BAD_INPUT, "it is a diagnosis against compilation %s, not %s",
+                json_string_value(compilation), schedule->compilation);
+}
+
+void results_read_diagnosis(struct input *input, const char *path, const struct schedule *schedule,
+                            struct results *results)
+{
+    json_t *root = read_json(input, path);
+    struct error error;
+    if (root && check_diagnosis(root, schedule, &error)) {
+        json_object_del(root, "streams");
+        results->diagnosis = json_pack("[O]", root);
+    } else if (root) {
+        problem_from(&input->problems, (struct place){path, 0}, &error);
+    }
+    json_decref(root);
+}

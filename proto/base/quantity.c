@@ -3,6 +3,7 @@
 #include <inttypes.h>
 #include <stdio.h>
 #include <string.h>
+#include <strings.h>
 
 #include "proto/base/memory.h"
 
@@ -17,6 +18,7 @@ struct measure {
     size_t unit_count;
     const char *unit_names;
     int64_t most;
+    const char *(*respell)(const char *name); /* gives the name of a unit as it stands in `units` */
 };
 
 static const struct unit time_units[] = {
@@ -25,12 +27,49 @@ static const struct unit time_units[] = {
 };
 static const struct unit rate_units[] = {{"kbps", 1000}, {"Mbps", 1000000}, {"Gbps", 1000000000}};
 
+static bool is_one_of(const char *word, const char *words)
+{
+    for (size_t length; *words; words += length + (words[length] == ' ')) {
+        length = strcspn(words, " ");
+        if (strlen(word) == length && strncasecmp(word, words, length) == 0)
+            return true;
+    }
+    return false;
+}
+
+static const char *respell_time(const char *name)
+{
+    static const struct {
+        char prefix[6], unit[3];
+    } prefixes[] = {{"", "s"},       {"m", "ms"},      {"milli", "ms"},
+                    {"u", "us"},     {"\u00b5", "us"}, {"\u03bc", "us"},
+                    {"micro", "us"}, {"n", "ns"},      {"nano", "ns"}};
+    for (size_t i = 0; i < COUNT_OF(prefixes); i++) {
+        size_t length = strlen(prefixes[i].prefix);
+        if (strncasecmp(name, prefixes[i].prefix, length) == 0 &&
+            is_one_of(name + length, "s sec secs second seconds"))
+            return prefixes[i].unit;
+    }
+    return name;
+}
+
+/* Not MB/s or MBps, which are bytes, nor mbps, which is bytes to tc. */
+static const char *respell_rate(const char *name)
+{
+    bool bits = *name && (is_one_of(name + 1, "bit bits bit/s bits/s bit/sec bits/sec bitps") ||
+                          strcmp(name + 1, "b/s") == 0 || strcmp(name, "Kbps") == 0);
+    for (size_t i = 0; bits && i < COUNT_OF(rate_units); i++)
+        if (strncasecmp(name, rate_units[i].name, 1) == 0)
+            return rate_units[i].name;
+    return name;
+}
+
 static const struct measure durations = {time_units, COUNT_OF(time_units) - 2, "ns, us, ms or s",
-                                         LONGEST_DURATION};
+                                         LONGEST_DURATION, respell_time};
 static const struct measure timeouts = {time_units, COUNT_OF(time_units), "ns, us, ms, s, min or h",
-                                        SECOND * 3600 * 24 * 365};
+                                        SECOND * 3600 * 24 * 365, respell_time};
 static const struct measure rates = {rate_units, COUNT_OF(rate_units), "kbps, Mbps or Gbps",
-                                     FASTEST_RATE};
+                                     FASTEST_RATE, respell_rate};
 
 static bool too_fine(const char *text, int64_t scale, struct error *error)
 {
@@ -100,6 +139,14 @@ static struct formatted format_measure(int64_t value, const struct measure *meas
     return result;
 }
 
+static bool is_unit_of(const char *name, const struct measure *measure)
+{
+    for (size_t i = 0; i < measure->unit_count; i++)
+        if (strcmp(name, measure->units[i].name) == 0)
+            return true;
+    return false;
+}
+
 static bool parse_measure(const char *text, const struct measure *measure, int64_t *value,
                           struct error *error)
 {
@@ -113,6 +160,9 @@ static bool parse_measure(const char *text, const struct measure *measure, int64
             return true;
         return fail(error, STATUS_BAD_INPUT, "'%s' needs a unit: %s", text, measure->unit_names);
     }
+    /* Most units are spelt as we do, and a large table has many. */
+    if (!is_unit_of(name, measure))
+        name = measure->respell(name);
     for (size_t i = 0; i < measure->unit_count; i++) {
         if (strcmp(name, measure->units[i].name) != 0)
             continue;

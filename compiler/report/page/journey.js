@@ -1,9 +1,9 @@
 // The chosen stream: its way across its hops, or why it has none.
 import { action, badge, byId, facts, fill, html, table } from "./dom.js";
 import { count, exactTime, percent, roughTime } from "./format.js";
-import { journeyChart, longestHold } from "./journey_chart.js";
-import { hopStart, worstTimes } from "./model.js";
-import { frameSizes, namesOf, statusBadge } from "./streams.js";
+import { journeyChart } from "./journey_chart.js";
+import { hopStart, longestHold, periodStart, worstTimes } from "./model.js";
+import { frameSizes, namesOf, periodText, statusBadge } from "./streams.js";
 
 function againstBound(value, bound) {
   if (value === null) return bound === null ? null : `at most ${roughTime(bound)}`;
@@ -15,7 +15,10 @@ function streamFacts(stream) {
   return facts([
     ["From", stream.talker.name],
     ["To", namesOf(stream.listeners)],
-    ["Sends", `${frameSizes(stream)} every ${exactTime(stream.period_ns)}`],
+    ["Sends", `${frameSizes(stream)} every ${periodText(stream)}`],
+    ["Timing", stream.timing ?? null],
+    ["Members", stream.redundancy ? count(stream.redundancy) : null],
+    ["After", stream.after ? `${stream.after.join(", ")} + ${exactTime(stream.compute_ns)}` : null],
     ["Priority", String(stream.priority)],
     ["Latency", againstBound(worst.latency_ns, stream.max_latency_ns)],
     ["Transit", againstBound(worst.transit_ns, stream.max_transit_ns)],
@@ -53,6 +56,8 @@ function rejectionView({ reason, advice, proven, remedies, blockers }, model, se
   );
 }
 
+const membersOf = (hop) => [1, 2, 3, 4].filter((n) => (hop.members >> (n - 1)) & 1).join(", ");
+
 function hopTable(selection) {
   const { stream, instance } = selection;
   const time = (title, value) => ({ title, numeric: true, cell: (hop) => exactTime(value(hop)) });
@@ -61,9 +66,11 @@ function hopTable(selection) {
   return table(
     [
       { title: "Hop", cell: (hop) => action(hop.port.name, zoomTo(hop)) },
+      ...(stream.redundancy ? [{ title: "Member", cell: membersOf }] : []),
       { title: "Class", numeric: true, cell: (hop) => count(hop.class) },
-      time("Start", (hop) => hopStart(hop, instance) - instance * stream.period_ns),
+      time("Start", (hop) => hopStart(hop, instance) - periodStart(stream, instance)),
       time("Window", (hop) => hop.window_ns),
+      ...(stream.hops.some((hop) => hop.early_ns) ? [time("Early", (hop) => hop.early_ns)] : []),
       ...(stream.crossesRadio ? [time("Budget", (hop) => hop.radio?.budget_ns ?? null)] : []),
       ...(stream.isHeld ? [time("Longest hold", (hop) => longestHold(hop, instance) || null)] : []),
     ],

@@ -2,22 +2,17 @@
 import { classColour } from "./colours.js";
 import { svg } from "./dom.js";
 import { exactTime, roughTime, ticks } from "./format.js";
-import { hopStart, largest } from "./model.js";
+import { hopStart, largest, longestHold, periodStart, smallest } from "./model.js";
 
 const JOURNEY_HEAD = 30;
 const JOURNEY_ROW = 36;
 const BAR_HEIGHT = 16;
 
-// How long a frame that crossed a radio at its quickest waits for this hop's gate.
-export function longestHold(hop, instance) {
-  if (!hop.feeder?.radio) return 0;
-  return hopStart(hop, instance) - hopStart(hop.feeder, instance) - hop.feeder.radio.first_ns;
-}
-
 // The bound that comes first, as a time in the cycle.
 function deadlineOf(stream, instance) {
+  if (stream.timing) return null;
   const bounds = [
-    [stream.max_latency_ns, instance * stream.period_ns, "latency bound"],
+    [stream.max_latency_ns, periodStart(stream, instance), "latency bound"],
     [stream.max_transit_ns, hopStart(stream.hops[0], instance), "transit bound"],
   ];
   return bounds
@@ -85,7 +80,10 @@ function radioMarks(xOf, start, { least_ns, budget_ns, upper_ns, curve }, model)
 function hopMarks(xOf, hop, instance, model) {
   const start = hopStart(hop, instance);
   const hold = longestHold(hop, instance);
-  const marks = [hold > 0 && bar(xOf, start - hold, hold, "hold", "held up to")];
+  const marks = [
+    hold > 0 && bar(xOf, start - hold, hold, "hold", "held up to"),
+    hop.early_ns > 0 && bar(xOf, start - hop.early_ns, hop.early_ns, "early", "early by up to"),
+  ];
   if (hop.radio) return [marks, radioMarks(xOf, start, hop.radio, model)];
   return [
     marks,
@@ -96,8 +94,8 @@ function hopMarks(xOf, hop, instance, model) {
 
 // Times on the axis count from the start of the instance's period.
 export function journeyChart(model, stream, instance, width) {
-  const origin = instance * stream.period_ns;
-  const from = hopStart(stream.hops[0], instance);
+  const origin = periodStart(stream, instance);
+  const from = smallest(stream.hops.map((hop) => hopStart(hop, instance) - hop.early_ns));
   let to = largest(
     stream.hops.map(
       (hop) =>
@@ -121,11 +119,11 @@ export function journeyChart(model, stream, instance, width) {
       xOf(origin + time) < width - 60 &&
         svg("text", { x: xOf(origin + time) + 5, y: 15 }, exactTime(time)),
     ]),
-    stream.hops
-      .filter((hop) => hop.feeder)
-      .map((hop) =>
-        upright("handover", hopStart(hop, instance), rowMiddle(hop.feeder), rowMiddle(hop)),
+    stream.hops.map((hop) =>
+      hop.feeders.map((feeder) =>
+        upright("handover", hopStart(hop, instance), rowMiddle(feeder), rowMiddle(hop)),
       ),
+    ),
     stream.hops.map((hop) =>
       svg(
         "g",

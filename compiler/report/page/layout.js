@@ -8,6 +8,8 @@ const STRESS_ROUNDS = 40;
 const PARTING_ROUNDS = 25;
 const ELBOW_ROOM = 0.9;
 const WIDENING = 1.45; // screens are wider than they are high
+const PANEL_SHAPE = 2; // its width by its height
+const ROW_GAP = 1.7;
 
 // The nodes in the order in which a search from `source` meets them, with their distances.
 function explore(neighbours, source, most = Infinity) {
@@ -153,6 +155,23 @@ function part(xs, ys) {
   }
 }
 
+// A daisy chain would be a thin line across an empty panel, so it is laid in rows, to and fro.
+function fold(xs, ys) {
+  const [left, top] = [xs, ys].map((values) => values.reduce((a, b) => Math.min(a, b)));
+  const length = xs.reduce((a, b) => Math.max(a, b)) - left + WIDENING;
+  const rowHeight = ys.reduce((a, b) => Math.max(a, b)) - top + ROW_GAP;
+  const rows = Math.round(Math.sqrt(length / (rowHeight * PANEL_SHAPE)));
+  if (rows < 2) return;
+  const steps = Math.round(length / WIDENING);
+  const width = (Math.ceil(steps / rows) * length) / steps;
+  xs.forEach((x, node) => {
+    const along = x - left + WIDENING / 2;
+    const row = Math.floor(along / width);
+    xs[node] = row % 2 ? width - (along % width) : along % width;
+    ys[node] += row * rowHeight;
+  });
+}
+
 // Shares the leaves out among the angles between a hub's other links, widest first.
 function fanOut(hub, leaves, others, reach) {
   const angles = others
@@ -195,6 +214,7 @@ export function layOut(nodes) {
   level(xs, ys);
   const wide = xs.map((x) => x * WIDENING);
   part(wide, ys);
+  fold(wide, ys);
   hubs.forEach((hub, index) => Object.assign(hub, { x: wide[index], y: ys[index] }));
   const reach = Math.max(0.34, hubs.length ** -0.3);
   hubs.forEach((hub, index) => fanOut(hub, linked(hub).filter(isLeaf), innerLinks[index], reach));

@@ -1,6 +1,9 @@
 // Reads the embedded data and starts the views.
+import { showDiagnosis } from "./diagnosis.js";
 import { byId } from "./dom.js";
+import { showFallbacks } from "./fallbacks.js";
 import { showJourney } from "./journey.js";
+import { showLoops } from "./loops.js";
 import { linkModel } from "./model.js";
 import { showPorts } from "./ports.js";
 import { Selection } from "./selection.js";
@@ -16,6 +19,8 @@ function main() {
   const model = linkModel(embedded("data"));
   model.sweep = embedded("sweep-data");
   model.verifications = embedded("verification-data");
+  [model.diagnosis = null] = embedded("diagnosis-data");
+  model.findings = model.diagnosis?.findings ?? [];
   const selection = new Selection();
   showSummary(model);
   new Topology(model, selection);
@@ -23,6 +28,9 @@ function main() {
   new Timeline(model, selection);
   showJourney(model, selection);
   showStreams(model, selection);
+  showDiagnosis(model, selection);
+  showLoops(model, selection);
+  showFallbacks(model, selection);
   showSweep(model);
   showVerification(model, selection);
   selection.restore(model);

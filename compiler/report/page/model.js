@@ -12,11 +12,21 @@ export function smallest(values) {
   return values.reduce((least, value) => Math.min(least, value), Infinity);
 }
 
+// A rate's period is no whole number of nanoseconds, so it is a share of the cycle.
+export function periodStart(stream, instance) {
+  return instance * stream.period_ns + Math.floor((instance * stream.rest_ns) / stream.instances);
+}
+
 // When an instance's window begins, from the start of the cycle; not wrapped.
 export function hopStart(hop, instance) {
   if (!hop.starts_ns) return hopStart(hop.stream.hops[0], instance) + hop.offset_ns;
   const place = instance % hop.starts_ns.length;
   return hop.starts_ns[place] + (instance - place) * hop.stream.period_ns;
+}
+
+// When the last of an instance's frames, of any member, has reached the last listener.
+export function arrivalOf(stream, instance) {
+  return largest(stream.hops.map((hop) => hopStart(hop, instance) + hop.arrival_ns));
 }
 
 // When a class's gate is open within one cycle of the list, which begins at its base time.
@@ -54,41 +64,61 @@ function linkPorts(data) {
     port.name = `${port.from.name}/${port.interface.name} → ${port.to.name}`;
     port.hops = [];
     port.from.ports.push(port);
-    // Radio links that share a medium share a lane, and so their load.
-    port.lane = port.lane === index ? { hops: [], load: 0 } : data.ports[port.lane].lane;
+    // Radio links that share a medium share a resource, and so their load.
+    port.resource = port.resource === index ? { hops: [], load: 0 } : data.ports[port.resource].resource;
   });
 }
 
 // Over all instances. Latency counts from the start of the period, transit from the first bit.
-export function worstTimes({ admitted, hops, period_ns }) {
+// An unscheduled talker may just miss a window, and then both count from that one's start.
+export function worstTimes(stream) {
+  const { admitted, hops } = stream;
   if (!admitted) return { latency_ns: null, transit_ns: null, jitter_ns: null };
   const distinct = largest(hops.map((hop) => hop.starts_ns?.length ?? 1));
   const each = (value) => Array.from({ length: distinct }, (_, instance) => value(instance));
-  const offsets = each((instance) => hopStart(hops[0], instance) - instance * period_ns);
-  const arrivals = each(
-    (instance) =>
-      largest(hops.map((hop) => hopStart(hop, instance) + hop.arrival_ns)) - instance * period_ns,
-  );
+  const sent = (instance) => hopStart(hops[0], instance);
+  if (stream.timing) {
+    const before = (instance) =>
+      instance ? sent(instance - 1) : sent(stream.instances - 1) - periodStart(stream, stream.instances);
+    const worst = largest(each((instance) => arrivalOf(stream, instance) - before(instance)));
+    return { latency_ns: worst, transit_ns: worst, jitter_ns: null };
+  }
+  const offsets = each((instance) => sent(instance) - periodStart(stream, instance));
   return {
-    latency_ns: largest(arrivals),
-    transit_ns: largest(each((instance) => arrivals[instance] - offsets[instance])),
+    latency_ns: largest(each((i) => arrivalOf(stream, i) - periodStart(stream, i))),
+    transit_ns: largest(each((i) => arrivalOf(stream, i) - sent(i))),
     jitter_ns: largest(offsets) - smallest(offsets),
   };
+}
+
+// How long the quickest frame waits for this hop: behind a radio, or for other streams.
+export function longestHold(hop, instance) {
+  const waits = hop.feeders.map((feeder) => {
+    const reached = hopStart(feeder, instance) + (feeder.radio?.first_ns ?? feeder.arrival_ns);
+    const wait = hopStart(hop, instance) - reached;
+    return feeder.radio || (!hop.early_ns && wait >= hop.stream.tick_ns) ? wait : 0;
+  });
+  return Math.max(0, ...waits);
 }
 
 function linkStream(data, stream) {
   stream.talker = data.nodes[stream.talker];
   stream.listeners = stream.listeners.map((index) => data.nodes[index]);
-  stream.instances = data.cycle_ns / stream.period_ns;
-  const hopInto = new Map();
-  stream.hops = stream.hops.map(([index, trafficClass, window_ns, arrival_ns, timing, radio]) => {
+  stream.instances ??= data.cycle_ns / stream.period_ns;
+  stream.rest_ns = data.cycle_ns - stream.instances * stream.period_ns;
+  stream.tick_ns = data.tick_ns;
+  const earlier = [];
+  stream.hops = stream.hops.map(([index, trafficClass, window_ns, arrival_ns, timing, rest]) => {
+    const { radio, early_ns = 0, members = 1 } = rest ?? {};
     const port = data.ports[index];
     const [starts_ns, offset_ns] = Array.isArray(timing) ? [timing, 0] : [null, timing];
-    const feeder = hopInto.get(port.from) ?? null;
+    const feeders = earlier.filter((hop) => hop.port.to === port.from && hop.members & members);
     const hop = {
       stream,
       port,
-      feeder,
+      feeders,
+      members,
+      early_ns,
       class: trafficClass || null,
       radio,
       window_ns,
@@ -96,14 +126,14 @@ function linkStream(data, stream) {
       starts_ns,
       offset_ns,
     };
-    hopInto.set(port.to, hop);
+    earlier.push(hop);
     port.hops.push(hop);
-    port.lane.hops.push(hop);
-    port.lane.load += window_ns / stream.period_ns;
+    port.resource.hops.push(hop);
+    port.resource.load += window_ns / stream.period_ns;
     return hop;
   });
   stream.crossesRadio = stream.hops.some((hop) => hop.radio);
-  stream.isHeld = stream.hops.some((hop) => hop.feeder?.radio);
+  stream.isHeld = stream.hops.some((hop) => longestHold(hop, 0) > 0 || hop.feeders[0]?.radio);
 }
 
 export function linkModel(data) {
@@ -117,6 +147,6 @@ export function linkModel(data) {
   for (const each of data.rejected.streams) data.streamNamed.get(each.name).rejection = each;
   data.busiestPorts = data.ports
     .filter((port) => port.hops.length)
-    .sort((a, b) => b.lane.load - a.lane.load);
+    .sort((a, b) => b.resource.load - a.resource.load);
   return data;
 }

@@ -15,10 +15,10 @@ const PORT_COLUMNS = [
   {
     title: "Load",
     numeric: true,
-    key: (port) => port.lane.load,
-    cell: ({ lane }) => [
-      `${(100 * lane.load).toFixed(1)}%`,
-      meter(lane.load, loadColour(lane.load)),
+    key: (port) => port.resource.load,
+    cell: ({ resource }) => [
+      `${(100 * resource.load).toFixed(1)}%`,
+      meter(resource.load, loadColour(resource.load)),
     ],
   },
 ];

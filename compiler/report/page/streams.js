@@ -6,9 +6,15 @@ import { worstTimes } from "./model.js";
 
 export const namesOf = (nodes) => nodes.map((node) => node.name).join(", ");
 
-export function frameSizes({ sizes }) {
+export function frameSizes({ sizes, min_size }) {
   if (sizes.some((size) => size !== sizes[0])) return `${sizes.join(" + ")}\u00a0B`;
-  return `${sizes.length > 1 ? `${sizes.length} × ` : ""}${sizes[0]}\u00a0B`;
+  const range = min_size ? `${min_size} to ${sizes[0]}` : sizes[0];
+  return `${sizes.length > 1 ? `${sizes.length} × ` : ""}${range}\u00a0B`;
+}
+
+export function periodText({ period_ns, rest_ns, instances }) {
+  if (!rest_ns) return exactTime(period_ns);
+  return `1/${Number((1e9 / (period_ns + rest_ns / instances)).toPrecision(9))}\u00a0s`;
 }
 
 export function statusBadge(stream) {
@@ -30,9 +36,9 @@ const REQUEST_COLUMNS = [
   textColumn("Talker", (stream) => stream.talker.name),
   textColumn("Listeners", (stream) => namesOf(stream.listeners)),
   numberColumn("Priority", (stream) => stream.priority, String),
-  numberColumn("Period", (stream) => stream.period_ns, exactTime),
+  { title: "Period", numeric: true, key: (stream) => stream.period_ns, cell: periodText },
   {
-    title: "Frames",
+    title: "Size",
     numeric: true,
     cell: frameSizes,
     key: (stream) => stream.sizes.reduce((sum, size) => sum + size),

@@ -56,7 +56,7 @@ function utilisationTile({ utilisation, busiestPorts }) {
     "Port utilisation",
     figure(percent(utilisation)),
     busiestPorts.length > 0 &&
-      remark(`mean; the busiest port has ${percent(busiestPorts[0].lane.load)}`),
+      remark(`mean; the busiest port has ${percent(busiestPorts[0].resource.load)}`),
   );
 }
 
@@ -86,6 +86,7 @@ function gateTile(gated) {
         `of ${counted(gated.length, "list")}; `,
         `at most ${largest(gated.map(({ gates }) => gates.class_count))} queues`,
       ),
+      remark(`best effort is shut for up to ${roughTime(largest(gated.map(({ gates }) => gates.closure_ns)))}`),
     )
   );
 }
@@ -102,6 +103,20 @@ function verificationTile({ verifications }) {
         passed < verifications.length ? "bad" : "good",
       ),
       remark(`${counted(frames, "frame")} judged`),
+    )
+  );
+}
+
+function diagnosisTile({ diagnosis }) {
+  return (
+    diagnosis !== null &&
+    tile(
+      "Streams arriving",
+      figure(
+        `${count(diagnosis.arriving)} of ${count(diagnosis.admitted)}`,
+        { ok: "good", faulty: "bad" }[diagnosis.verdict] ?? "warn",
+      ),
+      remark(counted(diagnosis.findings.length, "finding")),
     )
   );
 }
@@ -143,6 +158,7 @@ export function showSummary(model) {
       ["Guard", exactTime(model.guard_ns)],
       ["Method", model.method],
       ["Revision", model.revision],
+      ["Fallback without", model.lost_link.join(" – ") || null],
     ]),
   );
   fill(
@@ -160,6 +176,7 @@ export function showSummary(model) {
     probabilityTile(model),
     gateTile(gated),
     verificationTile(model),
+    diagnosisTile(model),
     starvationNotice(gated),
   );
 }

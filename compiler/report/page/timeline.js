@@ -11,11 +11,12 @@ const WINDOW_ROW = 38;
 const GATE_ROW = 22;
 const OVERVIEW_HEIGHT = 34;
 const SHORTEST_SPAN = 100;
+const NARROWEST_BAR = 4; // pixels, so that a short window can be seen and clicked
 
 // Each row has spans by rising start, which repeat every `cycle`.
 function rowsOf(port, cycle) {
   const rows = [
-    { title: "Windows", height: WINDOW_ROW, cycle, spans: windowsOf(port.lane.hops, cycle) },
+    { title: "Windows", height: WINDOW_ROW, cycle, spans: windowsOf(port.resource.hops, cycle) },
   ];
   const { gates } = port.interface;
   for (let trafficClass = (gates?.class_count ?? 0) - 1; trafficClass >= 0; trafficClass--) {
@@ -48,11 +49,12 @@ function portFacts(port) {
   return facts([
     [port.radio ? "Radio" : "Rate", port.radio ?? rate(port.interface.rate_bps)],
     ["Shared medium", port.medium],
-    ["Load", percent(port.lane.load)],
+    ["Load", percent(port.resource.load)],
     ["Streams", count(port.hops.length)],
     ["Gate entries", gates ? `${count(gates.length)} of ${count(max_entries)}` : "none"],
     ["List repeats every", gates && exactTime(gates.cycle_ns)],
     ["Longest best-effort gap", gates && roughTime(gates.gap_ns)],
+    ["Longest best-effort closure", gates && roughTime(gates.closure_ns)],
     ["Device", profile],
   ]);
 }
@@ -139,7 +141,7 @@ export class Timeline {
     const time = this.#timeAt(x);
     let found = null;
     if (row) {
-      visitSpans(row, this.#timeAt(x - 2), this.#timeAt(x + 2), (span, start, end) => {
+      visitSpans(row, this.#timeAt(x - NARROWEST_BAR), this.#timeAt(x + 2), (span, start, end) => {
         if (!found || start <= time) found = { ...span, start, end };
       });
     }
@@ -155,6 +157,7 @@ export class Timeline {
         when,
         hop.port.name,
         `instance ${instance + 1} of ${hop.stream.instances}, class ${count(hop.class)}`,
+        ...(hop.early_ns ? [`may leave up to ${exactTime(hop.early_ns)} earlier`] : []),
       ],
       choose: () => this.#selection.show({ stream: hop.stream, instance }),
     };
@@ -195,13 +198,15 @@ export class Timeline {
     visitSpans(row, this.#from, this.#from + this.#span, ({ hop }, start, end) => {
       const left = Math.max(GUTTER - 2, xOf(start));
       const size = Math.min(width + 2, xOf(end)) - left;
-      if (hop && hop.stream === this.#selection.stream) chosen.push([left, Math.max(2, size)]);
+      if (hop && hop.stream === this.#selection.stream) chosen.push([left, Math.max(NARROWEST_BAR, size)]);
       if (left + size < drawnTo + 0.25) return;
       drawnTo = left + size;
       // Other ports' windows on a shared medium are grey, as best effort is.
       const own = hop ? hop.port === this.#selection.port && (hop.class ?? 1) : row.trafficClass;
       context.fillStyle = own ? classColour(own) : idle;
-      context.fillRect(left, top, Math.max(0.75, size - (hop && size > 4 ? 1 : 0)), height);
+      // Best effort's gaps keep their true width, or they would hide its closures.
+      const least = row.trafficClass === 0 ? 0.75 : NARROWEST_BAR;
+      context.fillRect(left, top, Math.max(least, size - (hop ? 1 : 0)), height);
       if (hop && size > 16 && context.measureText(hop.stream.name).width < size - 10) {
         context.fillStyle = own ? "#fff" : ink;
         context.fillText(hop.stream.name, left + 6, top + height / 2 + 1);
@@ -219,7 +224,7 @@ export class Timeline {
     context.fillStyle = themeColour("idle");
     visitSpans(this.#rows[0], 0, this.#cycle, (_, start, end) => {
       const left = Math.max(0, start);
-      context.fillRect(GUTTER + left * scale, top + 4, (end - left) * scale, height - 8);
+      context.fillRect(GUTTER + left * scale, top + 4, Math.max(1, (end - left) * scale), height - 8);
     });
     Object.assign(context, { strokeStyle: themeColour("accent"), lineWidth: 1.5 });
     context.strokeRect(

@@ -1,5 +1,6 @@
 // The map of the network. Each half of a link is the port that sends from its end.
 import { loadColour, loadGradient, themeColour } from "./colours.js";
+import { topologyMarks } from "./diagnosis.js";
 import { byId } from "./dom.js";
 import { counted, percent, rate } from "./format.js";
 import { layOut } from "./layout.js";
@@ -12,6 +13,9 @@ const CROWD = 120; // nodes in view
 // In pixels for a link.
 const CLOSEST_SCALE = 900;
 const LEGIBLE_SCALE = 40;
+// In pixels.
+const PARALLEL_GAP = 9;
+const MARK_RADIUS = 9;
 
 function distanceToSegment(x, y, from, to) {
   const dx = to.x - from.x,
@@ -50,6 +54,17 @@ function freeDirections(node) {
   ].sort((a, b) => crowding(a) - crowding(b));
 }
 
+// Several links between two nodes run side by side.
+function besideParallels(port, from, to) {
+  port.parallels ??= port.from.ports.filter((other) => other.to === port.to);
+  if (port.parallels.length === 1) return [from, to];
+  const place = port.parallels.indexOf(port) - (port.parallels.length - 1) / 2;
+  const side = Math.sign(port.to.index - port.from.index) * place * PARALLEL_GAP;
+  const length = Math.hypot(to.x - from.x, to.y - from.y) || 1;
+  const [dx, dy] = [((from.y - to.y) * side) / length, ((to.x - from.x) * side) / length];
+  return [from, to].map(({ x, y }) => ({ x: x + dx, y: y + dy }));
+}
+
 function strokeSegment(context, [from, to], colour, width, dashes = []) {
   Object.assign(context, { strokeStyle: colour, lineWidth: width });
   context.setLineDash(dashes);
@@ -65,6 +80,7 @@ export class Topology {
   #bounds;
   #camera = { x: 0, y: 0, zoom: 1 };
   #surface;
+  #marks;
   #showsRoute = false;
 
   constructor(model, selection) {
@@ -72,6 +88,7 @@ export class Topology {
     this.#selection = selection;
     byId("topology").classList.toggle("large", model.nodes.length > FEW_NODES);
     layOut(model.nodes);
+    this.#marks = topologyMarks(model);
     const range = (axis) => {
       const values = model.nodes.map((node) => node[axis]);
       const [low, high] = [smallest(values), largest(values)];
@@ -128,17 +145,26 @@ export class Topology {
       x: clientWidth / 2 + (node.x - this.#camera.x) * scale,
       y: clientHeight / 2 + (node.y - this.#camera.y) * scale,
     }));
-    const link = (port) => [places[port.from.index], places[port.to.index]];
+    const link = (port) => besideParallels(port, places[port.from.index], places[port.to.index]);
     const half = (port) => {
       const [from, to] = link(port);
       return [from, { x: (from.x + to.x) / 2, y: (from.y + to.y) / 2 }];
     };
     const radius = (node) => Math.min(9, scale / 12) * (node.bridge ? 1 : 0.6);
-    return { scale, places, link, half, radius };
+    const marks = [];
+    for (const mark of this.#marks) {
+      const at = mark.port ? half(mark.port)[1] : places[mark.node.index];
+      const before = marks.filter((other) => other.at.x === at.x && other.at.y === at.y).length;
+      const aside = mark.port ? 0 : 1.5 * MARK_RADIUS;
+      marks.push({ ...mark, at, x: at.x + aside + 2 * MARK_RADIUS * before, y: at.y - aside });
+    }
+    return { scale, places, link, half, radius, marks };
   }
 
   pick(x, y) {
-    const { places, half, radius } = this.#projection();
+    const { places, half, radius, marks } = this.#projection();
+    const mark = nearest(marks, (each) => Math.hypot(each.x - x, each.y - y), MARK_RADIUS);
+    if (mark) return { lines: [`${mark.label}: ${(mark.port ?? mark.node).name}`, mark.text] };
     const node = nearest(
       this.#model.nodes,
       (each) => Math.hypot(places[each.index].x - x, places[each.index].y - y) - radius(each),
@@ -158,7 +184,7 @@ export class Topology {
         lines: [
           port.name,
           port.radio ? `radio ${port.radio}` : rate(port.interface.rate_bps),
-          `${percent(port.lane.load)} booked, ${counted(port.hops.length, "stream")}`,
+          `${percent(port.resource.load)} booked, ${counted(port.hops.length, "stream")}`,
         ],
         choose: () => this.#selection.show({ port }),
       }
@@ -175,6 +201,19 @@ export class Topology {
     this.#drawNodes(context, projection, visible);
     this.#drawNames(context, projection, visible);
     if (visible.length > CROWD) this.#drawChosen(context, projection);
+    this.#drawMarks(context, projection);
+  }
+
+  #drawMarks(context, { marks }) {
+    context.textAlign = "center";
+    for (const { x, y, label, colour } of marks) {
+      context.fillStyle = themeColour(colour);
+      context.beginPath();
+      context.arc(x, y, MARK_RADIUS, 0, 2 * Math.PI);
+      context.fill();
+      context.fillStyle = themeColour("card");
+      context.fillText(label, x, y + 1);
+    }
   }
 
   #drawPorts(context, { scale, link, half }) {
@@ -188,7 +227,7 @@ export class Topology {
     if (chosen) strokeSegment(context, half(chosen), themeColour("glow"), width + 12);
     context.lineCap = "butt";
     const drawPort = (port) => {
-      const { load } = port.lane;
+      const { load } = port.resource;
       strokeSegment(
         context,
         half(port),

@@ -67,12 +67,12 @@ function resultBody(result, model, selection) {
   return html(
     "div",
     { class: "result" },
-    causes.map(({ finding, mend }) =>
+    causes.map(({ finding, mend, fix = mend }) =>
       html(
         "div",
         { class: "finding" },
         html("p", {}, finding),
-        html("p", {}, html("strong", {}, "Mend: "), mend),
+        html("p", {}, html("strong", {}, "Fix: "), fix),
       ),
     ),
     doubts.map((doubt) => html("p", { class: "warn" }, doubt)),

@@ -43,7 +43,7 @@ def test_each_window_has_its_gate_open(tmp_path, seed):
     for script in output.iterdir():
         calls, _ = tc_calls(script, *["partial"] * (script.stem in refusing))
         lists |= {(script.stem, after(c, "dev")): gate_list(c) for c in calls if "taprio" in c}
-    for omission in result["omissions"]:
+    for omission in (each for each in result["omissions"] if "gate entries" in each["reason"]):
         lists[omission["node"], after(omission["reason"].replace(",", "").split(), "of")] = None
     networks.assert_gates_open(example, lists)
 
@@ -65,7 +65,7 @@ def test_a_tree_is_classified_on_each_branch_and_copied_to_them(tmp_path):
 
 def test_offload_takes_no_clock(tmp_path):
     output, _ = compiled(tmp_path, line([stream("s")], bridge_device="felix")).export("tc")
-    (call,) = [call for call in tc_calls(output / "sw.sh")[0] if "taprio" in call]
+    (call,) = [call for call in tc_calls(output / "sw.sh", "partial")[0] if "taprio" in call]
     assert after(call, "flags") == "0x2" and "clockid" not in call
 
 
@@ -106,3 +106,15 @@ def test_names_stay_text(tmp_path):
     output, _ = compiled(tmp_path, networks.odd_names()).export("tc")
     calls, _ = tc_calls(output / f"{networks.ODD_BRIDGE}.sh")
     assert {after(call, "dev") for call in calls[1:]} == {"in", networks.ODD_INTERFACE}
+
+
+@pytest.mark.parametrize("keys, device, reason", [
+    ({"redundancy": 2}, "software", "R-TAG"), ({"timing": "free"}, "software", "held"),
+    ({"ethertype": "0x88b5"}, "software", "identified by more"), ({}, "felix", "VLANs"),
+])
+def test_a_script_that_cannot_carry_a_stream_refuses_to_run(tmp_path, keys, device, reason):
+    network = networks.ring([stream("s", **keys)], bridge_device=device)
+    output, result = compiled(tmp_path, network).export("tc")
+    omission = result["omissions"][0]
+    calls, message = tc_calls(output / f"{omission['node']}.sh", status=1)
+    assert reason in omission["reason"] and not calls and "NOT SET UP" in message

@@ -82,6 +82,16 @@ def test_it_says_what_the_simulator_cannot_play(tmp_path):
     assert "1 Gbps" in reasons and "burst" in reasons and "100 ns" in reasons
 
 
+def test_it_names_what_tsnkit_has_no_words_for(tmp_path):
+    streams = [
+        stream("s", redundancy=2), stream("t", timing="free", period="5ms", max_latency="9ms"),
+        stream("u", period="30Hz"),
+    ]
+    _, result = compiled(tmp_path, networks.ring(streams)).export("tsnkit")
+    reasons = " ".join(omission["reason"] for omission in result["omissions"])
+    assert "first member" in reasons and "sporadic" in reasons and "rate is rounded" in reasons
+
+
 def test_no_name_becomes_a_formula(tmp_path):
     output, _ = compiled(tmp_path, networks.odd_names()).export("tsnkit")
     streams = ["'=1+1" if name == "=1+1" else name for name in networks.ODD_STREAMS]

@@ -10,11 +10,12 @@ from xml.etree import ElementTree
 import pytest
 
 from compiler.output import compiled as networks
-from compiler.output.compiled import compiled, compiled_mix, line, state_at, stream
+from compiler.output.compiled import compiled, compiled_mix, line, ring, state_at, stream
 from programs import gatewright, run
 
 GATE_MODULES = ["dot1q-bridge", "dot1q-sched", "dot1q-sched-bridge"]
 STREAM_MODULES = ["dot1q-psfp", "dot1q-psfp-bridge", "dot1cb-stream-identification"]
+STREAM_MODULES += ["dot1cb-frer"]
 PRIORITIES = "zero one two three four five six seven".split()
 
 # The mandatory leaves of a bridge and its component, which a switch has already.
@@ -171,3 +172,68 @@ def test_names_stay_text(tmp_path):
     assert [name.text for name in root.findall("*/{*}name")] == [networks.ODD_INTERFACE]
     words = "yang", example.path, example.folder, "-o", tmp_path / "new", "--bridge", "a\x01"
     assert "cannot hold" in gatewright("export", *words, status=2).stderr
+
+
+UDP = {"dst_mac": "02:00:00:00:00:09", "dst_ip": "fd00::9", "protocol": "udp", "dst_port": 4840}
+NEWER = {
+    "plain switches": ring([stream("s"), stream("t", size=300)], bridge_device="felix"),
+    "redundancy": ring([stream("s", redundancy=2)]),
+    "IP": line([stream("s", **UDP), stream("t", period="4800Hz")]),
+}
+
+
+@pytest.mark.parametrize("kind", NEWER)
+@pytest.mark.parametrize("with_streams", [False, True])
+def test_forwarding_frer_and_ip_identification_are_valid(tmp_path, yanglint, kind, with_streams):
+    output, _ = compiled(tmp_path, NEWER[kind]).export("yang", *["--streams"] * with_streams)
+    for path in output.glob("sw*.json"):
+        modules = GATE_MODULES + STREAM_MODULES * with_streams
+        twins = [merged_with_switch(path.with_suffix(suffix)) for suffix in (".json", ".xml")]
+        assert yanglint(modules, twins[0]) == yanglint(modules, twins[1])
+
+
+def test_a_plain_switch_gets_vlans_and_filtering_entries_and_no_stream_gates(tmp_path):
+    example = compiled(tmp_path, ring([stream("s", dst_mac="03:00:00:00:00:09", vlan=7)],
+                                      bridge_device="qbv"))
+    output, result = example.export("yang", "--strict", "--port-number", "sw1/eth2=9")
+    document = json.loads((output / "sw1.json").read_text())
+    (component,) = document["ieee802-dot1q-bridge:bridges"]["bridge"][0]["component"]
+    assert component["bridge-vlan"] == {"vlan": [{"vid": 7}]} and len(component) == 3
+    (entry,), (vlan,) = (
+        component["filtering-database"][key] for key in ("filtering-entry", "vlan-registration-entry")
+    )
+    assert (entry["vids"], entry["address"]) == ("7", "03-00-00-00-00-09")
+    assert {
+        port["port-ref"]: port["static-filtering-entries"]["control-element"]
+        for port in entry["port-map"]
+    } == {1: "filter", 2: "forward", 9: "filter"}
+    assert [port["port-ref"] for port in vlan["port-map"]] == [1, 2]
+    assert "--streams" not in (output / "sw1.txt").read_text()
+
+
+def test_replication_and_elimination(tmp_path):
+    example = compiled(tmp_path, NEWER["redundancy"])
+    assert "only --streams writes" in example.export("yang")[1]["omissions"][0]["reason"]
+    output, _ = example.export("yang", "--streams", "--strict")
+    split, through, merge = (
+        json.loads((output / f"{node}.json").read_text()).get("ieee802-dot1cb-frer:frer")
+        for node in ("sw1", "sw3", "sw2")
+    )
+    assert through is None and len(split["sequence-generation"]) == 1
+    assert [(each["port"], each["active"]) for each in split["sequence-identification"]] == [
+        ("eth1", True), ("eth2", True)
+    ]
+    (recovery,) = merge["sequence-recovery"]
+    assert recovery["port"] == ["eth1"] and len(recovery["stream"]) == 2
+    assert not any(each["active"] for each in merge["sequence-identification"])
+
+
+def test_a_stream_is_identified_by_ip(tmp_path):
+    output, _ = compiled(tmp_path, NEWER["IP"]).export("yang", "--streams", "--strict")
+    fields = next(stream_gates(output / "sw.json"))[1][0]["ip-stream-identification"]
+    assert (fields["ip-destination"], fields["destination-port"]) == ("fd00::9", 4840)
+
+
+def test_what_only_the_agent_can_do_is_named(tmp_path):
+    example = compiled(tmp_path, line([stream("s", timing="free")]))
+    assert "held for the next window" in example.export("yang")[1]["omissions"][0]["reason"]

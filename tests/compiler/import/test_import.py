@@ -67,6 +67,23 @@ def test_tsnkit(tmp_path):
     assert second["listener"] == "es7 es3" and not notes
 
 
+def test_tsnkit_streams_may_be_numbered_under_id(tmp_path):
+    assert imported(tmp_path, "tsnkit", old="stream,", new="id,") == imported(tmp_path, "tsnkit")
+
+
+def test_parallel_links_get_named_interfaces(tmp_path):
+    again = '"(0, 1)",8,1,2000,100\n"(1, 0)",8,1,2000,100\n"(1, 0)"'
+    network, notes = imported(tmp_path, "tsnkit", old='"(1, 0)"', new=again)
+    trunks = [link for link in network["links"] if "/" in link["a"]]
+    assert len({link["a"] for link in trunks}) == 2 and notes == {"parallel links"}
+
+
+def test_tsnbench_redundancy(tmp_path):
+    convert(tmp_path, "tsnbench", old='"redundancy": 1', new='"redundancy": 2')
+    stream = yaml.safe_load((tmp_path / "net.yaml").read_text())["streams"][0]
+    assert stream["redundancy"] == 2 and "path" not in stream
+
+
 def test_thales(tmp_path):
     network, notes = imported(tmp_path, "thales")
     assert [node["name"] for node in network["nodes"] if node["type"] == "bridge"] == ["S1", "S2"]
@@ -74,7 +91,8 @@ def test_thales(tmp_path):
     up, down = network["streams"]
     assert (up["max_latency"], up["max_jitter"], up["priority"]) == ("200us", "80us", 7)
     assert (down["max_latency"], down["size"], down["path"]) == ("1.2ms", 900, "B S2 S1 A")
-    assert notes == {"minFrameSize", "utility", "classes without a jitter bound"}
+    assert "pcp" not in up and up["min_size"] < up["size"]
+    assert notes == {"trafficClass", "utility", "classes without a jitter bound"}
 
 
 @pytest.mark.parametrize(
@@ -96,7 +114,6 @@ def test_nothing_is_dropped_in_silence(tmp_path, form, old, new, field):
 @pytest.mark.parametrize(
     "form, old, new, message",
     [
-        ("tsnbench", '"redundancy": 1', '"redundancy": 2', "line.pat:2: redundancy: 2 paths"),
         ("tsnbench", '["n1"]', '["n1", "n3"]', "line.pat:1: sources: a stream can have only one"),
         ("tsnbench", '["n2"]', '["n22"]', "line.pat:1: listener: there is no node 'n22'"),
         ("tsnbench", 'mbps": 100,', 'mbps": 10,', "line.top:11: the other direction, in line 10"),

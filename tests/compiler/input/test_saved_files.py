@@ -122,7 +122,7 @@ HEAD = "name;talker;listener;period (us);size\n"
         (STREAMS.replace("max_latency", "Latency"), "did you mean 'max_latency'?"),
         (STREAMS.replace("gamma", "Prio"), "did you mean 'priority'?"),
         (STREAMS.replace("gamma", "Size"), ":1: the column 'size' is there twice"),
-        (STREAMS.replace("talker", "source"), ":1: the column 'talker' is missing"),
+        (STREAMS.replace("talker", "owner"), ":1: the column 'talker' is missing"),
         (b"PK\x03\x04", "save the sheet as CSV"),
         ("", "has no header"),
     ],

@@ -109,3 +109,16 @@ def assert_gates_open(example, lists):
         for start in hop["starts_ns"] if lists[port] else []:
             assert state_at(*lists[port], start) == 1 << hop["class"]
     assert used == set(lists)
+
+
+def ring(streams, **keys):
+    """Station a, a ring of three bridges, and station b."""
+    ends = "a sw1", "sw1 sw2", "sw2 b", "sw1 sw3", "sw3 sw2"
+    return {
+        "link_defaults": {"rate": "100Mbps", "processing": "10us"},
+        "nodes": [{"name": name, "type": "station"} for name in "ab"]
+        + [{"name": f"sw{number}", "type": "bridge"} for number in (1, 2, 3)],
+        "links": [dict(zip("ab", pair.split())) for pair in ends],
+        "streams": streams,
+        **keys,
+    }

@@ -299,3 +299,50 @@ def test_a_network_with_nothing_admitted(browser, tmp_path):
     page = Page(browser, compiled(tmp_path, network).report())
     assert "0 of 1" in page.text(".tile") and not page.texts("#timeline")
     assert page.find_on_canvas("#topology", "alone")
+
+
+def test_members_loops_rates_and_fallbacks(browser, tmp_path):
+    streams = [
+        stream("safe", redundancy=2), stream("sense", min_size=70),
+        stream("act", talker="b", listener="a", after="sense", compute="200us"),
+        stream("samples", period="4800Hz"), stream("event", timing="sporadic", max_latency="3ms"),
+    ]
+    example = compiled(tmp_path, networks.ring(streams), "--fallbacks")
+    page = Page(browser, example.report(), "#stream=safe")
+    assert sorted(page.texts("#journey-hops td:nth-child(2)")) == ["1", "1, 2", "1, 2", "2", "2"]
+    assert "held up to" in page.text("#journey-chart")
+    assert {"70 to 105 B", "1/4800 s"} <= set(page.texts("#streams td"))
+    sense, act = (example.schedule["streams"][index]["hops"] for index in (1, 2))
+    length = act[-1]["starts_ns"][0] + 20000 - sense[0]["starts_ns"][0]
+    assert page.facts("#loops")["End to end"] == f"{length / 1000:.4g} µs"
+    assert len(page.texts("#fallbacks tbody tr")) == 3
+    shown = page.each(".listing tr[tabindex]", "(node.click(), document.body.innerHTML)")
+    assert not any(word in body.split("<script")[0] for body in shown for word in ("NaN", "undef"))
+
+
+def test_the_longest_closure_of_best_effort(browser, tmp_path):
+    example = compiled(tmp_path, line([stream("s", size=1480)], guard="5us"))
+    page = Page(browser, example.report(), "#port=sw/out → b")
+    assert page.facts("#port-facts")["Longest best-effort closure"] == "135 µs"
+
+
+def test_a_diagnosis_is_marked_on_the_topology(browser, tmp_path):
+    example = compiled(tmp_path, line([stream("s")]))
+    bundle = {"node": "sw", "compilation": example.schedule["compilation"]}
+    ports = [{"interface": "out", "state": "no-link"}]
+    (tmp_path / "sw.json").write_text(json.dumps({"in_order": False, "bundle": bundle, "ports": ports}))
+    words = example.path, example.folder, tmp_path / "sw.json", "--json"
+    (tmp_path / "found").write_text(gatewright("diagnose", *words, status=3).stdout)
+    page = Page(browser, example.report("--diagnosis", tmp_path / "found"))
+    assert page.texts("#diagnosis .badge") == ["1 no answer", "2 no answer", "3 link down"]
+    assert page.find_on_canvas("#topology", "3: sw/out → b") and "0 of 1" in page.text(".tile")
+
+
+def test_a_daisy_chain_is_laid_in_rows(browser, tmp_path):
+    names = ["a", *(f"sw{number}" for number in range(16)), "b"]
+    network = line([stream("s")])
+    network["nodes"] = [{"name": n, "type": "bridge" if n[1:] else "station"} for n in names]
+    network["links"] = [{"a": a, "b": b} for a, b in zip(names, names[1:])]
+    page = Page(browser, compiled(tmp_path, network).report())
+    heights = [page.find_on_canvas("#topology", name)[1] for name in ("sw0", "sw15")]
+    assert abs(heights[0] - heights[1]) > page.box("#topology canvas")["height"] / 2
