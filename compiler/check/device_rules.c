@@ -83,7 +83,8 @@ static bool check_port(const struct network *network, const struct node *node,
         return true;
     if (gates->offload != device->offload)
         return violation(found, "it is in the wrong mode for the device");
-    if (gates->class_count > device->queues)
+    if (gates->class_count > device->queues &&
+        gates->class_count > (device->classes_by_pcp ? PCP_COUNT : device->control_class + 1U))
         return violation(found, "it needs more than the device's %u queues", device->queues);
     if (gates->n_entries > device->max_entries)
         return violation(found, "it needs more than the device's %u entries", device->max_entries);

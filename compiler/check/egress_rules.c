@@ -95,6 +95,8 @@ static bool check_queue(const struct departure *departure, const Gatewright__Str
         (release == RELEASE_AT_ONCE && !device->classes_by_pcp))
         return violation(found,
                          "its frames are not released as the schedule says, or as the device can");
+    if (egress->traffic_class >= device->queues)
+        return violation(found, "it needs more than the device's %u queues", device->queues);
     if (device->control_class && egress->traffic_class == device->control_class)
         return violation(found, "its class is that of PTP");
     if (device->classes_by_pcp && egress->traffic_class != link_address(stream, departure->out).pcp)

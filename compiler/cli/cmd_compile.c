@@ -1,9 +1,13 @@
+#include <stdlib.h>
+
 #include "compiler/cli/scheduling.h"
 #include "compiler/input/network_file.h"
 #include "compiler/input/output_folder.h"
 #include "compiler/model/interface_names.h"
+#include "compiler/model/lost_link.h"
 #include "compiler/output/compilation_writer.h"
 #include "compiler/output/single_file.h"
+#include "compiler/pipeline/fallbacks.h"
 #include "compiler/pipeline/summary.h"
 #include "proto/bundle/signature.h"
 
@@ -19,6 +23,12 @@ static const struct command_option options[] = {
      .value = "DIR",
      .help = "keep the paths and times of this earlier output"},
     {.name = "move-running", .help = "with --previous, move running streams to make room"},
+    {.name = "fallbacks",
+     .help = "also write a schedule for the loss of each link between two bridges"},
+    {.name = "fallback",
+     .kind = OPTION_TEXT,
+     .value = "'A B'",
+     .help = "only for the link between these nodes; may be repeated"},
     {.name = "revision",
      .kind = OPTION_INTEGER,
      .value = "N",
@@ -37,6 +47,7 @@ struct inputs {
     struct network *network;
     struct schedule *previous;
     struct signing_key *key;
+    index_list fallbacks; /* links */
 };
 
 static void keep_interface_names(struct network *network, const char *folder,
@@ -53,6 +64,29 @@ static void keep_interface_names(struct network *network, const char *folder,
     }
     network_adopt_interface_names(network, previous);
     compilation_free(&earlier);
+}
+
+static bool choose_fallbacks(const struct arguments *arguments, struct inputs *inputs,
+                             struct error *error)
+{
+    index_list *links = &inputs->fallbacks;
+    const char *text;
+    for (size_t i = 0; (text = argument_repeated(arguments, "fallback", i)); i++) {
+        uint32_t link;
+        if (!network_parse_link(inputs->network, text, &link, error))
+            return fail_within(error, "--fallback");
+        size_t earlier = 0;
+        while (earlier < links->count && links->items[earlier] != link)
+            earlier++;
+        if (earlier == links->count)
+            PUSH(*links, link);
+    }
+    if (!links->count && argument_given(arguments, "fallbacks")) {
+        *links = fallback_links(inputs->network);
+        if (!links->count)
+            warning("no link joins two bridges, so there are no fallbacks");
+    }
+    return true;
 }
 
 static bool read_inputs(const struct arguments *arguments, struct inputs *inputs,
@@ -77,20 +111,25 @@ static bool read_inputs(const struct arguments *arguments, struct inputs *inputs
     inputs->network->waiting |= argument_given(arguments, "waiting");
     if (argument_given(arguments, "gamma"))
         inputs->network->gamma = argument_number(arguments, "gamma");
-    return compilation_check_target(argument_text(arguments, "output"), error);
+    return choose_fallbacks(arguments, inputs, error) &&
+           compilation_check_target(argument_text(arguments, "output"), error);
 }
 
 /* Status 1 promises that the earlier output is intact, so the summary goes out before the swap. */
-static bool deliver(const struct arguments *arguments, const struct network *network,
+static bool deliver(const struct arguments *arguments, const struct inputs *inputs,
                     const struct compile_request *request, const struct compile_result *result,
                     struct error *error)
 {
-    struct folder *draft =
-        compilation_draft(&result->compilation, argument_text(arguments, "output"), error);
-    if (!draft)
-        return false;
-    summary_print(stdout, argument_format(arguments), network, request, result);
-    if (output_flush(error))
+    struct folder *draft = compilation_begin(argument_text(arguments, "output"), error);
+    bool written = draft &&
+                   (!inputs->fallbacks.count ||
+                    fallbacks_compile(inputs->network, request, &inputs->fallbacks,
+                                      result->compilation.schedule, draft, error)) &&
+                   compilation_write(&result->compilation, draft, "", error);
+    scheduling_end(request->scheduling.progress_context);
+    if (written)
+        summary_print(stdout, argument_format(arguments), inputs->network, request, result);
+    if (written && output_flush(error))
         return folder_commit(draft, error);
     folder_discard(draft);
     return false;
@@ -114,7 +153,7 @@ static enum status compile(const struct arguments *arguments, const struct input
     struct compile_result result;
     bool compiled = compile_network(inputs->network, &request, &result, error);
     scheduling_end(&progress);
-    bool done = compiled && deliver(arguments, inputs->network, &request, &result, error);
+    bool done = compiled && deliver(arguments, inputs, &request, &result, error);
     bool complete =
         done && schedule_admitted(result.compilation.schedule) == inputs->network->stream_count;
     compile_result_free(&result);
@@ -127,6 +166,7 @@ static enum status run(const struct arguments *arguments, struct error *error)
     enum status status =
         read_inputs(arguments, &inputs, error) ? compile(arguments, &inputs, error) : error->status;
     signing_key_free(inputs.key);
+    free(inputs.fallbacks.items);
     schedule_free(inputs.previous);
     network_free(inputs.network);
     return status;

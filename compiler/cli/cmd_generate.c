@@ -67,6 +67,11 @@ static const struct command_option options[] = {
      .value = "SHARE",
      .fallback = "100%",
      .help = "of the measured delays, those within the upper bound"},
+    {.name = "reliability",
+     .kind = OPTION_SHARE,
+     .value = "SHARE",
+     .fallback = "99.99%",
+     .help = "of a vehicle's radio streams; needs --uplink"},
     {.name = "inline", .help = "list the streams in the network file"},
     JSON_OPTION,
     {0},
@@ -94,12 +99,29 @@ static struct recipe read_recipe(const struct arguments *arguments)
     recipe.uplink = argument_text(arguments, "uplink");
     recipe.downlink = argument_text(arguments, "downlink");
     recipe.upper = argument_number(arguments, "upper");
+    recipe.reliability = argument_number(arguments, "reliability");
     return recipe;
+}
+
+static bool options_suit(const struct arguments *arguments, const struct recipe *recipe,
+                         struct error *error)
+{
+    static const char *const fixed[] = {
+        "bridges", "stations", "wireless-stations", "traffic", "locality", "radio-share", "keep"};
+    for (size_t i = 0; recipe->vehicle && i < COUNT_OF(fixed); i++)
+        if (argument_given(arguments, fixed[i]))
+            return fail(error, STATUS_BAD_INPUT,
+                        "--kind vehicle is a fixed recipe, so it takes no --%s", fixed[i]);
+    return !argument_given(arguments, "reliability") || (recipe->vehicle && recipe->uplink) ||
+           fail(error, STATUS_BAD_INPUT,
+                "--reliability needs --kind vehicle, --uplink and --downlink");
 }
 
 static enum status run(const struct arguments *arguments, struct error *error)
 {
     const struct recipe recipe = read_recipe(arguments);
+    if (!options_suit(arguments, &recipe, error))
+        return error->status;
     char *comment = mem_format(
         "Written by gatewright generate with seed %" PRIu64 ". %s", recipe.seed,
         recipe.keeps_all ? "Some streams may not fit." : "Every stream can be admitted.");
@@ -124,7 +146,7 @@ const struct command generate_command = {
     .summary = "Draw a network and its traffic from a seed.",
     .details = "Kinds, with their wired bridges and streams: small (5, 280), medium (50, 890),\n"
                "large (220, 6500), hard (large without local traffic), huge (2200, 65000),\n"
-               "wired (1000, 48000; no radio).",
+               "wired (1000, 48000; no radio), vehicle (two trees joined by one radio link, 430).",
     .options = options,
     .run = run,
 };

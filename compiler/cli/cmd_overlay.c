@@ -1,7 +1,9 @@
 #include <stdlib.h>
 #include <sys/stat.h>
 
+#include "compiler/check/check.h"
 #include "compiler/cli/checked_folder.h"
+#include "compiler/input/output_folder.h"
 #include "compiler/output/overlay.h"
 #include "proto/base/command.h"
 
@@ -29,10 +31,25 @@ static bool read_source_date(nanos *time, struct error *error)
     return true;
 }
 
-static bool write_overlay(const struct arguments *arguments, const struct compilation *compilation,
-                          struct error *error)
+static bool read_fallbacks(const struct checked_folder *checked, const char *folder,
+                           struct compilation *fallbacks, struct error *error)
 {
-    struct overlay overlay = {.node = argument_text(arguments, "node")};
+    const struct schedule *schedule = checked->compilation.schedule;
+    bool done = true;
+    for (uint32_t i = 0; done && i < schedule->fallback_count; i++) {
+        char *path = mem_format("%s/fallbacks/%s", folder, schedule->fallbacks[i].name);
+        done = output_folder_read(path, &fallbacks[i], error) &&
+               (check_passes(checked->network, &fallbacks[i], NULL, error) ||
+                fail_within(error, "%s", path));
+        free(path);
+    }
+    return done;
+}
+
+static bool write_overlay(const struct arguments *arguments, const struct compilation *compilation,
+                          const struct compilation *fallbacks, struct error *error)
+{
+    struct overlay overlay = {.node = argument_text(arguments, "node"), .fallbacks = fallbacks};
     VECTOR(struct public_key) keys = {0};
     bool read = read_source_date(&overlay.modified, error);
     const char *path;
@@ -52,6 +69,7 @@ static bool write_overlay(const struct arguments *arguments, const struct compil
     struct writer *writer = writer_open(stdout, argument_format(arguments));
     writer_text(writer, "folder", argument_text(arguments, "output"));
     writer_integer(writer, "bundles", count);
+    writer_integer(writer, "fallbacks", compilation->schedule->fallback_count);
     writer_integer(writer, "trusted_keys", (int64_t)overlay.trusted_count);
     writer_close(writer);
     return true;
@@ -61,8 +79,14 @@ static enum status run(const struct arguments *arguments, struct error *error)
 {
     struct checked_folder checked = {0};
     bool done = checked_folder_read(&checked, argument_operand(arguments, 0),
-                                    argument_operand(arguments, 1), error) &&
-                write_overlay(arguments, &checked.compilation, error);
+                                    argument_operand(arguments, 1), error);
+    uint32_t count = done ? checked.compilation.schedule->fallback_count : 0;
+    struct compilation *fallbacks = NEW(struct compilation, count);
+    done = done && read_fallbacks(&checked, argument_operand(arguments, 1), fallbacks, error) &&
+           write_overlay(arguments, &checked.compilation, fallbacks, error);
+    for (uint32_t i = 0; i < count; i++)
+        compilation_free(&fallbacks[i]);
+    free(fallbacks);
     checked_folder_free(&checked);
     return done ? STATUS_YES : error->status;
 }

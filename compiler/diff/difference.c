@@ -1,5 +1,6 @@
 #include "compiler/diff/difference.h"
 
+#include <jansson.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -13,21 +14,23 @@ struct version {
 static const struct scheduled_hop *same_link(const struct scheduled_stream *entry,
                                              const struct scheduled_hop *hop)
 {
-    for (const struct scheduled_hop *at = entry->hops; at < entry->hops + entry->hop_count; at++)
-        if (strcmp(at->from, hop->from) == 0 && strcmp(at->to, hop->to) == 0)
+    for (const struct scheduled_hop *at = entry->distinct_hops;
+         at < entry->distinct_hops + entry->distinct_count; at++)
+        if (strcmp(at->from, hop->from) == 0 && strcmp(at->to, hop->to) == 0 &&
+            (!at->interface || !hop->interface || strcmp(at->interface, hop->interface) == 0))
             return at;
     return NULL;
 }
 
 static char *other_route(struct version before, struct version after)
 {
-    for (uint32_t i = 0; i < after.entry->hop_count; i++) {
-        const struct scheduled_hop *hop = &after.entry->hops[i];
+    for (uint32_t i = 0; i < after.entry->distinct_count; i++) {
+        const struct scheduled_hop *hop = &after.entry->distinct_hops[i];
         if (!same_link(before.entry, hop))
             return mem_format("now goes from %s to %s", hop->from, hop->to);
     }
-    for (uint32_t i = 0; i < before.entry->hop_count; i++) {
-        const struct scheduled_hop *hop = &before.entry->hops[i];
+    for (uint32_t i = 0; i < before.entry->distinct_count; i++) {
+        const struct scheduled_hop *hop = &before.entry->distinct_hops[i];
         if (!same_link(after.entry, hop))
             return mem_format("no longer goes from %s to %s", hop->from, hop->to);
     }
@@ -35,16 +38,17 @@ static char *other_route(struct version before, struct version after)
 }
 
 /* From the start of the instance's own period. */
-static nanos offset_of(const struct scheduled_hop *hop, nanos period, uint64_t instance)
+static nanos offset_of(const struct scheduled_hop *hop, nanos cycle, uint64_t instance)
 {
     uint32_t within = (uint32_t)(instance % hop->start_count);
-    return hop->starts[within] - within * period;
+    return hop->starts[within] - within * (cycle / hop->start_count) -
+           within * (cycle % hop->start_count) / hop->start_count;
 }
 
 static char *other_times(struct version before, struct version after)
 {
-    for (uint32_t i = 0; i < after.entry->hop_count; i++) {
-        const struct scheduled_hop *now = &after.entry->hops[i],
+    for (uint32_t i = 0; i < after.entry->distinct_count; i++) {
+        const struct scheduled_hop *now = &after.entry->distinct_hops[i],
                                    *was = same_link(before.entry, now);
         if (!was->start_count || !now->start_count)
             continue;
@@ -54,7 +58,7 @@ static char *other_times(struct version before, struct version after)
                               format_duration(earlier).text);
         /* The two cycles may differ, but this many instances tell whether the times do. */
         for (uint64_t r = 0; r < (uint64_t)was->start_count + now->start_count; r++) {
-            nanos shift = offset_of(now, period, r) - offset_of(was, period, r);
+            nanos shift = offset_of(now, after.cycle, r) - offset_of(was, before.cycle, r);
             if (shift)
                 return mem_format("leaves %s %s %s", now->from, format_duration(llabs(shift)).text,
                                   shift > 0 ? "later" : "earlier");
@@ -65,13 +69,15 @@ static char *other_times(struct version before, struct version after)
 
 static char *other_windows(struct version before, struct version after)
 {
-    for (uint32_t i = 0; i < after.entry->hop_count; i++) {
-        const struct scheduled_hop *now = &after.entry->hops[i],
+    for (uint32_t i = 0; i < after.entry->distinct_count; i++) {
+        const struct scheduled_hop *now = &after.entry->distinct_hops[i],
                                    *was = same_link(before.entry, now);
         if (now->window != was->window)
             return mem_format("has a window of %s at %s instead of %s",
                               format_duration(now->window).text, now->from,
                               format_duration(was->window).text);
+        if (now->release != was->release)
+            return mem_format("is released in another way at %s", now->from);
         if (now->traffic_class != was->traffic_class)
             return mem_format("has class %u at %s instead of %u", now->traffic_class, now->from,
                               was->traffic_class);
@@ -80,9 +86,9 @@ static char *other_windows(struct version before, struct version after)
 }
 
 /* Without a kind if nothing has changed. */
-static struct change compare_stream(struct version before, struct version after)
+static struct changed_item compare_stream(struct version before, struct version after)
 {
-    struct change change = {.name = after.entry->name};
+    struct changed_item change = {.name = after.entry->name};
     const char *reason = after.entry->rejection.reason;
     if (!before.entry || !before.entry->admitted) {
         change.kind = after.entry->admitted ? "added" : before.entry ? NULL : "rejected";
@@ -104,7 +110,7 @@ static void compare_streams(const struct schedule *before, const struct schedule
 {
     for (uint32_t i = 0; i < after->stream_count; i++) {
         const struct scheduled_stream *entry = &after->streams[i];
-        struct change change =
+        struct changed_item change =
             compare_stream((struct version){schedule_stream(before, entry->name), before->cycle},
                            (struct version){entry, after->cycle});
         if (change.kind)
@@ -114,7 +120,52 @@ static void compare_streams(const struct schedule *before, const struct schedule
     }
     for (uint32_t i = 0; i < before->stream_count; i++)
         if (before->streams[i].admitted && !schedule_stream(after, before->streams[i].name))
-            PUSH(difference->streams, (struct change){before->streams[i].name, "removed", NULL});
+            PUSH(difference->streams,
+                 (struct changed_item){before->streams[i].name, "removed", NULL});
+}
+
+static void note_interface(json_t *interfaces, const Gatewright__Port *port,
+                           const Gatewright__Link *link)
+{
+    const json_t *known = json_object_get(interfaces, link->neighbour);
+    bool parallel =
+        known && (!json_is_string(known) || strcmp(json_string_value(known), port->interface) != 0);
+    json_object_set_new_nocheck(interfaces, link->neighbour,
+                                parallel ? json_null() : json_string_nocheck(port->interface));
+}
+
+/* The interface to each neighbour; null where there are several. */
+static json_t *interfaces_of(const Gatewright__Content *content)
+{
+    json_t *interfaces = json_object();
+    for (size_t i = 0; i < content->n_streams; i++) {
+        const Gatewright__Stream *stream = content->streams[i];
+        for (size_t j = 0; j < stream_ingress_count(stream); j++)
+            note_interface(interfaces, content->ports[stream_ingress(stream, j)->port],
+                           stream_ingress(stream, j)->link);
+        for (size_t j = 0; j < stream->n_egress; j++)
+            for (size_t k = 0; k < stream->egress[j]->n_links; k++)
+                note_interface(interfaces, content->ports[stream->egress[j]->port],
+                               stream->egress[j]->links[k]);
+    }
+    return interfaces;
+}
+
+static void compare_interfaces(const char *node, const Gatewright__Content *before,
+                               const Gatewright__Content *after, struct difference *difference)
+{
+    json_t *earlier = interfaces_of(before), *later = interfaces_of(after), *value;
+    const char *neighbour;
+    json_object_foreach(later, neighbour, value)
+    {
+        const char *was = json_string_value(json_object_get(earlier, neighbour)),
+                   *now = json_string_value(value);
+        if (was && now && strcmp(was, now) != 0)
+            PUSH(difference->interfaces, (struct renamed_interface){node, mem_text(neighbour),
+                                                                    mem_text(was), mem_text(now)});
+    }
+    json_decref(earlier);
+    json_decref(later);
 }
 
 static bool compare_bundle(const struct compilation *before, const struct compilation *after,
@@ -129,7 +180,9 @@ static bool compare_bundle(const struct compilation *before, const struct compil
     else if (was && message_equal(&was->content->base, &now->content->base))
         difference->same_nodes++;
     else
-        PUSH(difference->nodes, (struct change){node, had ? "update" : "install", NULL});
+        PUSH(difference->nodes, (struct changed_item){node, had ? "update" : "install", NULL});
+    if (was)
+        compare_interfaces(node, was->content, now->content, difference);
     bool sound = was || !had;
     bundle_free(was);
     bundle_free(now);
@@ -148,7 +201,8 @@ bool difference_find(const struct compilation *before, const struct compilation 
             return false;
     for (size_t i = 0; i < before->files.count; i++)
         if (!compilation_has_bundle(after, before->files.items[i].node))
-            PUSH(difference->nodes, (struct change){before->files.items[i].node, "remove", NULL});
+            PUSH(difference->nodes,
+                 (struct changed_item){before->files.items[i].node, "remove", NULL});
     return true;
 }
 
@@ -158,7 +212,7 @@ void difference_print(FILE *file, enum writer_format format, const struct differ
     writer_integer(writer, "unchanged_streams", difference->same_streams);
     writer_table(writer, "streams");
     for (size_t i = 0; i < difference->streams.count; i++) {
-        const struct change *change = &difference->streams.items[i];
+        const struct changed_item *change = &difference->streams.items[i];
         writer_object(writer, NULL);
         writer_text(writer, "name", change->name);
         writer_text(writer, "change", change->kind);
@@ -175,6 +229,17 @@ void difference_print(FILE *file, enum writer_format format, const struct differ
         writer_end(writer);
     }
     writer_end(writer);
+    writer_table(writer, "interfaces");
+    for (size_t i = 0; i < difference->interfaces.count; i++) {
+        const struct renamed_interface *renamed = &difference->interfaces.items[i];
+        writer_object(writer, NULL);
+        writer_text(writer, "node", renamed->node);
+        writer_text(writer, "towards", renamed->neighbour);
+        writer_text(writer, "was", renamed->before);
+        writer_text(writer, "now", renamed->after);
+        writer_end(writer);
+    }
+    writer_end(writer);
     writer_close(writer);
 }
 
@@ -182,6 +247,12 @@ void difference_free(struct difference *difference)
 {
     for (size_t i = 0; i < difference->streams.count; i++)
         free(difference->streams.items[i].detail);
+    for (size_t i = 0; i < difference->interfaces.count; i++) {
+        free(difference->interfaces.items[i].neighbour);
+        free(difference->interfaces.items[i].before);
+        free(difference->interfaces.items[i].after);
+    }
+    free(difference->interfaces.items);
     free(difference->streams.items);
     free(difference->nodes.items);
 }

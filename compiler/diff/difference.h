@@ -4,17 +4,24 @@
 #include "compiler/model/compilation.h"
 #include "proto/base/writer.h"
 
-struct change {
+struct changed_item {
     const char *name;
     const char *kind; /* one word */
     char *detail;     /* streams only; may be NULL */
 };
 
-typedef VECTOR(struct change) change_list;
+typedef VECTOR(struct changed_item) changed_list;
+
+/* A node reaches the same neighbour by an interface of another name. */
+struct renamed_interface {
+    const char *node;
+    char *neighbour, *before, *after;
+};
 
 /* Start it zeroed. It borrows the compilations' names. */
 struct difference {
-    change_list streams, nodes;
+    changed_list streams, nodes;
+    VECTOR(struct renamed_interface) interfaces;
     uint32_t same_streams, same_nodes; /* admitted in both; with a bundle in both */
 };
 

@@ -250,7 +250,7 @@ void explain_rejections(const struct network *network, const struct scheduler_op
     if (stopped == STOPPED_BY_TIME_LIMIT || stopped == STOPPED_BY_INTERRUPT)
         batch.deadline.at = clock_now(CLOCK_MONOTONIC) + GRACE;
     for (uint32_t i = 0; i < network->stream_count; i++)
-        if (!solution->placements[i].route)
+        if (!solution->placements[i].route && !schedule->streams[i].rejection.reason)
             PUSH(batch.rejected, i);
     size_t useful = 1 + batch.rejected.count / STREAMS_PER_THREAD;
     struct network timed = *network;

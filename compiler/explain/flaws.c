@@ -174,9 +174,12 @@ static void word_device_flaw(const struct inquiry *inquiry, const struct route *
     rejection->cause = "device";
     switch (route->flaw) {
     case ROUTE_PCP_TAKEN:
-        rejection->reason = say(inquiry, "%s (%s) queues by PCP, and keeps its pcp %u for %s",
-                                from->name, from->device->profile, inquiry->stream->pcp,
-                                inquiry->stream->pcp ? "PTP and STP" : "best effort");
+        rejection->reason =
+            say(inquiry, "%s (%s) queues by PCP, and keeps its pcp %u for %s", from->name,
+                from->device->profile, inquiry->stream->pcp,
+                inquiry->stream->pcp && inquiry->stream->pcp == from->device->control_class
+                    ? "PTP and STP"
+                    : "best effort");
         advise(inquiry, rejection, "leave out its pcp, or state another");
         return;
     case ROUTE_NO_REWRITE:

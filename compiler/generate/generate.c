@@ -6,6 +6,7 @@
 
 #include "compiler/generate/topology.h"
 #include "compiler/generate/traffic.h"
+#include "compiler/generate/vehicle.h"
 #include "compiler/input/limits.h"
 #include "compiler/input/network_file.h"
 
@@ -113,6 +114,8 @@ static bool write_radio(const struct recipe *recipe, struct document *document, 
     const struct traffic_table *table = traffic_table(recipe->traffic);
     document_begin(document, "radios", VALUE_MAPPING);
     document_begin(document, table->name, VALUE_MAPPING);
+    if (recipe->vehicle)
+        document_text(document, "capacity", "100Mbps");
     if (!recipe->uplink) {
         write_bounds(document, "uplink", table, table->delays[0]);
         write_bounds(document, "downlink", table, table->delays[1]);
@@ -131,11 +134,15 @@ static void write_settings(const struct recipe *recipe, struct document *documen
     document_format(document, "name", "%s-%u", recipe->kind, recipe->streams);
     document_text(document, "gamma", format_decimal(recipe->gamma, WHOLE_SHARE).text);
     document_text(document, "framing", "none");
-    document_text(document, "occupancy", recipe->regular ? "wire" : "hop");
+    document_text(document, "occupancy", recipe->regular || recipe->vehicle ? "wire" : "hop");
     document_begin(document, "link_defaults", VALUE_MAPPING);
     document_text(document, "rate", recipe->regular ? "1Gbps" : "100Mbps");
-    document_text(document, "propagation", recipe->regular ? "1us" : "10us");
-    document_text(document, "processing", recipe->regular ? "4us" : "10us");
+    document_text(document, "propagation",
+                  recipe->vehicle   ? "50ns"
+                  : recipe->regular ? "1us"
+                                    : "10us");
+    if (!recipe->vehicle)
+        document_text(document, "processing", recipe->regular ? "4us" : "10us");
     document_end(document);
 }
 
@@ -202,8 +209,14 @@ struct network *generate_network(const struct recipe *recipe, const char *path,
     write_settings(recipe, document);
     if (recipe->wireless_stations && !write_radio(recipe, document, error))
         return NULL;
-    topology_draw(recipe, &random, document);
     struct input input = {.source = &disk_files};
+    if (recipe->vehicle) {
+        vehicle_draw(recipe, &random, document);
+        document_end(document);
+        struct network *drawn = read_root(&input, document_last(document));
+        return problems_finish(&input.problems, error) ? drawn : NULL;
+    }
+    topology_draw(recipe, &random, document);
     struct network *planted = read_without_streams(&input, document), *network = NULL;
     if (planted && traffic_draw(recipe, &random, planted, error)) {
         write_streams(recipe, &random, planted, document);

@@ -26,6 +26,14 @@ static const struct recipe kinds[] = {
      .streams = 48000,
      .traffic = TRAFFIC_WIRED,
      .keeps_all = true},
+    {.kind = "vehicle",
+     .vehicle = true,
+     .bridges = 1,
+     .stations = 1,
+     .wireless_stations = 1,
+     .streams = 430,
+     .traffic = TRAFFIC_DET6G,
+     .keeps_all = true},
 };
 
 /* Periods and sizes are the paper's. The radios' bounds come from measurements of DETERMINISTIC6G:

@@ -4,7 +4,7 @@
 #include "compiler/radio/radio.h"
 #include "proto/base/quantity.h"
 
-#define KIND_NAMES "small|medium|large|hard|huge|wired"
+#define KIND_NAMES "small|medium|large|hard|huge|wired|vehicle"
 #define TRAFFIC_NAMES "urllc|det6g|wired"
 
 /* In the order of TRAFFIC_NAMES. */
@@ -20,7 +20,10 @@ enum traffic {
 struct recipe {
     const char *kind;
     uint64_t seed;
-    bool regular;   /* a random graph of 1 Gb/s wires, and not the paper's cells of five bridges */
+    bool regular; /* a random graph of 1 Gb/s wires, and not the paper's cells of five bridges */
+    bool
+        vehicle; /* see vehicle.h; only the streams, the traffic's radio and the reliability vary */
+    share reliability;
     bool keeps_all; /* of its draws, and not only those that first-fit places */
     uint32_t bridges;
     uint32_t stations, wireless_stations; /* for each bridge */

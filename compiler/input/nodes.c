@@ -68,12 +68,9 @@ static void read_queueing(const struct record *record, struct device *device)
     record_count(record, "control_class", 0, PCP_COUNT - 1, &control_class);
     device->classes_by_pcp = classes == 1 && !device->no_agent;
     device->control_class = (uint8_t)control_class;
-    if (device->classes_by_pcp && device->queues != PCP_COUNT)
-        record_problem(record, "queues",
-                       "a device with 'classes: pcp' has one queue for each of the 8 PCPs");
-    else if (control_class && (control_class < 2 || control_class >= device->queues))
+    if (control_class == 1)
         record_problem(record, "control_class",
-                       "class %u must be above 1, and one of the device's queues", control_class);
+                       "streams need class 1; state 0 if PTP has no class of its own");
 
     bool in_software = !device->offload && device_has_filters(device);
     if (record_choice(record, "release", WORDS("gate", "time"), &release))

@@ -134,8 +134,8 @@ static bool read_hop(const json_t *object, struct scheduled_hop *hop, struct are
     return true;
 }
 
-static bool read_hops(const json_t *object, struct scheduled_member *route, struct arena *arena,
-                      struct error *error)
+static bool read_hops(const json_t *object, const char *name, struct scheduled_member *route,
+                      struct arena *arena, struct error *error)
 {
     const json_t *hops = json_object_get(object, "hops");
     if (!json_is_array(hops))
@@ -144,7 +144,7 @@ static bool read_hops(const json_t *object, struct scheduled_member *route, stru
     route->hops = ARENA_NEW(arena, struct scheduled_hop, route->hop_count);
     for (uint32_t i = 0; i < route->hop_count; i++)
         if (!read_hop(json_array_get(hops, i), &route->hops[i], arena, error))
-            return fail_within(error, "hop %u", i + 1);
+            return fail_within(error, "stream %s, hop %u", name, i + 1);
     return true;
 }
 
@@ -178,7 +178,7 @@ static bool read_routes(const json_t *object, struct scheduled_stream *stream, s
 {
     const json_t *members = json_object_get(object, "members");
     struct scheduled_member first;
-    if (!read_hops(object, &first, arena, error))
+    if (!read_hops(object, stream->name, &first, arena, error))
         return false;
     stream->hops = stream->distinct_hops = first.hops;
     stream->hop_count = stream->distinct_count = first.hop_count;
@@ -189,7 +189,7 @@ static bool read_routes(const json_t *object, struct scheduled_stream *stream, s
     stream->member_count = (uint32_t)json_array_size(members);
     stream->members = ARENA_NEW(arena, struct scheduled_member, stream->member_count);
     for (uint32_t i = 0; i < stream->member_count; i++)
-        if (!read_hops(json_array_get(members, i), &stream->members[i], arena, error))
+        if (!read_hops(json_array_get(members, i), stream->name, &stream->members[i], arena, error))
             return fail_within(error, "member %u", i + 1);
     stream->hops = stream->members[0].hops;
     stream->hop_count = stream->members[0].hop_count;
@@ -304,8 +304,7 @@ static bool read_stream(const json_t *object, struct scheduled_stream *stream, s
         return wrong_type("pcp", "from 0 to 7", error);
     stream->has_pcp = pcp;
     stream->pcp = (uint8_t)json_integer_value(pcp);
-    return read_routes(object, stream, arena, error) ||
-           fail_within(error, "stream %s", stream->name);
+    return read_routes(object, stream, arena, error);
 }
 
 static bool read_streams(struct parser *parser, struct error *error)

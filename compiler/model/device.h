@@ -14,7 +14,7 @@
 
 struct device {
     const char *profile;
-    uint32_t queues;            /* per interface; one of them is for best effort */
+    uint32_t queues;            /* per interface; streams take the classes from 1 up to one less */
     uint32_t max_entries;       /* per interface */
     uint32_t shared_entries;    /* of all interfaces together; 0 if they share none */
     nanos min_entry, max_entry; /* the kernel adds a minimum of its own: see interface_min_entry */

@@ -11,7 +11,7 @@ static const struct device *far_device(const struct network *network, const stru
 /* Class 0 is best effort's. */
 static uint8_t device_pcps(const struct device *device)
 {
-    return (uint8_t) ~(1U | 1U << device->control_class);
+    return (uint8_t)(((1U << device->queues) - 1) & ~(1U | 1U << device->control_class));
 }
 
 /* Whether the time of arrival may not tell which frame has come, so that a number must. */

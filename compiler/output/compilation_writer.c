@@ -23,6 +23,8 @@ bool is_own_bundle(const char *path, bool replaced)
 static const struct own_files own_files[] = {
     {"schedule.json", .mark = "\"cycle_ns\""},
     {"bundles/*.pb", .recognise = is_own_bundle},
+    {"fallbacks/*/schedule.json", .mark = "\"lost_link\""},
+    {"fallbacks/*/bundles/*.pb", .recognise = is_own_bundle},
     {0},
 };
 
@@ -169,20 +171,23 @@ void schedule_write(struct writer *writer, const struct schedule *schedule)
         write_links(writer, schedule);
 }
 
-static bool write_files(const struct compilation *compilation, struct folder *folder,
-                        struct error *error)
+bool compilation_write(const struct compilation *compilation, struct folder *folder,
+                       const char *prefix, struct error *error)
 {
-    FILE *file = folder_open(folder, "schedule.json", 0666, error);
+    char *schedule = mem_format("%sschedule.json", prefix);
+    FILE *file = folder_open(folder, schedule, 0666, error);
+    free(schedule);
     if (!file)
         return false;
     struct writer *writer = writer_open(file, WRITER_JSON);
     schedule_write(writer, compilation->schedule);
     writer_close(writer);
-    bool done =
-        folder_close(folder, file, error) && folder_make_subfolder(folder, "bundles", error);
+    char *bundles = mem_format("%sbundles", prefix);
+    bool done = folder_close(folder, file, error) && folder_make_subfolder(folder, bundles, error);
+    free(bundles);
     for (size_t i = 0; done && i < compilation->files.count; i++) {
         const struct bundle_file *bundle = &compilation->files.items[i];
-        char *name = mem_format("bundles/%s.pb", bundle->node);
+        char *name = mem_format("%sbundles/%s.pb", prefix, bundle->node);
         done = folder_write(folder, name, bundle->bytes.data, bundle->bytes.size, 0666, error);
         free(name);
     }
@@ -194,12 +199,7 @@ bool compilation_check_target(const char *path, struct error *error)
     return folder_check(path, own_files, error);
 }
 
-struct folder *compilation_draft(const struct compilation *compilation, const char *path,
-                                 struct error *error)
+struct folder *compilation_begin(const char *path, struct error *error)
 {
-    struct folder *folder = folder_begin(path, own_files, error);
-    if (folder && write_files(compilation, folder, error))
-        return folder;
-    folder_discard(folder);
-    return NULL;
+    return folder_begin(path, own_files, error);
 }

@@ -9,23 +9,39 @@ static const struct own_files own_files[] = {
     {.pattern = "etc/gatewright/bundle.pb"},
     {"etc/gatewright/bundles/*.pb", .recognise = is_own_bundle},
     {.pattern = "etc/gatewright/trusted/overlay-*.pub"},
+    {.pattern = "etc/gatewright/fallbacks/*/bundle.pb"},
+    {"etc/gatewright/fallbacks/*/bundles/*.pb", .recognise = is_own_bundle},
     {0},
 };
 
 static bool add_bundle(const struct compilation *compilation, const struct overlay *overlay,
-                       const char *node, struct folder *folder, struct error *error)
+                       const char *node, const char *prefix, struct folder *folder,
+                       struct error *error)
 {
     struct bundle *bundle = compilation_bundle(compilation, node, error);
     if (!bundle)
         return false;
-    char *name = overlay->node ? mem_text("etc/gatewright/bundle.pb")
-                               : mem_format("etc/gatewright/bundles/%s.pb", node);
+    char *name = overlay->node ? mem_format("etc/gatewright/%sbundle.pb", prefix)
+                               : mem_format("etc/gatewright/%sbundles/%s.pb", prefix, node);
     bool done = !overlay->trusted_count ||
                 signature_check(bundle, overlay->trusted, overlay->trusted_count, error) ||
-                fail_within(error, "the device would refuse bundles/%s.pb", node);
+                fail_within(error, "the device would refuse %sbundles/%s.pb", prefix, node);
     done = done && folder_write(folder, name, bundle->file.data, bundle->file.size, 0644, error);
     free(name);
     bundle_free(bundle);
+    return done;
+}
+
+static bool add_fallback(const struct compilation *fallback, const char *name,
+                         const struct overlay *overlay, struct folder *folder, struct error *error)
+{
+    char *prefix = mem_format("fallbacks/%s/", name);
+    bool done = true;
+    for (size_t i = 0; done && i < fallback->files.count; i++)
+        if (!overlay->node || strcmp(overlay->node, fallback->files.items[i].node) == 0)
+            done =
+                add_bundle(fallback, overlay, fallback->files.items[i].node, prefix, folder, error);
+    free(prefix);
     return done;
 }
 
@@ -48,8 +64,11 @@ int64_t overlay_write(const struct compilation *compilation, const struct overla
     bool done = folder != NULL;
     for (size_t i = 0; done && i < count; i++)
         done = add_bundle(compilation, overlay,
-                          overlay->node ? overlay->node : compilation->files.items[i].node, folder,
-                          error);
+                          overlay->node ? overlay->node : compilation->files.items[i].node, "",
+                          folder, error);
+    for (uint32_t i = 0; done && i < compilation->schedule->fallback_count; i++)
+        done = add_fallback(&overlay->fallbacks[i], compilation->schedule->fallbacks[i].name,
+                            overlay, folder, error);
     for (size_t i = 0; done && i < overlay->trusted_count; i++)
         done = add_key(&overlay->trusted[i], i + 1, folder, error);
     if (done && folder_set_times(folder, overlay->modified, error))

@@ -8,7 +8,8 @@ struct overlay {
     const char *node; /* or NULL for all nodes, each of which then picks by its host name */
     const struct public_key *trusted;
     size_t trusted_count;
-    nanos modified; /* the time of every file, since the epoch */
+    nanos modified;                      /* the time of every file, since the epoch */
+    const struct compilation *fallbacks; /* one for each that the schedule lists */
 };
 
 /* Returns the count of bundles, or -1. One that the trusted keys would refuse is an error. */

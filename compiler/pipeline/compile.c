@@ -17,6 +17,14 @@ static struct schedule *describe(const struct network *network,
     schedule->method = method_names[request->scheduling.method];
     schedule->revision = request->revision;
     probability_fill(network, solution, schedule);
+    if (request->lost) {
+        schedule->lost_link[0] = request->lost->nodes[0];
+        schedule->lost_link[1] = request->lost->nodes[1];
+        schedule->lost_interface = request->lost->interface;
+        for (uint32_t i = 0; i < schedule->stream_count; i++)
+            if (!schedule->streams[i].admitted)
+                schedule->streams[i].rejection = request->previous->streams[i].rejection;
+    }
     explain_rejections(network, &request->scheduling, stopped, solution, schedule);
     return schedule;
 }
@@ -26,8 +34,9 @@ bool compile_network(const struct network *network, const struct compile_request
 {
     *result = (struct compile_result){0};
     struct solution *solution = solution_create(network);
-    struct network planned = planned_network(network, request->scheduling.method);
-    const struct previous previous = {request->previous, request->move_running};
+    struct network planned =
+        request->lost ? *network : planned_network(network, request->scheduling.method);
+    const struct previous previous = {request->previous, request->move_running, request->lost};
     bool done = solve(&planned, &request->scheduling, previous, solution, &result->report,
                       &result->disturbances, error);
     struct thread_pool *pool = thread_pool_create(request->scheduling.threads);
@@ -38,7 +47,8 @@ bool compile_network(const struct network *network, const struct compile_request
         done = bundles_build(&planned, solution, request->key, pool, &result->compilation,
                              &result->gates, error);
     }
-    planned_network_clear(&planned);
+    if (!request->lost)
+        planned_network_clear(&planned);
     solution_free(solution);
     if (done && !check_passes(network, &result->compilation, pool, error)) {
         error->status = STATUS_FAILED;

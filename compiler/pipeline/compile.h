@@ -5,12 +5,20 @@
 
 #include "compiler/schedule/incremental.h"
 
+struct lost_link {
+    const char *nodes[2];
+    const char *interface; /* of the first node, if the two have several links; else NULL */
+};
+
 struct compile_request {
     struct scheduler_options scheduling;
     const struct schedule *previous; /* whose running streams are kept, or NULL */
     bool move_running;
     int64_t revision;
     const struct signing_key *key; /* or NULL */
+    /* Makes it the fallback of `previous` for this link. The network is then a view without it,
+     * and has the gate plans of `previous`. */
+    const struct lost_link *lost;
 };
 
 struct compile_result {

@@ -132,6 +132,22 @@ static void write_rejections(struct writer *writer, const struct schedule *sched
     writer_end(writer);
 }
 
+static void write_fallback_counts(struct writer *writer, const struct schedule *schedule)
+{
+    writer_table(writer, "fallbacks");
+    for (uint32_t i = 0; i < schedule->fallback_count; i++) {
+        const struct fallback_cost *cost = &schedule->fallbacks[i];
+        writer_object(writer, NULL);
+        writer_text(writer, "name", cost->name);
+        writer_integer(writer, "kept", cost->kept);
+        writer_integer(writer, "rerouted", cost->rerouted);
+        writer_integer(writer, "moved", cost->moved_count);
+        writer_integer(writer, "dropped", cost->dropped_count);
+        writer_end(writer);
+    }
+    writer_end(writer);
+}
+
 static int compare_closures(const void *a, const void *b)
 {
     const struct gated_port *left = a, *right = b;
@@ -175,8 +191,10 @@ void summary_print(FILE *file, enum writer_format format, const struct network *
     write_admission(writer, network, schedule);
     if (request->previous)
         disturbances_write(writer, "running", network, &result->disturbances);
-    if (schedule->fallback_count)
+    if (schedule->fallback_count && format == WRITER_JSON)
         fallback_costs_write(writer, schedule);
+    else if (schedule->fallback_count)
+        write_fallback_counts(writer, schedule);
     write_rejections(writer, schedule, format == WRITER_TEXT ? REJECTIONS_IN_TEXT : UINT32_MAX);
     warnings_write(writer, network, result);
     writer_close(writer);

@@ -147,5 +147,12 @@ void warnings_write(struct writer *writer, const struct network *network,
     for (uint32_t i = 0; i < schedule->stream_count; i++)
         if (schedule->streams[i].member_count)
             warn_of_shared_links(writer, network, &schedule->streams[i]);
+    for (uint32_t i = 0; i < schedule->fallback_count; i++) {
+        const struct fallback_cost *cost = &schedule->fallbacks[i];
+        if (cost->dropped_count)
+            warn(writer, mem_format("the loss of the link between %s and %s would stop %u stream%s",
+                                    cost->nodes[0], cost->nodes[1], cost->dropped_count,
+                                    cost->dropped_count == 1 ? "" : "s"));
+    }
     writer_end(writer);
 }

@@ -36,6 +36,9 @@ struct disturbances {
 struct previous {
     const struct schedule *schedule;
     bool move_running;
+    /* A link has failed. Streams are moved lowest priority first, one is dropped to save one of a
+     * higher priority, and none is admitted that was not running. */
+    bool fallback;
 };
 
 /*

@@ -7,6 +7,9 @@
 #include "compiler/schedule/incremental/running.h"
 #include "compiler/schedule/search.h"
 
+/* Search gets little for a fallback, since moving a running stream is the quicker way to room. */
+#define FALLBACK_WORK_PER_STREAM UINT64_C(50000)
+
 /* The streams that have no place, of those that were running or of the others; by priority. */
 static index_list list_unplaced(const struct running *running, bool were_running)
 {
@@ -22,7 +25,10 @@ static void place_upset_streams(struct running *running)
 {
     index_list streams = list_unplaced(running, true);
     const struct search_request request = {
-        .streams = streams.items, .stream_count = (uint32_t)streams.count, .table = running->table};
+        .streams = streams.items,
+        .stream_count = (uint32_t)streams.count,
+        .table = running->table,
+        .work = running->fallback ? FALLBACK_WORK_PER_STREAM * streams.count : 0};
     if (streams.count)
         search_solve(running->network, running->options, &request, running->solution,
                      &(struct scheduler_report){0});
@@ -49,7 +55,7 @@ static void allot_time(struct scheduler_options *options, const struct deadline 
 }
 
 /* Hands the reasons over. */
-static void take_stock(const struct running *running, struct disturbances *disturbances)
+static void list_disturbances(const struct running *running, struct disturbances *disturbances)
 {
     uint32_t dropped = 0;
     for (uint32_t i = 0; i < running->network->stream_count; i++) {
@@ -60,7 +66,7 @@ static void take_stock(const struct running *running, struct disturbances *distu
             PUSH(disturbances->list, (struct disturbance){i, state->upset, state->reason, !placed});
         dropped += state->running && !placed;
     }
-    if (dropped)
+    if (dropped && !running->fallback)
         warning("%u of the running streams found no new place, and would stop", dropped);
 }
 
@@ -94,6 +100,7 @@ bool incremental_run(const struct network *network, const struct scheduler_optio
     struct running running = {
         .network = network,
         .options = &stage,
+        .fallback = previous.fallback,
         .solution = solution,
         .table = reservations_create(network),
         .streams = NEW(struct running_stream, network->stream_count),
@@ -107,11 +114,11 @@ bool incremental_run(const struct network *network, const struct scheduler_optio
         make_room_for(&running, true);
     uint32_t fixed = count_placed(solution);
     allot_time(&stage, &deadline, previous.move_running ? 2 : 1);
-    bool done = scheduler_run(network, &stage, solution, report, error);
+    bool done = previous.fallback || scheduler_run(network, &stage, solution, report, error);
     allot_time(&stage, &deadline, 1);
-    if (done && previous.move_running)
+    if (done && previous.move_running && !previous.fallback)
         make_room_for(&running, false);
-    take_stock(&running, disturbances);
+    list_disturbances(&running, disturbances);
     bool complete = count_placed(solution) == solution->count;
     /* What the method has proven holds only while the running streams stay where they are. */
     solution->optimal = complete || (solution->optimal && !fixed);

@@ -18,18 +18,23 @@ enum {
     MOVE_WEIGHT = 1 << 10, /* of a running stream that is still in its place */
     MOST_MOVES = 48,       /* for one stream */
     FURTHER_PATHS = 8,
+    FALLBACK_WORK_DIVISOR = 8, /* since there is a fallback for each link */
+    DROP_LEVELS =
+        8, /* of priority, each of which is four times as dear to drop as the next lower */
+    MOST_CEILINGS =
+        8, /* of priority, that a fallback tries in turn for the streams that it moves */
 };
 
 /* In table steps, so that the result is the same on every machine. */
 #define WORK_PER_STREAM UINT64_C(30000000)
 #define WORK_IN_ALL UINT64_C(600000000)
 
-struct change {
+struct move_record {
     uint32_t stream;
     struct placement placement;
 };
 
-typedef VECTOR(struct change) change_list;
+typedef VECTOR(struct move_record) change_list;
 
 struct mover_stream {
     struct routes routes;
@@ -51,6 +56,8 @@ struct mover {
     index_list blamed; /* all that the chains so far have touched */
     struct deadline deadline;
     uint64_t salt;
+    int64_t most_priority; /* of the streams that may be moved from their places */
+    bool dropping;         /* those that are displaced may stay out */
 };
 
 /* Others can move for free: they are new, or have to move anyway. */
@@ -63,6 +70,13 @@ static uint64_t weigh_move(const void *context, uint32_t stream)
 {
     const struct mover *mover = context;
     const struct mover_stream *state = &mover->streams[stream];
+    int64_t priority = mover->running->network->streams[stream].priority;
+    if (priority > mover->most_priority &&
+        (mover->dropping || (settled(mover, stream) && !state->in_chain)))
+        return IMMOVABLE;
+    if (mover->dropping)
+        return (uint64_t)MOVE_WEIGHT
+               << 2 * nanos_max(DROP_LEVELS - (mover->most_priority - priority), 0);
     struct random noise = {mover->salt + stream};
     uint64_t weight = 1 + random_below(&noise, MOVE_WEIGHT / 8);
     if (state->in_chain)
@@ -93,7 +107,7 @@ static void displace(struct mover *mover, uint32_t stream)
     if (state->in_chain)
         placement_clear(placement);
     else
-        PUSH(mover->journal, (struct change){stream, *placement});
+        PUSH(mover->journal, (struct move_record){stream, *placement});
     *placement = (struct placement){0};
     state->in_chain = true;
     state->pushes++;
@@ -109,7 +123,7 @@ static bool place(struct mover *mover, uint32_t stream)
                                              &weighing, &mover->random};
     const struct routes *routes = routes_of(mover, stream);
     struct eviction room = {.weight = IMMOVABLE};
-    for (const struct change *was = mover->journal.items;
+    for (const struct move_record *was = mover->journal.items;
          was < mover->journal.items + mover->journal.count; was++)
         if (was->stream == stream && was->placement.route)
             eviction_improve(&request, stream, was->placement.route, &room);
@@ -129,7 +143,7 @@ static bool place(struct mover *mover, uint32_t stream)
 }
 
 /* Takes a stream out of the chain if its earlier place is free again. */
-static bool send_home(struct mover *mover, struct change *was)
+static bool send_home(struct mover *mover, struct move_record *was)
 {
     struct reservation_table *table = mover->running->table;
     struct placement *placement = &mover->running->solution->placements[was->stream];
@@ -161,10 +175,9 @@ static bool gates_hold(const struct mover *mover)
 {
     const struct running *running = mover->running;
     for (size_t i = 0; i < mover->journal.count; i++) {
-        const struct change *was = &mover->journal.items[i];
-        if (reservations_check_gates(running->table,
-                                     running->solution->placements[was->stream].route)
-                .kind ||
+        const struct move_record *was = &mover->journal.items[i];
+        const struct route *now = running->solution->placements[was->stream].route;
+        if ((now && reservations_check_gates(running->table, now).kind) ||
             (was->placement.route &&
              reservations_check_gates(running->table, was->placement.route).kind))
             return false;
@@ -182,7 +195,7 @@ static void lift_some(struct mover *mover, uint32_t limit)
         uint32_t stream = mover->best.count && random_below(random, 3)
                               ? mover->best.items[random_below(random, mover->best.count)].stream
                               : mover->blamed.items[random_below(random, mover->blamed.count)];
-        if (!mover->streams[stream].in_chain)
+        if (!mover->streams[stream].in_chain && weigh_move(mover, stream) < IMMOVABLE)
             displace(mover, stream);
     }
 }
@@ -215,7 +228,7 @@ static void swap_in(struct mover *mover, const change_list *changes)
 {
     struct running *running = mover->running;
     for (size_t i = 0; i < changes->count; i++) {
-        struct change *change = &changes->items[i];
+        struct move_record *change = &changes->items[i];
         struct placement had = running->solution->placements[change->stream];
         if (had.route)
             reservations_remove(running->table, change->stream, &had);
@@ -278,17 +291,74 @@ static void find_best_chain(struct mover *mover, uint32_t stream, uint64_t work)
         mover->streams[mover->blamed.items[--mover->blamed.count]].blame = 0;
 }
 
-static void admit(struct mover *mover, uint32_t stream, uint64_t work)
+static void note_moves(struct mover *mover, const change_list *moves, uint32_t stream)
 {
     struct running *running = mover->running;
+    for (size_t i = 0; i < moves->count; i++)
+        if (settled(mover, moves->items[i].stream))
+            running_upset(
+                &running->streams[moves->items[i].stream], UPSET_IN_WAY,
+                mem_format("it makes room for %s", running->network->streams[stream].name));
+}
+
+static bool is_placed(const struct mover *mover, uint32_t stream)
+{
+    return mover->running->solution->placements[stream].route;
+}
+
+static void admit(struct mover *mover, uint32_t stream, uint64_t work)
+{
     find_best_chain(mover, stream, work);
     swap_in(mover, &mover->best);
-    for (size_t i = 0; i < mover->best.count; i++)
-        if (settled(mover, mover->best.items[i].stream))
-            running_upset(
-                &running->streams[mover->best.items[i].stream], UPSET_IN_WAY,
-                mem_format("it makes room for %s", running->network->streams[stream].name));
+    note_moves(mover, &mover->best, stream);
     discard(&mover->best);
+}
+
+/* The lowest priority above the given one that a stream has; INT64_MAX if none has. */
+static int64_t next_priority(const struct network *network, int64_t above)
+{
+    int64_t next = INT64_MAX;
+    for (uint32_t i = 0; i < network->stream_count; i++)
+        if (network->streams[i].priority > above)
+            next = nanos_min(next, network->streams[i].priority);
+    return next;
+}
+
+/* Takes the place of streams of lower priority, and appends those to the wanted. */
+static void admit_by_dropping(struct mover *mover, uint32_t stream, index_list *wanted)
+{
+    mover->most_priority = (int64_t)mover->running->network->streams[stream].priority - 1;
+    mover->dropping = true;
+    mover->unplaced.count = 0;
+    displace(mover, stream);
+    if (place(mover, stream) && gates_hold(mover)) {
+        note_moves(mover, &mover->journal, stream);
+        for (size_t i = 1; i < mover->unplaced.count; i++)
+            PUSH(*wanted, mover->unplaced.items[i]);
+    } else {
+        swap_in(mover, &mover->journal);
+    }
+    for (size_t i = 0; i < mover->journal.count; i++) {
+        mover->streams[mover->journal.items[i].stream].in_chain = false;
+        mover->streams[mover->journal.items[i].stream].pushes = 0;
+    }
+    discard(&mover->journal);
+    mover->dropping = false;
+}
+
+static void admit_for_fallback(struct mover *mover, uint32_t stream, uint64_t work,
+                               index_list *wanted)
+{
+    const struct network *network = mover->running->network;
+    mover->most_priority = INT64_MIN;
+    for (int left = MOST_CEILINGS;
+         !is_placed(mover, stream) && next_priority(network, mover->most_priority) != INT64_MAX;
+         left--) {
+        mover->most_priority = left > 1 ? next_priority(network, mover->most_priority) : INT32_MAX;
+        admit(mover, stream, work / MOST_CEILINGS);
+    }
+    if (!is_placed(mover, stream))
+        admit_by_dropping(mover, stream, wanted);
 }
 
 void running_reschedule(struct running *running, const index_list *wanted)
@@ -300,12 +370,24 @@ void running_reschedule(struct running *running, const index_list *wanted)
         .finder = pathfinder_create(network),
         .deadline = deadline_start(running->options),
         .random = {running->options->seed},
+        .most_priority = INT32_MAX,
         .streams = NEW(struct mover_stream, network->stream_count),
     };
-    for (size_t i = 0; i < wanted->count && !deadline_passed(&mover.deadline); i++) {
-        uint64_t work = WORK_IN_ALL / wanted->count;
-        admit(&mover, wanted->items[i], work < WORK_PER_STREAM ? work : WORK_PER_STREAM);
+    index_list queue = {mem_copy(wanted->items, wanted->count, sizeof(uint32_t)), wanted->count,
+                        wanted->count};
+    for (size_t i = 0; i < queue.count && !deadline_passed(&mover.deadline); i++) {
+        uint64_t work = WORK_IN_ALL / queue.count < WORK_PER_STREAM ? WORK_IN_ALL / queue.count
+                                                                    : WORK_PER_STREAM;
+        size_t known = queue.count;
+        if (running->fallback)
+            admit_for_fallback(&mover, queue.items[i], work / FALLBACK_WORK_DIVISOR, &queue);
+        else
+            admit(&mover, queue.items[i], work);
+        if (queue.count > known)
+            network_sort_by_priority(network,
+                                     &(index_list){queue.items + i + 1, queue.count - i - 1, 0});
     }
+    free(queue.items);
     for (uint32_t i = 0; i < network->stream_count; i++)
         routes_clear(&mover.streams[i].routes);
     free(mover.streams);

@@ -16,6 +16,7 @@ struct running {
     struct solution *solution;
     struct reservation_table *table; /* holds the solution */
     struct running_stream *streams;  /* one for each of the network's */
+    bool fallback;
 };
 
 /* Takes over the reason. A stream keeps the first that it is given. */
@@ -30,5 +31,6 @@ struct placement running_recall(const struct network *network, const struct stre
 /* Books all that can stay as it was, and then what can at least keep its talker offsets. */
 void running_keep(struct running *running, const struct schedule *schedule);
 
-/* Admits what it can of these streams, in this order, by moving others. It drops none. */
+/* Admits what it can of these streams, in this order, by moving others. It drops none, except for a
+ * fallback. */
 void running_reschedule(struct running *running, const index_list *wanted);

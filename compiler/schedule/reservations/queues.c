@@ -8,7 +8,9 @@ enum {
 uint32_t hop_class_limit(const struct network *network, const struct hop *hop)
 {
     const struct device *device = port_device(network, hop->port);
-    uint32_t queues = device->control_class ? device->control_class : device->queues;
+    uint32_t queues = device->control_class && device->control_class < device->queues
+                          ? device->control_class
+                          : device->queues;
     return queues < MOST_CLASSES ? queues : MOST_CLASSES;
 }
 
