@@ -44,8 +44,10 @@ if(GATEWRIGHT_COMPILER)
       set(label ${CMAKE_MATCH_1})
     endif()
     add_test(NAME ${script} WORKING_DIRECTORY "${CMAKE_CURRENT_SOURCE_DIR}"
-             COMMAND "${TEST_PYTHON}" -B -m pytest -q -rs -p no:cacheprovider ${script})
-    set_tests_properties(${script} PROPERTIES LABELS ${label} ENVIRONMENT
+             COMMAND "${TEST_PYTHON}" -B -m pytest -q -rs -p no:cacheprovider ${script}
+                     "--junitxml=${PROJECT_BINARY_DIR}/results/${script}.xml")
+    set_tests_properties(${script} PROPERTIES LABELS ${label}
+      SKIP_REGULAR_EXPRESSION "\n[0-9]+ skipped in " ENVIRONMENT
       "GATEWRIGHT_BIN=${CMAKE_RUNTIME_OUTPUT_DIRECTORY};GATEWRIGHT_SHARED=${GATEWRIGHT_SHARED}")
   endforeach()
 endif()

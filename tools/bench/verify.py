@@ -1,5 +1,5 @@
 #!/usr/bin/python3
-"""Times `verify` against a bare libpcap read, and measures its memory at ten times the frames."""
+"""Times `verify` and `learn` against a bare libpcap read, and measures their memory."""
 
 import json
 import os
@@ -94,10 +94,14 @@ def main() -> None:
         bare, path = bench.scratch / "bare_read", bench.scratch / "capture"
         bench.run("cc", "-O2", "-o", bare, Path(__file__).with_name("bare_read.c"), "-lpcap")
         bundle, cycle, frames = compile_port(bench)
-        schedules = {"bundle": [str(bundle)], "tc arguments": ["--taprio", TAPRIO]}
+        commands = {
+            "verify BUNDLE": ["verify", str(bundle)],
+            "verify --taprio": ["verify", "--taprio", TAPRIO],
+            "learn": ["learn"],
+        }
 
-        def verify(frame_count: int, *against: object) -> Run:
-            words = "verify", *against, "--pcap", path, "--tai-offset", "0", "--json"
+        def read(frame_count: int, command: list[str]) -> Run:
+            words = *command, "--pcap", path, "--tai-offset", "0", "--json"
             run = bench.run(bench.programs / "gatewright-agent", *words)
             assert run.json()["frames"] == frame_count
             return run
@@ -105,26 +109,29 @@ def main() -> None:
         def time_rows() -> Iterator[list[str]]:
             for form in FORMATS:
                 write(path, capture(form, count, cycle, frames))
-                for name, against in schedules.items():
+                for name, command in commands.items():
                     runs = [
-                        (bench.run(bare, path).cpu_seconds, verify(count, *against).cpu_seconds)
+                        (bench.run(bare, path).cpu_seconds, read(count, command).cpu_seconds)
                         for _ in range(arguments.runs)
                     ]
-                    read, judged = min(run[0] for run in runs), min(run[1] for run in runs)
-                    yield [form, name, f"{read:.2f} s", f"{judged:.2f} s", f"{judged / read:.2f}"]
+                    least, judged = min(run[0] for run in runs), min(run[1] for run in runs)
+                    yield [form, name, f"{least:.2f} s", f"{judged:.2f} s", f"{judged / least:.2f}"]
 
         def memory_rows() -> Iterator[list[str]]:
             # Through a pipe, since the longer capture would take gigabytes of disk.
             path.unlink()
             os.mkfifo(path)
             for piped in count, 10 * count:
-                parts = capture("pcap", piped, cycle, frames)
-                threading.Thread(target=write, args=(path, parts), daemon=True).start()
-                yield [f"{piped:,}", f"{verify(piped, bundle).peak_mib:.1f} MiB"]
+                peaks = []
+                for name in "verify BUNDLE", "learn":
+                    parts = capture("pcap", piped, cycle, frames)
+                    threading.Thread(target=write, args=(path, parts), daemon=True).start()
+                    peaks.append(f"{read(piped, commands[name]).peak_mib:.1f} MiB")
+                yield [f"{piped:,}", *peaks]
 
-        header = ["File", "Against", "Bare read", "verify", "Ratio"]
+        header = ["File", "Command", "Bare read", "Time", "Ratio"]
         print_table(f"{count:,} frames, processor time", header, time_rows())
-        print_table("Memory", ["Frames", "Peak resident"], memory_rows())
+        print_table("Peak resident memory", ["Frames", "verify", "learn"], memory_rows())
 
 
 if __name__ == "__main__":

@@ -3,15 +3,18 @@
 #include <stdlib.h>
 #include <string.h>
 
+#define GOLDEN_RATIO UINT64_C(0x9e3779b97f4a7c15)
+
 static uint32_t *find_slot(const struct flow_table *table, const struct flow_key *key)
 {
     uint64_t words[sizeof *key / sizeof(uint64_t)], hash = 0;
     memcpy(words, key, sizeof words);
-    for (size_t i = 0; i < COUNT_OF(words); i++) {
-        hash = (hash ^ words[i]) * UINT64_C(0x9e3779b97f4a7c15);
-        hash ^= hash >> 32;
-    }
-    for (size_t at = (size_t)(hash ^ hash >> 48);; at++) {
+    /* Each word has a factor of its own, so that the products need not wait for each other. */
+    uint64_t factor = GOLDEN_RATIO;
+#pragma GCC unroll 8
+    for (size_t i = 0; i < COUNT_OF(words); i++, factor *= GOLDEN_RATIO)
+        hash += (words[i] ^ words[i] >> 32) * factor;
+    for (size_t at = (size_t)((hash ^ hash >> 32) * GOLDEN_RATIO >> 32);; at++) {
         uint32_t *slot = &table->slots[at & (table->slot_count - 1)];
         if (!*slot || memcmp(&table->flows.items[*slot - 1].key, key, sizeof *key) == 0)
             return slot;

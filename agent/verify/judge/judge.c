@@ -196,12 +196,11 @@ static uint32_t find_stream(struct judge *judge, const struct frame *frame, nano
 static bool judge_in_class(struct judge *judge, const struct frame *frame, nanos time)
 {
     uint32_t index = judge->expectation->class_of_priority[tag_pcp(frame->tags[0])];
-    const struct frame_counts *counts = &judge->tallies[index].counts;
-    int64_t outside = counts->early + counts->late;
     bool faulty = judge_in_flow(judge, index, frame, time);
     if (!frame->direction && frame->source &&
         judge->expectation->flows.items[index].gating != ALWAYS_OPEN)
-        sources_count(&judge->sources, frame, counts->early + counts->late > outside);
+        sources_count(&judge->sources, frame,
+                      faulty && !is_oversized(&judge->expectation->flows.items[index], frame));
     return faulty;
 }
 

@@ -16,7 +16,9 @@ static size_t find_slot(const struct source_table *table, const uint8_t *address
 
 void sources_count(struct source_table *table, const struct frame *frame, bool outside)
 {
-    struct source_counts *source = &table->slots[find_slot(table, frame->source)];
+    if (!table->count || memcmp(table->slots[table->latest].address, frame->source, MAC_BYTES) != 0)
+        table->latest = find_slot(table, frame->source);
+    struct source_counts *source = &table->slots[table->latest];
     if (!source->frames) {
         if (table->count == SOURCE_SLOTS / 2)
             return;

@@ -18,7 +18,7 @@ struct source_counts {
 
 /* Start it zeroed. */
 struct source_table {
-    size_t count;
+    size_t count, latest; /* the slot that was used last */
     struct source_counts slots[SOURCE_SLOTS];
 };
 

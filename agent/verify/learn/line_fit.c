@@ -3,7 +3,10 @@
 #include <stdlib.h>
 
 enum {
-    MOST_CORNERS = 64
+    MOST_CORNERS = 64,
+    /* Once the slope is known this well, only the outermost of each batch can be a corner. */
+    SETTLED_POINTS = 256,
+    BATCH_POINTS = 32,
 };
 
 static void hull_add(convex_hull *hull, struct line_point point)
@@ -23,6 +26,14 @@ static void hull_add(convex_hull *hull, struct line_point point)
     PUSH(*hull, point);
 }
 
+static void add_waiting(struct line_fit *fit)
+{
+    hull_add(&fit->upper, fit->top);
+    hull_add(&fit->lower, (struct line_point){fit->bottom.x, -fit->bottom.y});
+    fit->waiting = 0;
+    fit->slope = fit->xx > 0 ? fit->xy / fit->xx : 0;
+}
+
 void line_add(struct line_fit *fit, struct line_point point)
 {
     double from_mean = point.x - fit->mean_x, weight = 1 / ++fit->count;
@@ -30,8 +41,12 @@ void line_add(struct line_fit *fit, struct line_point point)
     fit->mean_y += (point.y - fit->mean_y) * weight;
     fit->xx += from_mean * (point.x - fit->mean_x);
     fit->xy += from_mean * (point.y - fit->mean_y);
-    hull_add(&fit->upper, point);
-    hull_add(&fit->lower, (struct line_point){point.x, -point.y});
+    if (!fit->waiting || point.y - fit->top.y > fit->slope * (point.x - fit->top.x))
+        fit->top = point;
+    if (!fit->waiting || point.y - fit->bottom.y < fit->slope * (point.x - fit->bottom.x))
+        fit->bottom = point;
+    if (++fit->waiting == BATCH_POINTS || fit->count < SETTLED_POINTS)
+        add_waiting(fit);
 }
 
 static double hull_top(const convex_hull *hull, double slope)
@@ -44,8 +59,10 @@ static double hull_top(const convex_hull *hull, double slope)
     return top;
 }
 
-void line_band(const struct line_fit *fit, double slope, double *least, double *most)
+void line_band(struct line_fit *fit, double slope, double *least, double *most)
 {
+    if (fit->waiting)
+        add_waiting(fit);
     *least = -hull_top(&fit->lower, -slope);
     *most = hull_top(&fit->upper, slope);
 }

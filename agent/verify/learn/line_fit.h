@@ -14,12 +14,16 @@ struct line_fit {
     double count, mean_x, mean_y;
     double xx, xy;            /* sums of the products of distances from the means */
     convex_hull upper, lower; /* the lower one is mirrored */
+    /* Of the latest points, which the hulls lack: the highest and the lowest against a slope. */
+    unsigned waiting;
+    double slope;
+    struct line_point top, bottom;
 };
 
 /* x must rise. */
 void line_add(struct line_fit *fit, struct line_point point);
 
 /* The least and the most of y - slope * x. There must be a point. */
-void line_band(const struct line_fit *fit, double slope, double *least, double *most);
+void line_band(struct line_fit *fit, double slope, double *least, double *most);
 
 void line_clear(struct line_fit *fit);

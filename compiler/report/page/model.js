@@ -107,16 +107,13 @@ function linkStream(data, stream) {
   stream.instances ??= data.cycle_ns / stream.period_ns;
   stream.rest_ns = data.cycle_ns - stream.instances * stream.period_ns;
   stream.tick_ns = data.tick_ns;
-  const earlier = [];
   stream.hops = stream.hops.map(([index, trafficClass, window_ns, arrival_ns, timing, rest]) => {
     const { radio, early_ns = 0, members = 1 } = rest ?? {};
     const port = data.ports[index];
     const [starts_ns, offset_ns] = Array.isArray(timing) ? [timing, 0] : [null, timing];
-    const feeders = earlier.filter((hop) => hop.port.to === port.from && hop.members & members);
     const hop = {
       stream,
       port,
-      feeders,
       members,
       early_ns,
       class: trafficClass || null,
@@ -126,12 +123,16 @@ function linkStream(data, stream) {
       starts_ns,
       offset_ns,
     };
-    earlier.push(hop);
     port.hops.push(hop);
     port.resource.hops.push(hop);
     port.resource.load += window_ns / stream.period_ns;
     return hop;
   });
+  const hopsInto = new Map();
+  for (const hop of stream.hops) hopsInto.set(hop.port.to, [...(hopsInto.get(hop.port.to) ?? []), hop]);
+  for (const hop of stream.hops) {
+    hop.feeders = (hopsInto.get(hop.port.from) ?? []).filter((each) => each.members & hop.members);
+  }
   stream.crossesRadio = stream.hops.some((hop) => hop.radio);
   stream.isHeld = stream.hops.some((hop) => longestHold(hop, 0) > 0 || hop.feeders[0]?.radio);
 }

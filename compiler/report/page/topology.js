@@ -276,12 +276,13 @@ export class Topology {
   }
 
   // As many names as there is room for, the bridges' first.
-  #drawNames(context, { scale, places, radius }, nodes) {
+  #drawNames(context, { scale, places, radius, marks }, nodes) {
     const named = [
       ...nodes.filter((node) => node.bridge && (scale > LEGIBLE_SCALE || nodes.length <= CROWD)),
       ...nodes.filter((node) => !node.bridge && nodes.length <= CROWD),
     ];
     const taken = nodes.map((node) => ({ ...places[node.index], reach: radius(node) }));
+    taken.push(...marks.map(({ x, y }) => ({ x, y, reach: MARK_RADIUS })));
     Object.assign(context, {
       textAlign: "center",
       lineJoin: "round",

@@ -106,7 +106,7 @@ def test_no_name_becomes_a_formula(tmp_path):
 @pytest.fixture
 def simulator(monkeypatch):
     if "GATEWRIGHT_TSNKIT" not in os.environ:
-        pytest.skip("needs tsnkit in GATEWRIGHT_TSNKIT")
+        pytest.skip("needs tsnkit (not in Debian) in GATEWRIGHT_TSNKIT")
     monkeypatch.syspath_prepend(os.environ["GATEWRIGHT_TSNKIT"])
     return importlib.import_module("tsnkit.simulation.tas").simulation
 

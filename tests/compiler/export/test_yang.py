@@ -11,7 +11,7 @@ import pytest
 
 from compiler.output import compiled as networks
 from compiler.output.compiled import compiled, compiled_mix, line, ring, state_at, stream
-from programs import gatewright, run
+from programs import SHARED, gatewright, run
 
 GATE_MODULES = ["dot1q-bridge", "dot1q-sched", "dot1q-sched-bridge"]
 STREAM_MODULES = ["dot1q-psfp", "dot1q-psfp-bridge", "dot1cb-stream-identification"]
@@ -39,9 +39,9 @@ def merged_with_switch(path):
 @pytest.fixture
 def yanglint():
     """Validates a file as configuration, and returns it as yanglint prints it in JSON."""
-    if "GATEWRIGHT_YANG" not in os.environ or not shutil.which("yanglint"):
-        pytest.skip("needs yanglint, and the published modules in GATEWRIGHT_YANG")
-    standard = Path(os.environ["GATEWRIGHT_YANG"]) / "standard"
+    standard = Path(os.environ.get("GATEWRIGHT_YANG", SHARED / "data/yang")) / "standard"
+    if not standard.exists() or not shutil.which("yanglint"):
+        pytest.skip("needs yanglint, and IEEE's modules (not in Debian) in GATEWRIGHT_YANG")
     ietf, ieee = standard / "ietf/RFC", standard / "ieee/published"
 
     def validate(modules, path):
