@@ -1,11 +1,19 @@
 pkg_check_modules(MNL REQUIRED IMPORTED_TARGET libmnl)
 
 add_library(gatewright_agent STATIC)
-add_folder_sources(gatewright_agent cli daemon deploy filter kernel plan report talker)
+add_folder_sources(gatewright_agent cli daemon datapath deploy kernel plan report talker)
+# The filter is compiled for the kernel, by tools/build-filter.
+get_target_property(sources gatewright_agent SOURCES)
+list(FILTER sources EXCLUDE REGEX "\\.bpf\\.c$")
+if(NOT GATEWRIGHT_SWITCHDEV)
+  list(FILTER sources EXCLUDE REGEX "/datapath/switchdev/")
+endif()
+set_target_properties(gatewright_agent PROPERTIES SOURCES "${sources}")
 add_subdirectory(state)
 add_subdirectory(verify)
 target_link_libraries(gatewright_agent PUBLIC gatewright_proto PkgConfig::MNL)
-target_compile_definitions(gatewright_agent PUBLIC GATEWRIGHT_CAPTURE=$<BOOL:${GATEWRIGHT_CAPTURE}>)
+target_compile_definitions(gatewright_agent PUBLIC GATEWRIGHT_CAPTURE=$<BOOL:${GATEWRIGHT_CAPTURE}>
+                           GATEWRIGHT_SWITCHDEV=$<BOOL:${GATEWRIGHT_SWITCHDEV}>)
 
 add_executable(gatewright-agent cli/main.c)
 target_link_libraries(gatewright-agent PRIVATE gatewright_agent)

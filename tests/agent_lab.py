@@ -129,7 +129,7 @@ class Results:
         gates = {}
         for interface, body in re.findall(r"qdisc taprio \S+ dev (\S+)(.*?)\n\n", text, re.S):
             gates[interface] = [_read_list(part) for part in body.split("base-time")[1:]]
-        varying = r"\s*base-time.*|\n\s*index \d+ cmd.*| refcnt \d+|/1:\S+| id \d+ .*"
+        varying = r"\s*base-time.*|\n\s*index \d+ cmd.*| refcnt \d+|/[12]:\S+| id \d+ .*"
         text = re.sub(varying, "", text)
         return Snapshot(gates, sorted(filter(None, map(str.strip, text.splitlines()))))
 

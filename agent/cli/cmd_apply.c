@@ -1,5 +1,6 @@
 #include "agent/cli/deploy_options.h"
 #include "agent/daemon/rollback_timer.h"
+#include "agent/state/refusal.h"
 
 static enum status apply(const struct settings *settings, const struct arguments *arguments,
                          struct error *error)
@@ -15,11 +16,7 @@ static enum status apply(const struct settings *settings, const struct arguments
         bundle_free(bundle);
     else if (!(done = update_apply(&update, bundle, timing, error)))
         error_prefix(error, "%s", path);
-    bool unwatched =
-        done && timing.confirm_within && !update.policy.dry_run && !store_has_daemon(&update.store);
-    store_unlock(&update.store);
-    if (unwatched)
-        done = rollback_timer_start(settings, error);
+    done = done && rollback_timer_start(&update, error);
     return finish_update(&update, done, arguments, error);
 }
 
@@ -29,6 +26,8 @@ static enum status run(const struct arguments *arguments, struct error *error)
     enum status status = settings_add_admission(&settings, arguments, error)
                              ? apply(&settings, arguments, error)
                              : error->status;
+    if (!argument_given(arguments, "dry-run"))
+        refusal_note(settings.state_folder, status == STATUS_YES ? NULL : error->message);
     settings_free(&settings);
     return status;
 }

@@ -1,11 +1,12 @@
 #include "agent/cli/deploy_options.h"
+#include "agent/daemon/rollback_timer.h"
 
 static enum status roll_back(const struct settings *settings, nanos at,
                              const struct arguments *arguments, struct error *error)
 {
     struct update update;
-    bool done =
-        update_begin(&update, settings, false, error) && update_roll_back(&update, at, error);
+    bool done = update_begin(&update, settings, false, error) &&
+                update_roll_back(&update, at, error) && rollback_timer_start(&update, error);
     return finish_update(&update, done, arguments, error);
 }
 

@@ -66,6 +66,7 @@ static const struct command_option options[] = {
     {"stream", .kind = OPTION_TEXT, .value = "NAME",
      .help = "send only this stream; may be repeated"},
     INTERFACE_OPTION,
+    STATE_DIR_OPTION,
     JSON_OPTION,
     {0},
 };

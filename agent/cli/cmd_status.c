@@ -15,7 +15,9 @@ static enum status run(const struct arguments *arguments, struct error *error)
         report_metrics(stdout, &node);
     else if (done)
         report_status(stdout, argument_format(arguments), &node);
-    enum status status = !done ? error->status : node.in_order ? STATUS_YES : STATUS_NO;
+    bool well =
+        node.in_order && (node.all_flowing || !argument_given(arguments, "require-traffic"));
+    enum status status = !done ? error->status : well ? STATUS_YES : STATUS_NO;
     status_free(&node);
     settings_free(&settings);
     return status;
@@ -23,6 +25,7 @@ static enum status run(const struct arguments *arguments, struct error *error)
 
 static const struct command_option options[] = {
     {"prometheus", .help = "print the result as Prometheus metrics"},
+    {"require-traffic", .help = "give status 3 for a stream that is silent or incomplete, too"},
     STATE_DIR_OPTION,
     JSON_OPTION,
     {0},
@@ -30,9 +33,11 @@ static const struct command_option options[] = {
 
 const struct command status_command = {
     .name = "status",
-    .summary = "Show for each port what runs against what should, with counters.",
+    .summary = "Show what runs against what should, for each port and each stream.",
     .details =
-        "The status is 3 if the kernel differs from the bundle. The streams' counters need root.",
+        "The status is 3 if the kernel differs from the bundle, if a stream is being dropped or "
+        "has\n"
+        "lost a member, or if the node has no bundle because one was refused. Streams need root.",
     .options = options,
     .run = run,
 };

@@ -2,6 +2,7 @@
 
 #include <errno.h>
 #include <stdlib.h>
+#include <string.h>
 #include <unistd.h>
 
 #include "agent/kernel/clock.h"
@@ -40,14 +41,33 @@ static void add_renames(struct settings *settings, const struct arguments *argum
         PUSH(settings->renames, rename);
 }
 
+/* The names that `apply` has stored for the same node. A state that cannot be read has none. */
+static void add_stored_renames(struct settings *settings, struct store *store,
+                               const struct bundle *bundle)
+{
+    struct error error;
+    const struct deployment *latest = store_open(store, settings->state_folder, STORE_READ, &error)
+                                          ? record_latest(&store->stored.record)
+                                          : NULL;
+    if (!latest || strcmp(latest->bundle->content->node, bundle->content->node) != 0)
+        return;
+    for (size_t i = 0; i < latest->renames.count; i++)
+        PUSH(settings->renames, latest->renames.items[i]);
+}
+
 struct deployment *argument_deployment(const struct arguments *arguments, struct error *error)
 {
-    struct settings settings = {0};
-    add_renames(&settings, arguments);
     struct bundle *bundle = bundle_read(argument_operand(arguments, 0), error);
+    if (!bundle)
+        return NULL;
+    struct settings settings = settings_with_folder(arguments);
+    struct store store = {.lock = -1};
+    add_renames(&settings, arguments);
+    if (!settings.renames.count)
+        add_stored_renames(&settings, &store, bundle);
     struct deployment *deployment =
-        bundle ? deployment_create(bundle, settings.renames.items, settings.renames.count, error)
-               : NULL;
+        deployment_create(bundle, settings.renames.items, settings.renames.count, error);
+    store_close(&store);
     settings_free(&settings);
     return deployment;
 }

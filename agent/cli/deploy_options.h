@@ -35,7 +35,7 @@ extern const struct command_option admission_options[];
 /* Of AT_OPTION; 0 if it is not given. */
 MUST_USE bool argument_instant(const struct arguments *arguments, nanos *instant,
                                struct error *error);
-/* The first operand, under the names of INTERFACE_OPTION. */
+/* The first operand, under the names of INTERFACE_OPTION, or else those in STATE_DIR_OPTION. */
 MUST_USE struct deployment *argument_deployment(const struct arguments *arguments,
                                                 struct error *error);
 

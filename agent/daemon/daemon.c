@@ -9,6 +9,7 @@
 
 #include "agent/kernel/events.h"
 #include "agent/plan/digest.h"
+#include "agent/state/refusal.h"
 #include "proto/base/text.h"
 
 /* For what the kernel never reports: a new TAI offset, and `tc qdisc change` on a long list. */
@@ -25,7 +26,7 @@ struct daemon {
     uint64_t obstacles; /* a digest of those last logged */
     uint64_t failure;   /* and of the last repair, if it failed */
     nanos retry;        /* how long to pause after a failure; 0 after a success */
-    nanos due;          /* record_due */
+    nanos due;          /* when there is something to do without an event; or 0 */
     bool stop, reload;
 };
 
@@ -110,7 +111,7 @@ static bool take_up(struct daemon *daemon, struct update *update, struct bundle 
 }
 
 /* A state that is lost says nothing, and least of all that the gates should go. */
-static bool mend(struct daemon *daemon, struct update *update, struct error *error)
+static bool repair(struct daemon *daemon, struct update *update, struct error *error)
 {
     if (update->store.found)
         return update_repair(update, error);
@@ -126,11 +127,11 @@ static uint64_t failure_digest(const struct outcome *outcome, const struct error
     return digest;
 }
 
-static void tend(struct daemon *daemon)
+static void maintain(struct daemon *daemon)
 {
     struct update update;
     struct error error;
-    bool done = begin(daemon, &update, &error) && mend(daemon, &update, &error);
+    bool done = begin(daemon, &update, &error) && repair(daemon, &update, &error);
     if (update.after.active.reverted && !update.store.stored.record.active.reverted)
         say("the update was not confirmed in time, and is rolled back");
     /* Retries go on for ever, and the log may lie in memory. */
@@ -143,6 +144,9 @@ static void tend(struct daemon *daemon)
         say("%s", error.message);
     daemon->retry = done ? 0 : nanos_min(nanos_max(2 * daemon->retry, FIRST_RETRY), LONGEST_RETRY);
     daemon->due = record_due(&update.after);
+    nanos again = clock_now(CLOCK_TAI) + update.outcome.look_again;
+    if (update.outcome.look_again && (!daemon->due || again < daemon->due))
+        daemon->due = again;
     update_end(&update);
 }
 
@@ -199,8 +203,8 @@ static bool has_set_up_ports(void)
     struct error error;
     struct survey survey = {0};
     struct netlink *netlink = netlink_open(&error);
-    bool found =
-        netlink && survey_take(&survey, netlink, &(struct intent){0}, &error) && survey.ports.count;
+    bool found = netlink && survey_take(&survey, netlink, &(struct intent){0}, NULL, &error) &&
+                 survey.ports.count;
     survey_free(&survey);
     netlink_close(netlink);
     return found;
@@ -246,7 +250,7 @@ static bool serve(struct daemon *daemon, struct error *error)
         if (daemon->reload)
             reload(daemon);
         daemon->reload = false;
-        tend(daemon);
+        maintain(daemon);
         nanos until_due = daemon->due ? daemon->due - clock_now(CLOCK_TAI) : AUDIT_INTERVAL;
         if (daemon->retry)
             pause_before_retry(daemon);
@@ -274,6 +278,8 @@ bool daemon_run(const struct settings *settings, const char *bundle_path, struct
     struct daemon daemon = {.settings = settings, .bundle_path = bundle_path, .claim = -1};
     setvbuf(stderr, NULL, _IOLBF, 0);
     bool done = occupy_folder(&daemon, error) && start_and_serve(&daemon, error);
+    if (!done && daemon.claim >= 0)
+        refusal_note(settings->state_folder, error->message);
     events_close(daemon.events);
     free(daemon.history.owned.items);
     free(daemon.history.seen_down.items);

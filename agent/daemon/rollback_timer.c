@@ -23,7 +23,7 @@ static nanos look(const struct settings *settings)
         bool done = update_begin(&update, settings, false, &error) &&
                     ((!attempt && record_equal(record, &update.store.stored.record)) ||
                      update_repair(&update, &error));
-        nanos left = record->active.confirm_by || record->next.confirm_by
+        nanos left = record_needs_watching(record)
                          ? nanos_max(record_due(record) - clock_now(CLOCK_TAI), 0)
                          : -1;
         update_end(&update);
@@ -50,8 +50,14 @@ static void watch(const struct settings *settings)
     events_close(events);
 }
 
-bool rollback_timer_start(const struct settings *settings, struct error *error)
+bool rollback_timer_start(struct update *update, struct error *error)
 {
+    bool needed = !update->policy.dry_run && update->changed &&
+                  record_needs_watching(&update->after) && !store_has_daemon(&update->store);
+    /* The child must not inherit the lock. */
+    store_unlock(&update->store);
+    if (!needed)
+        return true;
     fflush(NULL);
     pid_t child = fork();
     if (child)
@@ -63,6 +69,6 @@ bool rollback_timer_start(const struct settings *settings, struct error *error)
     int null = open("/dev/null", O_RDWR);
     for (int descriptor = STDIN_FILENO; descriptor <= STDERR_FILENO; descriptor++)
         dup2(null, descriptor);
-    watch(settings);
+    watch(update->settings);
     _exit(0);
 }

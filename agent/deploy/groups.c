@@ -11,9 +11,11 @@ static bool is_group(const uint8_t *address)
 
 bool groups_join(struct netlink *netlink, const struct port_plan *plan, struct error *error)
 {
-    for (size_t i = 0; i < plan->rules[INGRESS].streams.count; i++) {
-        const uint8_t *address = plan->rules[INGRESS].streams.items[i].key.dst_mac;
-        if (is_group(address) && !interface_join(netlink, plan->link->name, address, error))
+    for (size_t i = 0; i < plan->rules[INGRESS].count; i++) {
+        const struct stream_rule *rule = &plan->rules[INGRESS].items[i];
+        const uint8_t *address = rule->identification.address.dst_mac;
+        if (is_group(address) && !rule_is_in_hardware(rule) &&
+            !interface_join(netlink, plan->link->name, address, error))
             return false;
     }
     return true;
@@ -24,9 +26,12 @@ static bool receives(const struct deployment *deployment, const char *interface,
 {
     for (size_t i = 0; deployment && i < deployment->bundle->content->n_streams; i++) {
         const Gatewright__Stream *stream = deployment->bundle->content->streams[i];
-        if (stream->ingress && memcmp(stream->dst_mac.data, address, MAC_BYTES) == 0 &&
-            strcmp(deployment_interface(deployment, stream->ingress->port), interface) == 0)
-            return true;
+        for (size_t j = 0; j < stream_ingress_count(stream); j++) {
+            const Gatewright__Ingress *ingress = stream_ingress(stream, j);
+            if (memcmp(link_address(stream, ingress->link).dst_mac, address, MAC_BYTES) == 0 &&
+                strcmp(deployment_interface(deployment, ingress->port), interface) == 0)
+                return true;
+        }
     }
     return false;
 }
@@ -38,11 +43,13 @@ void groups_leave(struct netlink *netlink, const struct deployment *retired,
         return;
     for (size_t i = 0; i < retired->bundle->content->n_streams; i++) {
         const Gatewright__Stream *stream = retired->bundle->content->streams[i];
-        if (!stream->ingress || !is_group(stream->dst_mac.data))
-            continue;
-        const char *interface = deployment_interface(retired, stream->ingress->port);
-        if (!receives(intent->before, interface, stream->dst_mac.data) &&
-            !receives(intent->after, interface, stream->dst_mac.data))
-            interface_leave(netlink, interface, stream->dst_mac.data);
+        for (size_t j = 0; j < stream_ingress_count(stream); j++) {
+            const Gatewright__Ingress *ingress = stream_ingress(stream, j);
+            const uint8_t *address = link_address(stream, ingress->link).dst_mac;
+            const char *interface = deployment_interface(retired, ingress->port);
+            if (is_group(address) && !receives(intent->before, interface, address) &&
+                !receives(intent->after, interface, address))
+                interface_leave(netlink, interface, address);
+        }
     }
 }

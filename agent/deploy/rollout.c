@@ -1,11 +1,16 @@
 #include "agent/deploy/rollout.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #include "agent/deploy/groups.h"
 #include "agent/deploy/live_change.h"
 #include "agent/kernel/clock.h"
-#include "agent/kernel/qdiscs.h"
+#include "agent/plan/port_check.h"
+
+/* hostapd binds a station to its new interface, and the kernel does not announce that. */
+#define STATION_POLL (50 * MILLISECOND)
+#define PROBLEM_POLL (2 * SECOND)
 
 void outcome_free(struct outcome *outcome)
 {
@@ -69,7 +74,8 @@ static bool take_survey(struct rollout *rollout, struct error *error)
         if (rollout->intent.at <= clock_now(CLOCK_TAI) && rollout->intent.at)
             rollout->intent =
                 (struct intent){.after = rollout->intent.after, .known = rollout->intent.before};
-        if (!survey_take(&rollout->survey, rollout->netlink, &rollout->intent, error))
+        if (!survey_take(&rollout->survey, rollout->netlink, &rollout->intent,
+                         rollout->policy.state_folder, error))
             return false;
         nanos until = busy_until(&rollout->survey);
         if (!until)
@@ -108,7 +114,7 @@ static bool check_ownership(const struct rollout *rollout, const struct surveyed
     if (policy->force ||
         (policy->history && indexes_contain(&policy->history->owned, port->link->index)))
         return true;
-    if (port->state->hook == HOOK_INGRESS)
+    if (port->state->filter_qdisc == FILTER_QDISC_INGRESS)
         return fail(error, STATUS_FAILED,
                     "it has an ingress qdisc, where we need clsact; --force replaces it");
     return !has_gates(port->decision.to) || port->state->root != ROOT_FOREIGN ||
@@ -120,12 +126,27 @@ static bool check_port(const struct rollout *rollout, const struct surveyed_port
                        struct error *error)
 {
     const struct port_plan *before = &port->plans.before, *after = &port->plans.after;
+    if (!datapaths_check(&rollout->survey, port, error))
+        return false;
     if (!port_plan_check(after, error))
         return port->link->connected ? false : fail_within(error, "its link is down");
     if (has_gates(before) && has_gates(after) && !can_change_live(before, after))
         return fail(error, STATUS_FAILED,
                     "the number of classes or the offload mode differs, which a running taprio "
                     "cannot change; apply the bundle without --at");
+    const struct chip *chip = after->offload ? after->chip : NULL;
+    /* A chip whose gates start late is reset by every request. */
+    if (chip && chip->no_timed_change && rollout->intent.before && !port->decision.interim &&
+        (chip->start_delay || (has_gates(before) && before->gates_digest != after->gates_digest)))
+        return fail(error, STATUS_FAILED,
+                    "the driver of %s cannot change over at a set time; apply the bundle without "
+                    "--at, which loses frames",
+                    chip->profile);
+    if (phc_is_off(port->state, after) && !rollout->policy.ignore_clock)
+        return fail(error, STATUS_FAILED,
+                    "its hardware clock, which the gates follow, differs from CLOCK_TAI by %s; let "
+                    "ptp4l and phc2sys synchronise both (--ignore-clock goes on anyway)",
+                    format_duration(llabs(port->state->phc.offset)).text);
     return check_ownership(rollout, port, error);
 }
 
@@ -137,8 +158,11 @@ static struct port_outcome judge_port(const struct rollout *rollout, struct surv
                                    .action = decision->action,
                                    .gated = has_gates(decision->to)};
     struct error problem;
-    if (decision->action != ACTION_NONE && decision->action != ACTION_CLEAR) {
-        outcome.waiting = rollout->policy.await_links && !port->link->connected && outcome.gated;
+    /* What a chip or its clock does can change while the port's set-up stays right. */
+    bool recheck = !rollout->policy.repair && (decision->to->in_hardware || decision->to->offload);
+    if ((decision->action != ACTION_NONE || recheck) && decision->action != ACTION_CLEAR) {
+        outcome.waiting = rollout->policy.await_links && !port->link->connected && outcome.gated &&
+                          decision->action != ACTION_NONE;
         if (outcome.waiting)
             outcome.finding = FOUND_NO_LINK;
         else if (!check_port(rollout, port, &problem))
@@ -166,8 +190,17 @@ static struct port_outcome judge_missing(const struct rollout *rollout, const ch
 static void judge_ports(struct rollout *rollout)
 {
     struct survey *survey = &rollout->survey;
-    for (size_t i = 0; i < survey->ports.count; i++)
-        PUSH(rollout->outcome.ports, judge_port(rollout, &survey->ports.items[i]));
+    struct outcome *outcome = &rollout->outcome;
+    for (size_t i = 0; i < survey->ports.count; i++) {
+        struct surveyed_port *port = &survey->ports.items[i];
+        PUSH(outcome->ports, judge_port(rollout, port));
+        outcome->in_hardware |= port->plans.after.in_hardware || port->plans.before.in_hardware;
+        if (outcome->ports.items[i].problem && !outcome->look_again)
+            outcome->look_again = PROBLEM_POLL;
+        if (port->link->wifi == WIFI_STATION_PORT &&
+            memcmp(port->link->station, (uint8_t[MAC_BYTES]){0}, MAC_BYTES) == 0)
+            outcome->look_again = STATION_POLL;
+    }
     for (size_t i = 0; i < survey->missing.count; i++)
         PUSH(rollout->outcome.ports, judge_missing(rollout, survey->missing.items[i]));
 }
@@ -193,7 +226,7 @@ static bool prepare_jobs(struct rollout *rollout, struct error *error)
     if (needs_taprio(rollout) && !qdiscs_probe(rollout->netlink, error))
         return false;
     for (size_t i = 0; i < survey->ports.count; i++)
-        if (!job_load_filters(&rollout->jobs[i], error))
+        if (!job_prepare(&rollout->jobs[i], error))
             return false;
     return true;
 }
@@ -217,19 +250,21 @@ bool rollout_prepare(struct rollout *rollout, struct netlink *netlink, const str
 
 static bool start_job(struct job *job, struct error *error)
 {
-    const struct decision *decision = &job->decision;
+    const struct decision *decision = &job->change.decision;
     if (decision->action == ACTION_NONE || decision->action == ACTION_CLEAR)
         return true;
-    if (!groups_join(job->netlink, decision->to, error) ||
+    if (!groups_join(job->change.netlink, decision->to, error) ||
         (decision->action == ACTION_SET_UP && !job_set_up(job, error)))
         return false;
     if (job->lacking)
         warning("%s: this kernel has no %s qdisc, so best effort or a changeover may disturb "
                 "streams",
-                job->link->name, job->lacking);
-    if (!job->link->connected && has_gates(decision->to))
+                job->change.link->name, job->lacking);
+    if (job->change.state->earlier_filters)
+        warning("%s: %s", job->change.link->name, finding_text(FOUND_EARLIER_FILTER));
+    if (!job->change.link->connected && has_gates(decision->to))
         warning("%s: its link is down; `run` restarts the gates when a link changes",
-                job->link->name);
+                job->change.link->name);
     return true;
 }
 
@@ -240,8 +275,8 @@ static bool start_jobs(struct rollout *rollout, struct error *error)
     for (size_t i = 0; i < rollout->survey.ports.count && (done || rollout->policy.repair); i++) {
         struct error failure;
         if (!start_job(&rollout->jobs[i], &failure) && done)
-            done =
-                fail(error, failure.status, "%s: %s", rollout->jobs[i].link->name, failure.message);
+            done = fail(error, failure.status, "%s: %s", rollout->jobs[i].change.link->name,
+                        failure.message);
     }
     return done;
 }
@@ -250,8 +285,8 @@ static bool clear_ports(struct rollout *rollout, struct error *error)
 {
     for (size_t i = 0; i < rollout->survey.ports.count; i++) {
         struct job *job = &rollout->jobs[i];
-        if (job->decision.action == ACTION_CLEAR && !job_clear(job, error))
-            return fail_within(error, "%s", job->link->name);
+        if (job->change.decision.action == ACTION_CLEAR && !job_clear(job, error))
+            return fail_within(error, "%s", job->change.link->name);
     }
 
     return true;
@@ -260,26 +295,47 @@ static bool clear_ports(struct rollout *rollout, struct error *error)
 static void await_gates(const struct rollout *rollout)
 {
     for (size_t i = 0; i < rollout->survey.ports.count; i++)
-        if (!rollout->jobs[i].marker.at)
-            sleep_until(rollout->jobs[i].marker.settled_at);
+        if (!rollout->jobs[i].change.marker.at)
+            sleep_until(rollout->jobs[i].change.marker.settled_at);
+}
+
+static bool remove_interlocked_gates(struct rollout *rollout, struct error *error)
+{
+    for (size_t i = 0; i < rollout->survey.ports.count; i++) {
+        struct job *job = &rollout->jobs[i];
+        const struct decision *decision = &job->change.decision;
+        const struct chip *chip = decision->to->chip ? decision->to->chip : job->change.link->chip;
+        if (chip && chip->lists_interlock && job->change.state->taprio.offload &&
+            (decision->action == ACTION_SET_UP || decision->action == ACTION_CLEAR) &&
+            !job_remove_gates(job, error))
+            return fail_within(error, "%s", job->change.link->name);
+    }
+    return true;
 }
 
 static bool run_jobs(struct rollout *rollout, struct error *error)
 {
     const struct intent *intent = &rollout->intent;
-    if (!start_jobs(rollout, error) ||
+    const struct node_change change = {rollout->netlink, &rollout->survey, !rollout->policy.repair};
+    if (!datapaths_begin(&change, error) || !remove_interlocked_gates(rollout, error) ||
+        !start_jobs(rollout, error) ||
         (intent->after && !live_change(rollout->jobs, rollout->survey.ports.count, intent->at,
                                        intent->after->bundle->header->cycle_ns, error)))
         return false;
+    /* Ports that are to be cleared keep their gates until the others have changed over. */
+    if (!rollout->policy.repair && !rollout->outcome.in_hardware)
+        await_gates(rollout);
+    if (!clear_ports(rollout, error) || !datapaths_finish(&change, error))
+        return false;
     if (!rollout->policy.repair)
         await_gates(rollout);
-    return clear_ports(rollout, error);
+    return true;
 }
 
 static bool has_interim_jobs(const struct rollout *rollout)
 {
     for (size_t i = 0; i < rollout->survey.ports.count; i++)
-        if (rollout->jobs[i].decision.interim && rollout->jobs[i].begun)
+        if (rollout->jobs[i].change.decision.interim && rollout->jobs[i].begun)
             return true;
     return false;
 }
@@ -302,7 +358,7 @@ bool rollout_run(struct rollout *rollout, struct error *error)
 static const struct job *job_that_touched(const struct rollout *failed, const struct link *link)
 {
     for (size_t i = 0; i < failed->survey.ports.count; i++)
-        if (failed->jobs[i].begun && failed->jobs[i].link->index == link->index)
+        if (failed->jobs[i].begun && failed->jobs[i].change.link->index == link->index)
             return &failed->jobs[i];
     return NULL;
 }
@@ -310,18 +366,22 @@ static const struct job *job_that_touched(const struct rollout *failed, const st
 bool rollout_undo(const struct rollout *failed, const struct intent *before, struct error *error)
 {
     struct rollout undo;
-    const struct rollout_policy policy = {
-        .repair = true, .await_interfaces = true, .await_fitness = true};
+    const struct rollout_policy policy = {.state_folder = failed->policy.state_folder,
+                                          .ignore_clock = true,
+                                          .repair = true,
+                                          .await_interfaces = true,
+                                          .await_fitness = true};
     bool done = rollout_prepare(&undo, failed->netlink, before, &policy, error);
     for (size_t i = 0; done && i < undo.survey.ports.count; i++) {
-        const struct job *earlier = job_that_touched(failed, undo.jobs[i].link);
-        if (!earlier || !is_ours(earlier->state))
-            undo.jobs[i].decision.action = earlier ? ACTION_CLEAR : ACTION_NONE;
+        const struct job *earlier = job_that_touched(failed, undo.jobs[i].change.link);
+        if (!earlier || !is_ours(earlier->change.state))
+            undo.jobs[i].change.decision.action = earlier ? ACTION_CLEAR : ACTION_NONE;
     }
     if ((done = done && rollout_run(&undo, error)))
         await_gates(&undo);
     for (size_t i = 0; done && i < failed->survey.ports.count; i++)
-        done = is_ours(failed->jobs[i].state) || job_restore_foreign(&failed->jobs[i], error);
+        done =
+            is_ours(failed->jobs[i].change.state) || job_restore_foreign(&failed->jobs[i], error);
     rollout_free(&undo);
     return done;
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "agent/deploy/job.h"
+#include "agent/deploy/survey.h"
 #include "agent/plan/indexes.h"
 
 /* What the daemon knows that the kernel does not show. */
@@ -11,6 +12,8 @@ struct history {
 };
 
 struct rollout_policy {
+    const char *state_folder;
+    bool ignore_clock;
     bool force;              /* remove other people's qdiscs that are in the way */
     bool await_links;        /* a daemon will see to ports whose link is down */
     bool await_interfaces;   /* and to interfaces that are not there */
@@ -44,6 +47,8 @@ enum obstacle {
 
 struct outcome {
     VECTOR(struct port_outcome) ports;
+    bool in_hardware;                /* a switch chip forwards between some of them */
+    nanos look_again;                /* this soon, for what may come right without an event; or 0 */
     char *obstacles[OBSTACLE_COUNT]; /* NULL where there is none */
 };
 

@@ -2,9 +2,12 @@
 
 #include <stdlib.h>
 
+#include "agent/datapath/datapaths.h"
 #include "agent/kernel/clock.h"
 #include "agent/kernel/inspect.h"
 #include "agent/kernel/interfaces.h"
+#include "agent/kernel/phc.h"
+#include "agent/plan/first_release.h"
 
 struct intent intent_of(const struct record *record, const struct deployment *known)
 {
@@ -14,31 +17,31 @@ struct intent intent_of(const struct record *record, const struct deployment *kn
                            .known = known};
 }
 
-static bool uses(const struct deployment *deployment, const struct link *link)
-{
-    return deployment && deployment_port(deployment, link->name);
-}
-
 static bool inspect_links(struct survey *survey, struct netlink *netlink,
                           const struct intent *intent, struct error *error)
 {
     for (size_t i = 0; i < survey->links.count; i++) {
         struct link *link = &survey->links.items[i];
         struct port_state state;
-        if (!inspect_port(netlink, link, &state, error))
+        if (link->front_of)
+            continue;
+        if (!inspect_port(netlink, link, links_front(&survey->links, link), &state, error))
             return false;
-        if (!is_ours(&state) && !uses(intent->before, link) && !uses(intent->after, link))
+        if (!is_ours(&state) && !port_plan_uses(intent->before, link, &survey->links) &&
+            !port_plan_uses(intent->after, link, &survey->links))
             continue;
         interface_ask_driver(netlink, link);
+        state.phc.known =
+            link->has_phc && phc_offset(link->phc, &state.phc.offset, &state.phc.uncertainty);
         PUSH(survey->states, state);
     }
     return inspect_qdiscs(netlink, survey->states.items, survey->states.count, error);
 }
 
 bool survey_take(struct survey *survey, struct netlink *netlink, const struct intent *intent,
-                 struct error *error)
+                 const char *state_folder, struct error *error)
 {
-    *survey = (struct survey){.moment = moment_now()};
+    *survey = (struct survey){*intent, state_folder, .moment = moment_now()};
     const struct links *links = &survey->links;
     if (!interfaces_read(netlink, &survey->links, error) ||
         !inspect_links(survey, netlink, intent, error))
@@ -52,9 +55,15 @@ bool survey_take(struct survey *survey, struct netlink *netlink, const struct in
                                               port_plan_make(intent->after, state->link, links),
                                               port_plan_make(intent->known, state->link, links)}});
     }
+    if (!datapaths_inspect(netlink, survey, error))
+        return false;
     /* Decisions point at plans, so they wait until the ports have stopped moving. */
     for (size_t i = 0; i < survey->ports.count; i++) {
         struct surveyed_port *port = &survey->ports.items[i];
+        struct applied_marker *marker = &survey->states.items[i].marker;
+        marker_translate(marker, &port->plans.before);
+        marker_translate(marker, &port->plans.after);
+        marker_translate(marker, &port->plans.known);
         port->decision = port_decide(port->state, &port->plans, intent->at, survey->moment);
     }
     for (size_t i = 0; intent->after && i < intent->after->bundle->content->n_ports; i++)

@@ -4,6 +4,7 @@
 
 #include "agent/deploy/groups.h"
 #include "agent/kernel/clock.h"
+#include "agent/state/refusal.h"
 
 void settings_free(struct settings *settings)
 {
@@ -29,7 +30,10 @@ bool check_clock(const struct settings *settings, bool warn, struct error *error
 bool update_begin(struct update *update, const struct settings *settings, bool dry_run,
                   struct error *error)
 {
-    *update = (struct update){.settings = settings, .policy.dry_run = dry_run};
+    *update = (struct update){.settings = settings,
+                              .policy = {.state_folder = settings->state_folder,
+                                         .ignore_clock = settings->ignore_clock,
+                                         .dry_run = dry_run}};
     if (!store_open(&update->store, settings->state_folder, dry_run ? STORE_DRY_RUN : STORE_WRITE,
                     error))
         return false;
@@ -193,6 +197,7 @@ bool update_remove(struct update *update, struct error *error)
 {
     if (record_latest(&update->before))
         update->after = record_removed(update->before);
+    refusal_note(update->settings->state_folder, NULL);
     return roll_out(update, error);
 }
 

@@ -1,23 +1,29 @@
-/* Loads a filter's program and tables into the kernel. Attached, they outlive the descriptors. */
+/* The bpf system call. Whatever gives a descriptor gives -1 and leaves errno set if it fails. */
 #pragma once
 
-#include "agent/filter/programs.h"
+#include <linux/bpf.h>
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
 
-/* A zeroed one is not loaded. */
-struct loaded_filter {
-    bool loaded;
-    int program;
-    struct filter_maps maps;
+struct map_shape {
+    enum bpf_map_type type;
+    const char *name;
+    uint32_t key_size, value_size, count;
 };
 
-/* Unload it after a failure too. */
-MUST_USE bool filter_load(struct loaded_filter *filter, enum direction direction,
-                          const struct rules *old, const struct rules *new, struct error *error);
-void filter_unload(struct loaded_filter *filter);
+int bpf_create_map(const struct map_shape *shape);
+bool bpf_set(int map, const void *key, const void *value);
+bool bpf_get(int map, const void *key, void *value);
+/* The first `count` values of an array. */
+bool bpf_fill_array(int map, const void *values, size_t count);
 
-MUST_USE bool filter_control(const struct loaded_filter *filter,
-                             const struct filter_control *control, struct error *error);
+/* For a tc hook. */
+int bpf_load_program(const struct bpf_insn *code, size_t count, const char *name);
 
-/* The rules of an attached program, or -1. It needs CAP_SYS_ADMIN. The caller closes it. */
-int filter_open_rules(uint32_t program);
-bool filter_read_rule(int rules, const struct rule_key *key, struct rule *rule);
+/* The map of a running program that has this name and these sizes, and at least that many entries.
+ * It needs CAP_SYS_ADMIN. */
+int bpf_open_map(uint32_t program, const struct map_shape *shape);
+
+/* Whether an interface has tcx programs, which Linux 6.6 and later run before all tc filters. */
+bool bpf_has_tcx(uint32_t interface, bool egress);

@@ -10,6 +10,7 @@
 #include <sys/timerfd.h>
 #include <unistd.h>
 
+#include "agent/kernel/attributes.h"
 #include "agent/kernel/replies.h"
 
 enum source {
@@ -54,7 +55,9 @@ static bool subscribe(int descriptor)
 {
     const struct sockaddr_nl address = {.nl_family = AF_NETLINK,
                                         .nl_pid = UINT32_C(0x67000000) + (uint32_t)getpid(),
-                                        .nl_groups = RTMGRP_LINK | RTMGRP_TC};
+                                        .nl_groups = RTMGRP_LINK | RTMGRP_TC | RTMGRP_NEIGH |
+                                                     1U << (RTNLGRP_MDB - 1) |
+                                                     1U << (RTNLGRP_DCB - 1)};
     setsockopt(descriptor, SOL_SOCKET, SO_RCVBUFFORCE, &(int){SOCKET_BYTES}, sizeof(int));
     return bind(descriptor, (const struct sockaddr *)&address, sizeof address) == 0;
 }
@@ -102,6 +105,17 @@ void events_close(struct events *events)
     free(events);
 }
 
+/* Bridges and neighbours learn and forget all the time. Only a static entry can have been ours. */
+static bool may_concern_us(const struct nlmsghdr *message)
+{
+    struct ndmsg neighbour;
+    if (message->nlmsg_type == RTM_DELNEIGH)
+        return message_header(message, &neighbour, sizeof neighbour) &&
+               neighbour.ndm_family == AF_BRIDGE && neighbour.ndm_state & NUD_NOARP;
+    return message->nlmsg_type != RTM_NEWNEIGH && message->nlmsg_type != RTM_GETNEIGH &&
+           message->nlmsg_type != RTM_NEWMDB;
+}
+
 /* False if it was all our own doing. Whatever is lost in an overflow counts as news. */
 static bool read_netlink(struct events *events, struct indexes *seen_down)
 {
@@ -116,7 +130,7 @@ static bool read_netlink(struct events *events, struct indexes *seen_down)
         news = news || !reply_fits(message, left);
         for (; reply_fits(message, left); message = mnl_nlmsg_next(message, &left)) {
             struct link link;
-            news = news || message->nlmsg_pid != (uint32_t)getpid();
+            news = news || (message->nlmsg_pid != (uint32_t)getpid() && may_concern_us(message));
             if (reply_link(message, &link) && !link.connected)
                 indexes_add(seen_down, link.index);
         }

@@ -20,49 +20,68 @@ static bool is_kind(const char *kind, const char *name)
     return strcmp(kind, name) == 0;
 }
 
-/* The kernel lists classes in no fixed order, so their digests are added up. */
+struct class_listing {
+    bool ours;
+    uint64_t digest;
+};
+
 static void note_class(const struct nlmsghdr *reply, void *context)
 {
-    struct port_state *state = context;
+    struct class_listing *listing = context;
     struct tc_object class;
     /* The classes of fq_codel are its flows of the moment. */
     if (!reply_tc_object(reply, &class) || is_kind(class.kind, "fq_codel"))
         return;
     if (is_kind(class.kind, "taprio") && TC_H_MAJ(class.address.tcm_handle) == ROOT_HANDLE)
-        state->root = ROOT_OURS;
+        listing->ours = true;
+    /* The kernel lists classes in no fixed order, so their digests are added up. */
     uint64_t handles = (uint64_t) class.address.tcm_handle << 32 | class.address.tcm_info;
-    state->qdiscs +=
+    listing->digest +=
         digest_bytes(digest_number(EMPTY_DIGEST, handles), class.kind, strlen(class.kind));
 }
 
-bool inspect_port(struct netlink *netlink, const struct link *link, struct port_state *state,
-                  struct error *error)
+static bool inspect_classes(struct netlink *netlink, const struct link *link,
+                            struct port_state *state, struct error *error)
 {
-    *state = (struct port_state){.link = link};
-    if (is_kind(link->root_kind, "taprio")) {
-        state->root = ROOT_FOREIGN;
-        state->taprio.present = true;
-        netlink_begin_tc(netlink, RTM_GETTCLASS, NLM_F_DUMP, tc_address(link->index, 0, 0), NULL);
-        if (!netlink_ask(netlink, note_class, state, error))
-            return fail_within(error, "%s: cannot list the classes", link->name);
-    }
-    if (!filters_read(netlink, state, error))
-        return fail_within(error, "%s", link->name);
-    state->qdiscs = (state->root == ROOT_OURS ? state->qdiscs : 0) + state->programs[EGRESS];
+    if (!link || !is_kind(link->root_kind, "taprio"))
+        return true;
+    struct class_listing listing = {0};
+    netlink_begin_tc(netlink, RTM_GETTCLASS, NLM_F_DUMP, tc_address(link->index, 0, 0), NULL);
+    if (!netlink_ask(netlink, note_class, &listing, error))
+        return fail_within(error, "%s: cannot list the classes", link->name);
+    state->taprio.present = true;
+    state->qdiscs += listing.ours ? listing.digest : 0;
+    if (link == state->link)
+        state->root = listing.ours ? ROOT_OURS : ROOT_FOREIGN;
     return true;
 }
 
-struct listing {
+bool inspect_port(struct netlink *netlink, const struct link *link, const struct link *front,
+                  struct port_state *state, struct error *error)
+{
+    *state = (struct port_state){.link = link, .front = front};
+    if (!inspect_classes(netlink, link, state, error) ||
+        !inspect_classes(netlink, front, state, error))
+        return false;
+    if (!filters_read(netlink, state, error))
+        return fail_within(error, "%s", link->name);
+    bool front_was_set_down = front && link->up && !front->up;
+    state->qdiscs +=
+        state->programs[HOOK_EGRESS] + state->programs[HOOK_FRONT] + front_was_set_down;
+    return true;
+}
+
+struct qdisc_listing {
     struct port_state *states;
     size_t count;
     bool *root_seen;
 };
 
-static void note_root(struct port_state *state, const struct tc_object *qdisc)
+static void note_root(struct port_state *state, const struct tc_object *qdisc, bool of_front)
 {
-    if (state->root == ROOT_DEFAULT && qdisc->address.tcm_handle)
+    if (!of_front && state->root == ROOT_DEFAULT && qdisc->address.tcm_handle)
         state->root = ROOT_FOREIGN;
-    if (is_kind(qdisc->kind, "taprio")) {
+    if (is_kind(qdisc->kind, "taprio") && (of_front || !state->front)) {
         taprio_free(&state->taprio);
         state->taprio = reply_taprio(qdisc);
         state->counters = reply_counters(qdisc);
@@ -71,24 +90,28 @@ static void note_root(struct port_state *state, const struct tc_object *qdisc)
 
 static void note_qdisc(const struct nlmsghdr *reply, void *context)
 {
-    const struct listing *listing = context;
+    const struct qdisc_listing *listing = context;
     struct tc_object qdisc;
     if (!reply_tc_object(reply, &qdisc))
         return;
     for (size_t i = 0; i < listing->count; i++) {
         struct port_state *state = &listing->states[i];
-        if (state->link->index != (uint32_t)qdisc.address.tcm_ifindex)
+        uint32_t index = (uint32_t)qdisc.address.tcm_ifindex;
+        bool of_front = state->front && state->front->index == index;
+        if (state->link->index != index && !of_front)
             continue;
-        if (qdisc.address.tcm_parent == TC_H_CLSACT) {
-            state->hook = is_kind(qdisc.kind, "clsact") ? HOOK_CLSACT : HOOK_INGRESS;
+        if (qdisc.address.tcm_parent == TC_H_CLSACT && !of_front) {
+            state->filter_qdisc =
+                is_kind(qdisc.kind, "clsact") ? FILTER_QDISC_CLSACT : FILTER_QDISC_INGRESS;
         } else if (qdisc.address.tcm_parent == TC_H_ROOT) {
-            note_root(state, &qdisc);
-            listing->root_seen[i] = true;
+            note_root(state, &qdisc, of_front);
+            /* A front comes later in the dump than its interface. */
+            listing->root_seen[i] = of_front || !state->front;
         }
     }
 }
 
-static bool query(struct netlink *netlink, struct listing *listing, const struct link *link,
+static bool query(struct netlink *netlink, struct qdisc_listing *listing, const struct link *link,
                   uint32_t parent, struct error *error)
 {
     struct bytes reply;
@@ -102,15 +125,17 @@ static bool query(struct netlink *netlink, struct listing *listing, const struct
 bool inspect_qdiscs(struct netlink *netlink, struct port_state *states, size_t count,
                     struct error *error)
 {
-    struct listing listing = {states, count, NEW(bool, count)};
+    struct qdisc_listing listing = {states, count, NEW(bool, count)};
     /* Parts of a dump are as large as the buffers that the socket has been read with before. */
     netlink_begin_tc(netlink, RTM_GETQDISC, NLM_F_DUMP, tc_address(0, 0, 0), NULL);
     bool done = netlink_ask(netlink, note_qdisc, &listing, error) || errno == EMSGSIZE ||
                 fail_within(error, "cannot list the qdiscs");
     for (size_t i = 0; done && i < count; i++)
         if (!listing.root_seen[i])
-            done = query(netlink, &listing, states[i].link, TC_H_ROOT, error) &&
-                   query(netlink, &listing, states[i].link, TC_H_CLSACT, error);
+            done =
+                query(netlink, &listing, states[i].link, TC_H_ROOT, error) &&
+                query(netlink, &listing, states[i].link, TC_H_CLSACT, error) &&
+                (!states[i].front || query(netlink, &listing, states[i].front, TC_H_ROOT, error));
     free(listing.root_seen);
     return done;
 }

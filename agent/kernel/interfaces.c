@@ -7,7 +7,10 @@
 #include <string.h>
 #include <sys/ioctl.h>
 
+#include "agent/kernel/attributes.h"
+#include "agent/kernel/phc.h"
 #include "agent/kernel/replies.h"
+#include "agent/kernel/wifi.h"
 #include "proto/base/quantity.h"
 
 enum {
@@ -22,7 +25,7 @@ static void add_link(const struct nlmsghdr *reply, void *context)
         PUSH(*links, link);
 }
 
-bool interfaces_read(struct netlink *netlink, struct links *links, struct error *error)
+static bool list_links(struct netlink *netlink, struct links *links, struct error *error)
 {
     /* A dump is torn if an interface comes or goes meanwhile. */
     for (int attempt = 1;; attempt++) {
@@ -35,6 +38,35 @@ bool interfaces_read(struct netlink *netlink, struct links *links, struct error 
         if (errno != EAGAIN || attempt == ATTEMPTS)
             return fail_within(error, "cannot list the interfaces");
     }
+}
+
+static void note_route(const struct nlmsghdr *reply, void *context)
+{
+    struct tunnel *tunnel = context;
+    tunnel->underlay = attribute_u32(attributes_after(reply, sizeof(struct rtmsg)), RTA_OIF);
+}
+
+/* It stays unknown while there is no route, as before a modem has its session. */
+static void find_underlay(struct netlink *netlink, struct tunnel *tunnel)
+{
+    struct nlmsghdr *request = netlink_begin(netlink, RTM_GETROUTE, 0);
+    struct rtmsg *header = mnl_nlmsg_put_extra_header(request, sizeof *header);
+    header->rtm_family = tunnel->remote_bytes == 4 ? AF_INET : AF_INET6;
+    header->rtm_dst_len = (uint8_t)(8 * tunnel->remote_bytes);
+    mnl_attr_put(request, RTA_DST, tunnel->remote_bytes, tunnel->remote);
+    struct error ignored;
+    if (!netlink_ask(netlink, note_route, tunnel, &ignored))
+        tunnel->underlay = 0;
+}
+
+bool interfaces_read(struct netlink *netlink, struct links *links, struct error *error)
+{
+    if (!list_links(netlink, links, error))
+        return false;
+    for (size_t i = 0; i < links->count; i++)
+        if (links->items[i].tunnel.remote_bytes && !links->items[i].tunnel.underlay)
+            find_underlay(netlink, &links->items[i].tunnel);
+    return wifi_describe(links, error);
 }
 
 /* Any socket serves for these, so the agent need open no other kind. */
@@ -50,6 +82,32 @@ static bool ask_ethtool(struct netlink *netlink, const struct link *link, void *
     return control(netlink, link->name, SIOCETHTOOL, &(struct ifreq){.ifr_data = question});
 }
 
+/* These have an ndo_select_queue that can disregard a frame's class. */
+static bool chooses_queue(const char *driver)
+{
+    static const char *const drivers[] = {
+        "bonding", "team",    "tun",        "vif",         "hv_netvsc", "net_failover",
+        "mana",    "mlx4_en", "mlx5_core",  "bnx2x",       "cxgb4",     "qede",
+        "fec",     "ravb",    "bcmsysport", "mtk_soc_eth",
+    };
+    for (size_t i = 0; i < COUNT_OF(drivers); i++)
+        if (strcmp(driver, drivers[i]) == 0)
+            return true;
+    return false;
+}
+
+static void identify_chip(struct netlink *netlink, struct link *link, const char *driver)
+{
+    struct ethtool_ts_info stamps = {.cmd = ETHTOOL_GET_TS_INFO};
+    link->has_phc = ask_ethtool(netlink, link, &stamps) && stamps.phc_index >= 0;
+    link->phc = link->has_phc ? (uint32_t)stamps.phc_index : 0;
+    link->chip = chip_of_names(driver, link->has_phc ? phc_name(link->phc).text : "");
+    link->restores_gates = strcmp(driver, "igc") == 0 || (link->chip && !link->chip->loses_gates);
+    struct ethtool_value flags = {.cmd = ETHTOOL_GPFLAGS};
+    link->round_robin = link->chip == chip_of_profile("am65-cpsw") &&
+                        ask_ethtool(netlink, link, &flags) && flags.data & 1;
+}
+
 void interface_ask_driver(struct netlink *netlink, struct link *link)
 {
     struct ethtool_cmd settings = {.cmd = ETHTOOL_GSET};
@@ -58,7 +116,9 @@ void interface_ask_driver(struct netlink *netlink, struct link *link)
         link->speed_mbps = speed == (uint32_t)SPEED_UNKNOWN ? 0 : speed;
     }
     struct ethtool_drvinfo driver = {.cmd = ETHTOOL_GDRVINFO};
-    link->restores_gates = ask_ethtool(netlink, link, &driver) && strcmp(driver.driver, "igc") == 0;
+    ask_ethtool(netlink, link, &driver);
+    link->chooses_queue = link->wifi || chooses_queue(driver.driver);
+    identify_chip(netlink, link, driver.driver);
     struct ethtool_channels channels = {.cmd = ETHTOOL_GCHANNELS};
     if (ask_ethtool(netlink, link, &channels)) {
         uint32_t in_use = channels.tx_count + channels.combined_count;

@@ -4,10 +4,11 @@
 #include "agent/kernel/netlink.h"
 #include "agent/plan/links.h"
 
-/* All interfaces, as netlink describes them. Free them after a failure too. */
+/* All interfaces, with their Wi-Fi roles and their tunnels' underlays. Free them after a failure
+ * too. */
 MUST_USE bool interfaces_read(struct netlink *netlink, struct links *links, struct error *error);
 
-/* Adds what only the driver knows: the speed, and how many queues are in use. */
+/* Adds what only the driver knows: the speed, how many queues are in use, and its chip. */
 void interface_ask_driver(struct netlink *netlink, struct link *link);
 
 /* Makes the card accept a group address, until it is told to leave. Both can be repeated. */

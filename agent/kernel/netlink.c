@@ -23,7 +23,12 @@ struct netlink {
 
 struct netlink *netlink_open(struct error *error)
 {
-    struct mnl_socket *socket = mnl_socket_open2(NETLINK_ROUTE, SOCK_CLOEXEC);
+    return netlink_open_protocol(NETLINK_ROUTE, error);
+}
+
+struct netlink *netlink_open_protocol(int protocol, struct error *error)
+{
+    struct mnl_socket *socket = mnl_socket_open2(protocol, SOCK_CLOEXEC);
     if (!socket || mnl_socket_bind(socket, 0, MNL_SOCKET_AUTOPID) < 0) {
         error_set_errno(error, STATUS_FAILED, "cannot open a netlink socket");
         if (socket)
@@ -66,6 +71,15 @@ struct nlmsghdr *netlink_begin(struct netlink *netlink, uint16_t type, int flags
     /* A dump ends with NLMSG_DONE and gets no acknowledgement. */
     request->nlmsg_flags = (uint16_t)(NLM_F_REQUEST | NLM_F_ACK | flags);
     request->nlmsg_seq = netlink->deferred ? netlink->sequence : ++netlink->sequence;
+    return request;
+}
+
+struct nlmsghdr *netlink_begin_link(struct netlink *netlink, uint16_t type, int flags,
+                                    uint32_t interface, uint32_t set)
+{
+    struct nlmsghdr *request = netlink_begin(netlink, type, flags);
+    struct ifinfomsg *header = mnl_nlmsg_put_extra_header(request, sizeof *header);
+    *header = (struct ifinfomsg){.ifi_index = (int)interface, .ifi_flags = set, .ifi_change = set};
     return request;
 }
 

@@ -9,12 +9,17 @@
 struct netlink;
 
 MUST_USE struct netlink *netlink_open(struct error *error);
+/* The same for another protocol than routing. */
+MUST_USE struct netlink *netlink_open_protocol(int protocol, struct error *error);
 void netlink_close(struct netlink *netlink);
 
 int netlink_descriptor(const struct netlink *netlink);
 
 /* Begins the next request, with room for LONGEST_REQUEST. */
 struct nlmsghdr *netlink_begin(struct netlink *netlink, uint16_t type, int flags);
+/* The same for an interface, whose flags `set` are to be set. */
+struct nlmsghdr *netlink_begin_link(struct netlink *netlink, uint16_t type, int flags,
+                                    uint32_t interface, uint32_t set);
 /* The same for traffic control. */
 struct nlmsghdr *netlink_begin_tc(struct netlink *netlink, uint16_t type, int flags,
                                   struct tcmsg address, const char *kind);

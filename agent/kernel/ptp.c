@@ -28,6 +28,7 @@ enum {
     AT_PORT_STATE = AT_DATA + PORT_IDENTITY_BYTES,
     AT_UTC_OFFSET = AT_DATA,
     AT_TIME_FLAGS = AT_DATA + 2,
+    AT_MASTER_OFFSET = AT_DATA,
     AT_INGRESS_TIME = AT_DATA + 8,
 };
 
@@ -70,8 +71,11 @@ void ptp_read_reply(struct ptp_report *report, const uint8_t *reply, size_t size
     unsigned id = read16(reply + AT_ID);
     if (id == PORT_DATA_SET && size > AT_PORT_STATE && reply[AT_PORT_STATE] <= PTP_SLAVE)
         report->port_states |= 1U << reply[AT_PORT_STATE];
-    if (id == TIME_STATUS_NP && size >= AT_INGRESS_TIME + sizeof(nanos))
+    if (id == TIME_STATUS_NP && size >= AT_INGRESS_TIME + sizeof(nanos)) {
+        report->status_known = true;
+        report->master_offset = nanos_max((nanos)read64(reply + AT_MASTER_OFFSET), -INT64_MAX);
         report->last_sync = (nanos)read64(reply + AT_INGRESS_TIME);
+    }
     if (id == TIME_PROPERTIES_DATA_SET) {
         report->answered = true;
         report->utc_offset = (int16_t)read16(reply + AT_UTC_OFFSET);

@@ -15,7 +15,8 @@
 #define NEVER (INT64_MAX / 2)
 
 enum {
-    LOOPBACK = 1
+    LOOPBACK = 1,
+    KERNEL_NOT_SUPPORTED = 524, /* ENOTSUPP, which is not meant to leave the kernel */
 };
 
 bool qdiscs_probe(struct netlink *netlink, struct error *error)
@@ -33,54 +34,57 @@ bool qdiscs_probe(struct netlink *netlink, struct error *error)
     return fail_within(error, "cannot tell whether the kernel has taprio");
 }
 
-void clsact_add(struct netlink *netlink, const struct link *link)
+void clsact_add(struct netlink *netlink, uint32_t interface)
 {
     netlink_begin_tc(netlink, RTM_NEWQDISC, CREATE,
-                     tc_address(link->index, TC_H_CLSACT, TC_H_MAJ(TC_H_CLSACT)), "clsact");
+                     tc_address(interface, TC_H_CLSACT, TC_H_MAJ(TC_H_CLSACT)), "clsact");
     netlink_defer(netlink);
 }
 
-bool qdisc_delete(struct netlink *netlink, const struct link *link, uint32_t parent,
-                  struct error *error)
+bool qdisc_delete(struct netlink *netlink, uint32_t interface, uint32_t parent, struct error *error)
 {
-    netlink_begin_tc(netlink, RTM_DELQDISC, 0, tc_address(link->index, parent, 0), NULL);
+    netlink_begin_tc(netlink, RTM_DELQDISC, 0, tc_address(interface, parent, 0), NULL);
     return netlink_send(netlink, error) || fail_within(error, "cannot delete a qdisc");
 }
 
-static bool send_taprio(struct netlink *netlink, const struct port_plan *plan,
-                        const struct gcl *list, int flags, struct error *error)
+static bool send_taprio(struct gate_device device, const struct gcl *list, int flags,
+                        struct error *error)
 {
-    request_taprio(netlink_begin_tc(netlink, RTM_NEWQDISC, flags,
-                                    tc_address(plan->link->index, TC_H_ROOT, ROOT_HANDLE),
-                                    "taprio"),
-                   plan, list);
-    return netlink_send(netlink, error) || fail_within(error, "cannot set the gates");
+    request_taprio(netlink_begin_tc(device.netlink, RTM_NEWQDISC, flags,
+                                    tc_address(device.index, TC_H_ROOT, ROOT_HANDLE), "taprio"),
+                   device.plan, list);
+    if (netlink_send(device.netlink, error))
+        return true;
+    if (device.plan->offload && (errno == EOPNOTSUPP || errno == KERNEL_NOT_SUPPORTED))
+        return fail_within(error,
+                           "its driver cannot offload these gates; check the node's `device` "
+                           "profile, or give it `offload: false`");
+    return fail_within(error, "cannot set the gates");
 }
 
-static bool send_queue(struct netlink *netlink, const struct port_plan *plan,
-                       const struct queue *queue, int flags, struct error *error)
+static bool send_queue(struct gate_device device, const struct queue *queue, int flags,
+                       struct error *error)
 {
     uint16_t type = queue->kind == QUEUE_PACER_CLASS ? RTM_NEWTCLASS
                     : queue->kind == QUEUE_TRIPWIRE  ? RTM_NEWCHAIN
                                                      : RTM_NEWQDISC;
-    request_queue(netlink_begin_tc(netlink, type, flags,
-                                   tc_address(plan->link->index, queue->parent, queue->handle),
+    request_queue(netlink_begin_tc(device.netlink, type, flags,
+                                   tc_address(device.index, queue->parent, queue->handle),
                                    queue_kind_name(queue->kind)),
-                  plan, queue);
-    return netlink_send(netlink, error) || fail_within(error, "cannot set up the queues");
+                  device.plan, queue);
+    return netlink_send(device.netlink, error) || fail_within(error, "cannot set up the queues");
 }
 
-static bool add_queues(struct netlink *netlink, const struct port_plan *plan, const char **lacking,
-                       struct error *error)
+static bool add_queues(struct gate_device device, const char **lacking, struct error *error)
 {
-    const struct queue_tree tree = queue_tree_of(plan);
+    const struct queue_tree tree = queue_tree_of(device.plan);
     uint32_t absent = 0, below_absent = 0;
     for (const struct queue *queue = tree.queues; queue < tree.queues + tree.count; queue++) {
         uint32_t parent = TC_H_MAJ(queue->parent);
         if (parent == absent)
             below_absent = queue->handle;
         if (parent == absent || parent == below_absent ||
-            send_queue(netlink, plan, queue, CREATE_OVER, error))
+            send_queue(device, queue, CREATE_OVER, error))
             continue;
         if (errno != ENOENT)
             return false;
@@ -98,50 +102,44 @@ static bool add_queues(struct netlink *netlink, const struct port_plan *plan, co
 static bool make_sockets_choose_again(struct netlink *netlink, const struct link *link,
                                       struct error *error)
 {
-    struct nlmsghdr *request = netlink_begin(netlink, RTM_SETLINK, 0);
-    struct ifinfomsg *header = mnl_nlmsg_put_extra_header(request, sizeof *header);
-    header->ifi_index = (int)link->index;
-    mnl_attr_put_u32(request, IFLA_GROUP, link->group);
+    mnl_attr_put_u32(netlink_begin_link(netlink, RTM_SETLINK, 0, link->index, 0), IFLA_GROUP,
+                     link->group);
     return netlink_send(netlink, error) || fail_within(error, "cannot flush the cached routes");
 }
 
-bool gates_add(struct netlink *netlink, const struct port_plan *plan, const char **lacking,
+bool gates_add(struct gate_device device, const struct gcl *list, const char **lacking,
                struct error *error)
 {
     /* Each child stops taprio's timer, and a list that had begun would be replayed from there. */
     struct gcl_entry idle = {1U << BEST_EFFORT_CLASS, (uint32_t)SECOND};
     const struct gcl never = {NEVER, SECOND, {&idle, 1, 1}};
-    /* In the past, as igc wants it, but not 0, which am65-cpsw takes for now. */
-    struct gcl list = plan->gcl;
-    list.base_time += list.cycle_time;
-    return send_taprio(netlink, plan, plan->offload ? &list : &never, CREATE, error) &&
-           make_sockets_choose_again(netlink, plan->link, error) &&
-           add_queues(netlink, plan, lacking, error);
+    return send_taprio(device, device.plan->offload ? list : &never, CREATE, error) &&
+           make_sockets_choose_again(device.netlink, device.plan->link, error) &&
+           add_queues(device, lacking, error);
 }
 
-bool gates_change(struct netlink *netlink, const struct port_plan *plan, const struct gcl *list,
-                  struct error *error)
+bool gates_change(struct gate_device device, const struct gcl *list, struct error *error)
 {
-    return send_taprio(netlink, plan, list, 0, error);
+    return send_taprio(device, list, 0, error);
 }
 
-bool queues_resize(struct netlink *netlink, const struct port_plan *plan, struct error *error)
+bool queues_resize(struct gate_device device, struct error *error)
 {
-    const struct queue_tree tree = queue_tree_of(plan);
+    const struct queue_tree tree = queue_tree_of(device.plan);
     for (const struct queue *queue = tree.queues; queue < tree.queues + tree.count; queue++)
-        if (queue->kind == QUEUE_FIFO && !send_queue(netlink, plan, queue, 0, error) &&
-            errno != ENOENT)
+        if ((queue->kind == QUEUE_FIFO || queue->kind == QUEUE_HOLD) &&
+            !send_queue(device, queue, 0, error) && errno != ENOENT)
             return false;
     return true;
 }
 
-bool best_effort_flush(struct netlink *netlink, const struct port_plan *plan, struct error *error)
+bool best_effort_flush(struct gate_device device, struct error *error)
 {
-    const struct queue_tree tree = queue_tree_of(plan);
+    const struct queue_tree tree = queue_tree_of(device.plan);
     for (const struct queue *queue = tree.queues; queue < tree.queues + tree.count; queue++)
         if (queue->kind == QUEUE_FAIR)
-            return qdisc_delete(netlink, plan->link, queue->parent, error)
-                       ? send_queue(netlink, plan, queue, CREATE_OVER, error)
+            return qdisc_delete(device.netlink, device.index, queue->parent, error)
+                       ? send_queue(device, queue, CREATE_OVER, error)
                        : errno == ENOENT;
     return true;
 }

@@ -17,13 +17,14 @@ struct reply_end {
 
 struct reply_end reply_end_of(const struct nlmsghdr *reply);
 
-/* The speed is left 0, and the queues are all that the driver has allocated. */
+/* What only the driver knows is left 0, and the queues are all that it has allocated. */
 bool reply_link(const struct nlmsghdr *reply, struct link *link);
 
 /* A qdisc, class, filter or chain. */
 struct tc_object {
     struct tcmsg address;
     const char *kind;
+    uint32_t chain;                            /* of a filter */
     const struct nlattr *options, *statistics; /* either may be NULL */
 };
 

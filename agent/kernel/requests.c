@@ -51,13 +51,11 @@ static void put_list(struct nlmsghdr *request, const struct gcl *list)
     mnl_attr_nest_end(request, entries);
 }
 
-/* Makes Linux 6.12 cut up large TCP packets, which would fit no gap and block the queue. */
-static void put_best_effort_limit(struct nlmsghdr *request, const struct port_plan *plan)
+static void put_max_sdu(struct nlmsghdr *request, const struct port_plan *plan,
+                        uint32_t traffic_class, uint32_t payload)
 {
-    uint32_t payload =
-        plan->best_effort_bytes ? plan->best_effort_bytes - ETHERNET_HEADER_BYTES : 0;
     struct nlattr *entry = mnl_attr_nest_start(request, TCA_TAPRIO_ATTR_TC_ENTRY);
-    mnl_attr_put_u32(request, TCA_TAPRIO_TC_ENTRY_INDEX, BEST_EFFORT_CLASS);
+    mnl_attr_put_u32(request, TCA_TAPRIO_TC_ENTRY_INDEX, traffic_class);
     mnl_attr_put_u32(request, TCA_TAPRIO_TC_ENTRY_MAX_SDU, within(payload, 0, plan->link->max_mtu));
     mnl_attr_nest_end(request, entry);
 }
@@ -101,9 +99,15 @@ void request_taprio(struct nlmsghdr *request, const struct port_plan *plan, cons
     if (plan->offload) {
         /* The list runs on the card's own clock, and the kernel refuses any other. */
         mnl_attr_put_u32(request, TCA_TAPRIO_ATTR_FLAGS, TCA_TAPRIO_ATTR_FLAG_FULL_OFFLOAD);
+        /* A change keeps the limits that it does not state. */
+        const Gatewright__Gates *gates = plan->port->gates;
+        for (uint32_t i = 0; plan->switch_chip && i < plan->class_count; i++)
+            put_max_sdu(request, plan, i, i < gates->n_max_sdu ? gates->max_sdu[i] : 0);
     } else {
         mnl_attr_put_u32(request, TCA_TAPRIO_ATTR_SCHED_CLOCKID, CLOCK_TAI);
-        put_best_effort_limit(request, plan);
+        /* Makes Linux 6.12 cut up large TCP packets, which would fit no gap and block the queue. */
+        put_max_sdu(request, plan, BEST_EFFORT_CLASS,
+                    plan->best_effort_bytes ? plan->best_effort_bytes - ETHERNET_HEADER_BYTES : 0);
     }
     put_list(request, list);
     mnl_attr_nest_end(request, options);
@@ -128,10 +132,10 @@ static void put_pacer(struct nlmsghdr *request)
 }
 
 /* With no burst, htb sends a frame only when the one before has had its time. Lengths are scaled
- * by the size table, so the rate is the one that taprio assumes. */
+ * by the size table, and so is the rate. */
 static void put_pacer_class(struct nlmsghdr *request, const struct port_plan *plan)
 {
-    uint64_t bytes_per_second = link_assumed_rate(plan->link) / 8;
+    uint64_t bytes_per_second = plan->pacing_rate;
     const struct tc_ratespec rate = {.linklayer = TC_LINKLAYER_ETHERNET,
                                      .rate = within(bytes_per_second, 1, UINT32_MAX)};
     const struct tc_htb_opt settings = {.rate = rate, .ceil = rate, .quantum = LARGEST_QUANTUM};
@@ -161,6 +165,8 @@ static void put_hold(struct nlmsghdr *request, uint32_t limit)
     mnl_attr_put_u32(request, TCA_FQ_QUANTUM, LARGEST_QUANTUM);
     mnl_attr_put_u32(request, TCA_FQ_RATE_ENABLE, 0);
     mnl_attr_put_u32(request, TCA_FQ_BUCKETS_LOG, 1);
+    /* The filter numbers the flows, and no two may be taken for one. */
+    mnl_attr_put_u32(request, TCA_FQ_ORPHAN_MASK, UINT32_MAX >> 2);
     mnl_attr_put_u32(request, TCA_FQ_TIMER_SLACK, 0);
 }
 

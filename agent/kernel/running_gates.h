@@ -1,4 +1,5 @@
-/* What an interface's taprio qdisc runs now, whoever set it up. Reading needs no privileges. */
+/* What an interface's taprio qdisc, or its front's, runs now, whoever set it up. Reading needs no
+ * privileges. */
 #pragma once
 
 #include "agent/plan/taprio.h"

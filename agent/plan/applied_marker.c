@@ -7,7 +7,8 @@
 
 /* The number is the format. Ports with another are ours too, and are set up afresh. */
 #define OWNER "gatewright"
-#define FORMAT "/1"
+#define FORMAT "/2"
+#define FIRST_FORMAT "/1"
 #define OWNS_CLSACT "+clsact"
 
 enum {
@@ -49,7 +50,8 @@ struct applied_marker marker_parse(const char *name)
 {
     struct applied_marker marker = {.ours = skip(&name, OWNER)};
     marker.owns_clsact = marker.ours && skip(&name, OWNS_CLSACT);
-    if (!marker.ours || !skip(&name, FORMAT))
+    marker.first_release = marker.ours && skip(&name, FIRST_FORMAT);
+    if (!marker.ours || !(marker.first_release || skip(&name, FORMAT)))
         return marker;
     uint64_t fields[FIELD_COUNT];
     for (size_t i = 0; i < FIELD_COUNT; i++) {
@@ -61,6 +63,7 @@ struct applied_marker marker_parse(const char *name)
     }
     return (struct applied_marker){
         .ours = true,
+        .first_release = marker.first_release,
         .owns_clsact = marker.owns_clsact,
         .complete = !*name,
         .plan = fields[0],

@@ -11,15 +11,16 @@
 
 struct applied_marker {
     bool ours;
-    bool owns_clsact; /* we added that qdisc */
-    bool complete;    /* the rest is there */
+    bool first_release; /* its plans are named by the digests of release 1.0.0 */
+    bool owns_clsact;   /* we added that qdisc */
+    bool complete;      /* the rest is there */
     uint64_t plan, gates;
     uint64_t plan_before, gates_before; /* these run until the changeover */
     nanos at;                           /* when the changeover was asked for; 0 for at once */
     nanos busy_from, settled_at;        /* in between it is too late to call it off */
     /* Gates stop without a sign when one of these changes. */
     uint64_t link, qdiscs;
-    nanos clock_epoch;
+    nanos clock_epoch; /* the gates' clock less CLOCK_MONOTONIC; 0 if that is unknown */
 };
 
 struct marker_text {

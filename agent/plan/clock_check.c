@@ -1,7 +1,13 @@
 #include "agent/plan/clock_check.h"
 
+#include <stdlib.h>
+
+#include "proto/base/quantity.h"
+
 /* 2020. A clock before that has not been set since the boot. */
 #define EARLIEST_SET_CLOCK (1577836800 * SECOND)
+/* A servo that is further off has yet to step the clock, or to settle. */
+#define LARGEST_OFFSET MILLISECOND
 /* More than a TAI offset can explain. */
 #define LONGEST_LAG (60 * SECOND)
 
@@ -16,10 +22,22 @@ static bool check_ptp(const struct clock_facts *facts, const char **doubt, struc
     if (!has_port(ptp, PTP_SLAVE) &&
         (has_port(ptp, PTP_UNCALIBRATED) || !has_port(ptp, PTP_MASTER)))
         return fail(error, STATUS_FAILED, "ptp4l is not synchronised yet");
+    /* With `BMCA noop` a port is a slave from its start, and has had no time from anyone. */
+    if (has_port(ptp, PTP_SLAVE) && ptp->status_known && !ptp->last_sync)
+        return fail(error, STATUS_FAILED,
+                    "ptp4l is not synchronised yet: its port is a slave, but no master has sent it "
+                    "the time");
+    if (has_port(ptp, PTP_SLAVE) && llabs(ptp->master_offset) > LARGEST_OFFSET)
+        return fail(error, STATUS_FAILED, "ptp4l is not synchronised yet: it is %s off its master",
+                    format_duration(llabs(ptp->master_offset)).text);
     /* ptp4l is content once the card's clock is right. */
     if (has_port(ptp, PTP_SLAVE) && ptp->last_sync > facts->now + LONGEST_LAG)
         return fail(error, STATUS_FAILED,
                     "the system clock is far behind ptp4l's, so phc2sys has yet to step it");
+    if (facts->now < EARLIEST_SET_CLOCK && !has_port(ptp, PTP_SLAVE))
+        *doubt =
+            "this node is a grandmaster whose clock has not been set; if a better one steps it, "
+            "taprio will stall the machine";
     if (!ptp->runs_on_tai || ptp->utc_offset == facts->tai_offset)
         return true;
     if (ptp->utc_offset_valid)

@@ -15,7 +15,9 @@ struct ptp_report {
     bool forbidden; /* we may not use its socket */
     bool running, answered;
     uint32_t port_states; /* bit n is set if a port is in state n */
-    nanos last_sync;      /* when the master's latest message came, on ptp4l's clock; or 0 */
+    bool status_known;    /* it has told the next two, as linuxptp alone does */
+    nanos master_offset;
+    nanos last_sync; /* when the master's latest message came, on ptp4l's clock; or 0 */
     bool runs_on_tai, utc_offset_valid;
     int utc_offset;
 };

@@ -13,7 +13,8 @@ const char *action_name(enum action action)
 
 bool can_change_live(const struct port_plan *from, const struct port_plan *to)
 {
-    return from->class_count == to->class_count && from->offload == to->offload;
+    return from->class_count == to->class_count && from->offload == to->offload &&
+           from->front == to->front;
 }
 
 /* The plan whose gates a healthy port runs now, if we know it; by choice one with its rules too. */
@@ -71,15 +72,22 @@ struct decision port_decide(const struct port_state *state, const struct port_pl
     }
     bool healthy = port_health(state, moment) == FOUND_IN_ORDER &&
                    decision.finding != FOUND_FOREIGN_QDISC && decision.finding != FOUND_OTHER_LIST;
-    bool sealed = after->port ? decision.finding == FOUND_IN_ORDER : healthy && !state->marker.plan;
-    if (sealed && is_done(state, plans, at, moment))
+    bool changing = is_changing(state, moment);
+    bool marked = after->port ? decision.finding == FOUND_IN_ORDER : healthy && !state->marker.plan;
+    /* An earlier release's filters work on, but ours count what `status` needs. */
+    bool outdated = state->marker.first_release && !changing;
+    if (marked && !outdated && is_done(state, plans, at, moment))
         return decision;
 
-    const struct port_plan *running = healthy ? running_plan(state, plans, moment) : &nothing;
-    bool list_pending =
-        is_changing(state, moment) && state->marker.gates != state->marker.gates_before;
-    if (at && has_gates(before) &&
-        (running->gates_digest != before->gates_digest || (list_pending && !has_gates(after))))
+    bool list_pending = changing && state->marker.gates != state->marker.gates_before;
+    /* A driver takes no list while another is pending, so that one has to go with the qdisc. */
+    bool changeable = healthy && !(list_pending && state->taprio.offload);
+    const struct port_plan *running = changeable ? running_plan(state, plans, moment) : &nothing;
+    /* A timed change starts from the gates of `before`. They must be set up first if others run,
+     * or if a pending list would replace them though no new one is to. */
+    bool lacks_old_gates =
+        running->gates_digest != before->gates_digest || (list_pending && !has_gates(after));
+    if (at && has_gates(before) && lacks_old_gates)
         return (struct decision){decision.finding, ACTION_SET_UP, &nothing, before, true};
     decision.from = at ? before : running;
     decision.action = action_between(decision.from, after, list_pending, at);

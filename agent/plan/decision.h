@@ -27,9 +27,15 @@ struct decision {
     bool interim;                      /* it only brings back `before`; decide again afterwards */
 };
 
+/* The plan whose gates the port has afterwards. */
+static inline const struct port_plan *gated_plan(const struct decision *decision)
+{
+    return decision->action == ACTION_SWAP_RULES ? decision->from : decision->to;
+}
+
 /* `at` is the time of the changeover from `before` to `after`, or 0 for `after` at once. */
 struct decision port_decide(const struct port_state *state, const struct port_plans *plans,
                             nanos at, struct moment moment);
 
-/* The class map and the offload flag of a running qdisc cannot change. */
+/* The class map, the offload flag and the device of a running qdisc cannot change. */
 bool can_change_live(const struct port_plan *from, const struct port_plan *to);

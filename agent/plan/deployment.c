@@ -74,6 +74,15 @@ const Gatewright__Port *deployment_port(const struct deployment *deployment, con
     return NULL;
 }
 
+const Gatewright__Port *deployment_port_on(const struct deployment *deployment,
+                                           const struct link *link, const struct links *links)
+{
+    const Gatewright__Port *port = deployment_port(deployment, link->name);
+    for (size_t i = 0; !port && i < MOST_ALTNAMES; i++)
+        port = deployment_port(deployment, link->altnames[i]);
+    return port ? port : deployment_port(deployment, links_radio_of(links, link)->name);
+}
+
 bool deployment_has_renames(const struct deployment *deployment, const char *const *renames,
                             size_t rename_count)
 {

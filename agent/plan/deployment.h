@@ -1,8 +1,7 @@
 /* A bundle, with the names that its interfaces have on this device. */
 #pragma once
 
-#include "proto/base/memory.h"
-#include "proto/bundle/bundle.h"
+#include "agent/plan/links.h"
 
 struct deployment {
     struct bundle *bundle;
@@ -18,6 +17,10 @@ void deployment_free(struct deployment *deployment);
 const char *deployment_interface(const struct deployment *deployment, size_t port);
 /* The port that has a local name, or NULL. */
 const Gatewright__Port *deployment_port(const struct deployment *deployment, const char *interface);
+
+/* The port that an interface serves, by any of its names or as part of an access point; or NULL. */
+const Gatewright__Port *deployment_port_on(const struct deployment *deployment,
+                                           const struct link *link, const struct links *links);
 
 bool deployment_has_renames(const struct deployment *deployment, const char *const *renames,
                             size_t rename_count);

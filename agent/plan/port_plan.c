@@ -3,7 +3,6 @@
 #include <stdlib.h>
 
 #include "agent/plan/digest.h"
-#include "proto/base/quantity.h"
 #include "proto/bundle/validate.h"
 
 /* A gate opens this late at best, and a frame that needs all of its gap would block the queue. */
@@ -11,7 +10,7 @@
 
 enum {
     USUAL_CLASSES = 8,
-    SHORTEST_ENTRY_BYTES = 60,
+    LONGEST_SCALED_LENGTH = 1 << 20, /* the kernel takes any longer for this */
 };
 
 static uint32_t least(uint64_t a, uint32_t b)
@@ -22,7 +21,11 @@ static uint32_t least(uint64_t a, uint32_t b)
 static void plan_classes(struct port_plan *plan)
 {
     uint32_t needed = plan->port->gates->class_count;
-    uint32_t usual = least(plan->link->queue_count, USUAL_CLASSES);
+    const struct link *link = plan->link;
+    /* taprio wants two queues even for one class. A tunnel's front passes on the PCP. */
+    plan->front = !plan->offload && (link->queue_count < needed || link->queue_count < 2 ||
+                                     link->chooses_queue || link->tunnel.overhead);
+    uint32_t usual = plan->front ? USUAL_CLASSES : least(link->queue_count, USUAL_CLASSES);
     plan->class_count = needed > usual ? needed : usual;
     for (uint32_t priority = 0; priority < plan->class_count; priority++) {
         plan->class_of_priority[priority] = (uint8_t)priority;
@@ -30,20 +33,29 @@ static void plan_classes(struct port_plan *plan)
     }
     if (!plan->offload && plan->class_count > UNHELD_CLASS && plan->class_count <= SPARE_PRIORITY)
         plan->class_of_priority[SPARE_PRIORITY] = UNHELD_CLASS;
+    if (plan->offload)
+        plan->control_priority = plan->switch_chip ? plan->switch_chip->control_class : 0;
+    else if (plan->class_count <= CONTROL_PRIORITY)
+        plan->control_priority = CONTROL_PRIORITY;
 }
 
 static void plan_queues(struct port_plan *plan)
 {
-    const struct rules *rules = &plan->rules[EGRESS];
-    for (size_t i = 0; i < rules->streams.count; i++) {
-        const struct rule *rule = &rules->streams.items[i].rule;
-        if (rule->frame_count > plan->queue_limits[rule->priority])
-            plan->queue_limits[rule->priority] = rule->frame_count;
-        plan->longest_gate = nanos_max(plan->longest_gate, rule->gate);
-    }
-    for (size_t i = 0; i < rules->items.count; i++) {
-        const struct rule_item *item = &rules->items.items[i];
-        plan->longest_wait = nanos_max(plan->longest_wait, item->start - item->opens);
+    const struct stream_rules *rules = &plan->rules[EGRESS];
+    for (const struct stream_rule *rule = rules->items; rule < rules->items + rules->count;
+         rule++) {
+        if (rule->kind != RULE_POLICING)
+            continue;
+        uint32_t traffic_class = rule->policing.egress->traffic_class;
+        uint32_t frames = (uint32_t)rule->stream->n_frame_sizes;
+        if (frames > plan->queue_limits[traffic_class])
+            plan->queue_limits[traffic_class] = frames;
+        if (rule->policing.by_time)
+            plan->held_frames[traffic_class] += frames * rule_instances_in_flight(rule);
+        plan->longest_gate = nanos_max(plan->longest_gate, rule->policing.gate);
+        /* What is held by time has its stamps already, so a changeover need not wait for it. */
+        if (!rule->policing.by_time)
+            plan->longest_wait = nanos_max(plan->longest_wait, rule_longest_wait(rule));
     }
 }
 
@@ -80,6 +92,35 @@ static nanos longest_drain(const struct port_plan *plan)
     return longest + TIMER_MARGIN + port_sending_time(plan->port, plan->best_effort_bytes);
 }
 
+/*
+ * On a link that is far faster than the bundle's rate, long frames count as shorter than they are.
+ * So best effort is paced more slowly, and each gap that such a frame seems to fit closes early.
+ */
+static void allow_for_longest_length(struct port_plan *plan)
+{
+    uint64_t length = port_plan_scaled_length(plan, plan->best_effort_bytes);
+    plan->pacing_rate = link_assumed_rate(plan->link) / 8;
+    if (!plan->best_effort_bytes || length <= LONGEST_SCALED_LENGTH)
+        return;
+    nanos counted = (nanos)(LONGEST_SCALED_LENGTH * (uint64_t)SECOND / plan->pacing_rate);
+    nanos shortfall = port_sending_time(plan->port, plan->best_effort_bytes + FCS_BYTES) - counted;
+    plan->pacing_rate = plan->pacing_rate * LONGEST_SCALED_LENGTH / length;
+    struct gcl list = {plan->gcl.base_time, plan->gcl.cycle_time, {0}};
+    for (size_t i = 0; i < plan->gcl.entries.count; i++) {
+        struct gcl_entry entry = plan->gcl.entries.items[i];
+        nanos open = nanos_max(entry.interval - shortfall, counted - TIMER_MARGIN);
+        if (!opens_best_effort(entry.gate_states) || open + MICROSECOND > entry.interval) {
+            PUSH(list.entries, entry);
+            continue;
+        }
+        PUSH(list.entries, (struct gcl_entry){entry.gate_states, (uint32_t)open});
+        PUSH(list.entries, (struct gcl_entry){entry.gate_states & ~(1U << BEST_EFFORT_CLASS),
+                                              entry.interval - (uint32_t)open});
+    }
+    free(plan->gcl.entries.items);
+    plan->gcl = list;
+}
+
 static void plan_gates(struct port_plan *plan)
 {
     const Gatewright__Port *port = plan->port;
@@ -96,33 +137,63 @@ static void plan_gates(struct port_plan *plan)
     if (!port->radio && !plan->offload)
         plan->best_effort_bytes = longest_best_effort(plan);
     plan->longest_drain = longest_drain(plan);
+    allow_for_longest_length(plan);
     const uint64_t facts[] = {
         (uint64_t)table->base_time, plan->offload,         plan->class_count,   port->rate_bps,
         port->radio != 0,           port->min_frame_bytes, port->overhead_bytes};
     plan->gates_digest =
         digest_bytes(digest_bytes(EMPTY_DIGEST, facts, sizeof facts), table->entries.items,
                      table->entries.count * sizeof(struct gcl_entry));
+    plan->gates_digest =
+        digest_bytes(plan->gates_digest, gates->max_sdu, gates->n_max_sdu * sizeof *gates->max_sdu);
+    if (plan->front)
+        plan->gates_digest = digest_number(plan->gates_digest, plan->front);
+}
+
+static bool carries_tunnel(const struct deployment *deployment, const struct link *link,
+                           const struct links *links)
+{
+    for (size_t i = 0; i < links->count; i++) {
+        if (links->items[i].tunnel.underlay != link->index)
+            continue;
+        const Gatewright__Port *port = deployment_port_on(deployment, &links->items[i], links);
+        if (port && port->gates && port->radio)
+            return true;
+    }
+    return false;
+}
+
+bool port_plan_uses(const struct deployment *deployment, const struct link *link,
+                    const struct links *links)
+{
+    return deployment &&
+           (deployment_port_on(deployment, link, links) || carries_tunnel(deployment, link, links));
 }
 
 struct port_plan port_plan_make(const struct deployment *deployment, const struct link *link,
                                 const struct links *links)
 {
-    struct port_plan plan = {.port = deployment ? deployment_port(deployment, link->name) : NULL};
-    if (!plan.port)
-        return plan;
-    plan.link = link;
-    uint64_t digest = EMPTY_DIGEST;
+    static const Gatewright__Port no_streams = GATEWRIGHT__PORT__INIT;
+    if (!port_plan_uses(deployment, link, links))
+        return (struct port_plan){0};
+    const Gatewright__Content *content = deployment->bundle->content;
+    const Gatewright__Port *port = deployment_port_on(deployment, link, links);
+    struct port_plan plan = {
+        .port = port ? port : &no_streams,
+        .link = link,
+        .switch_chip = content->switch_chip,
+        .chip = link->chip,
+        .in_hardware = port && links_forward_in_hardware(links, link),
+        .tunnel_underlay = links_find_index(links, link->tunnel.underlay),
+        .underlay = carries_tunnel(deployment, link, links),
+        .guard = content->guard_ns,
+    };
+    if (!plan.chip && plan.in_hardware && plan.switch_chip)
+        plan.chip = chip_of_profile(plan.switch_chip->profile);
+    uint64_t digest = digest_number(EMPTY_DIGEST, plan.underlay);
     for (enum direction direction = 0; direction < DIRECTION_COUNT; direction++) {
-        struct rules *rules = &plan.rules[direction];
-        *rules = rules_for_port(deployment, plan.port, direction, links);
-        digest = digest_number(digest, rules->streams.count);
-        for (size_t i = 0; i < rules->streams.count; i++) {
-            const struct keyed_rule *stream = &rules->streams.items[i];
-            digest = digest_bytes(digest, &stream->key, sizeof stream->key);
-            digest = digest_bytes(digest, &stream->rule, sizeof stream->rule);
-        }
-        digest =
-            digest_bytes(digest, rules->items.items, rules->items.count * sizeof(struct rule_item));
+        plan.rules[direction] = stream_rules_for(deployment, link, direction, links);
+        digest = stream_rules_digest(digest, &plan.rules[direction]);
     }
     if (plan.port->gates)
         plan_gates(&plan);
@@ -132,75 +203,20 @@ struct port_plan port_plan_make(const struct deployment *deployment, const struc
 
 void port_plan_free(struct port_plan *plan)
 {
-    rules_free(&plan->rules[INGRESS]);
-    rules_free(&plan->rules[EGRESS]);
+    stream_rules_free(&plan->rules[INGRESS]);
+    stream_rules_free(&plan->rules[EGRESS]);
     free(plan->gcl.entries.items);
 }
 
-static bool check_list(const struct port_plan *plan, struct error *error)
+uint32_t held_priority(const Gatewright__Port *port, uint32_t traffic_class)
 {
-    const struct gcl *table = &plan->gcl;
-    if (table->entries.count > MOST_ENTRIES || table->cycle_time > INT32_MAX)
-        return fail(error, STATUS_FAILED, "taprio takes at most %d entries and a cycle of %s",
-                    MOST_ENTRIES, format_duration(INT32_MAX).text);
-    uint64_t rate = link_assumed_rate(plan->link);
-    nanos shortest = (nanos)(SHORTEST_ENTRY_BYTES * 8 * (uint64_t)SECOND / rate);
-    for (size_t i = 0; i < table->entries.count; i++)
-        if (table->entries.items[i].interval < shortest)
-            return fail(error, STATUS_FAILED,
-                        "a gate entry lasts %s, but taprio wants at least %s at the %s that %s",
-                        format_duration(table->entries.items[i].interval).text,
-                        format_duration(shortest).text, format_rate(rate).text,
-                        plan->link->speed_mbps ? "the link has"
-                                               : "it assumes of a link without a speed");
-    return true;
+    bool needs_spare = traffic_class == UNHELD_CLASS && port->gates->class_count <= SPARE_PRIORITY;
+    return HELD_PRIORITY_BIT | (needs_spare ? SPARE_PRIORITY : traffic_class);
 }
 
-/* Software taprio counts an entry's bytes in an int. If that overflows, the gate passes nothing. */
-static bool check_budgets(const struct port_plan *plan, struct error *error)
+uint64_t port_picos_per_byte(const Gatewright__Port *port)
 {
-    uint64_t rate = link_assumed_rate(plan->link), picos_per_byte = 8000 * (uint64_t)SECOND / rate;
-    nanos longest = (nanos)(INT32_MAX * picos_per_byte / 1000);
-    const struct gcl *table = &plan->gcl;
-    for (size_t i = 0; !plan->offload && i < table->entries.count; i++)
-        if (table->entries.items[i].interval > longest)
-            return fail(error, STATUS_FAILED,
-                        "a gate entry lasts %s, but at %s taprio can count the bytes of only %s",
-                        format_duration(table->entries.items[i].interval).text,
-                        format_rate(rate).text, format_duration(longest).text);
-    return true;
-}
-
-static bool check_frames(const struct port_plan *plan, struct error *error)
-{
-    const struct rules *rules = &plan->rules[EGRESS];
-    for (size_t i = 0; i < rules->streams.count; i++) {
-        const struct keyed_rule *stream = &rules->streams.items[i];
-        uint32_t around =
-            ETHERNET_HEADER_BYTES + FCS_BYTES + (stream->key.tag ? VLAN_TAG_BYTES : 0);
-        if (stream->rule.largest_frame - around > plan->link->mtu)
-            return fail(error, STATUS_FAILED, "its MTU is %u, but frames of %u bytes need %u",
-                        plan->link->mtu, stream->rule.largest_frame,
-                        stream->rule.largest_frame - around);
-    }
-    return true;
-}
-
-bool port_plan_check(const struct port_plan *plan, struct error *error)
-{
-    if (!has_gates(plan))
-        return true;
-    const struct link *link = plan->link;
-    /* taprio wants two queues even for one class. */
-    uint32_t queues = plan->class_count > 2 ? plan->class_count : 2;
-    if (link->queue_count < queues)
-        return fail(error, STATUS_FAILED, "the bundle needs %u transmit queues, and it has %u",
-                    queues, link->queue_count);
-    if (!plan->port->radio && link->speed_mbps && link_assumed_rate(link) < plan->port->rate_bps)
-        return fail(error, STATUS_FAILED, "the bundle needs a link of %s, and it runs at %s",
-                    format_rate(plan->port->rate_bps).text,
-                    format_rate(link_assumed_rate(link)).text);
-    return check_list(plan, error) && check_budgets(plan, error) && check_frames(plan, error);
+    return port->radio ? 0 : 8000 * (uint64_t)SECOND / port->rate_bps;
 }
 
 uint64_t port_plan_scaled_length(const struct port_plan *plan, uint32_t bytes)

@@ -4,6 +4,8 @@
 
 /* Above the error of measuring the epoch. A smaller step back delays gates by that much, once. */
 #define SMALLEST_STEP (20 * MICROSECOND)
+/* phc2sys keeps the system clock this close to a hardware clock that is slow to read. */
+#define PHC_TOLERANCE (100 * MICROSECOND)
 
 static const struct {
     const char *name, *text;
@@ -20,6 +22,16 @@ static const struct {
     [FOUND_OTHER_LIST] = {"other-gates", "someone changed its gate list"},
     [FOUND_OTHER_BUNDLE] = {"other-bundle", "it was set up for another schedule"},
     [FOUND_LEFT_OVER] = {"left-over", "it has gates or filters that no stream needs any more"},
+    [FOUND_CHIP_DIFFERS] = {"chip-differs", "the switch chip lacks VLANs, addresses or stream "
+                                            "gates of the bundle, or has old ones"},
+    [FOUND_BYPASSED] = {"bypassed", "a switch chip forwards its frames past our filters"},
+    [FOUND_UNFIT] = {"unfit", "it cannot carry the bundle as it is"},
+    [FOUND_PHC_OFF] = {"phc-off",
+                       "its hardware clock, which the gates follow, is not at CLOCK_TAI"},
+    [FOUND_EARLIER_FILTER] =
+        {"earlier-filter", "an XDP or tcx program, or a tc filter of a preference below 103, runs "
+                           "before ours and may take streams' frames"},
+    [FOUND_STARTING] = {"starting", "its driver has not started the gates yet"},
 };
 
 const char *finding_name(enum finding finding)
@@ -30,6 +42,32 @@ const char *finding_name(enum finding finding)
 const char *finding_text(enum finding finding)
 {
     return findings[finding].text;
+}
+
+nanos gate_clock_epoch(const struct port_state *state, bool offload, struct moment moment)
+{
+    return !offload ? moment.epoch : state->phc.known ? moment.epoch + state->phc.offset : 0;
+}
+
+static bool exceeds(nanos difference, nanos limit)
+{
+    return difference < -limit || difference > limit;
+}
+
+bool phc_is_off(const struct port_state *state, const struct port_plan *plan)
+{
+    return plan->offload && state->phc.known &&
+           exceeds(state->phc.offset,
+                   nanos_max(plan->guard, PHC_TOLERANCE) + state->phc.uncertainty);
+}
+
+static bool clock_was_stepped(const struct port_state *state, struct moment moment)
+{
+    /* A chip's port without gates depends on no clock, and its marker has no epoch. */
+    nanos epoch = gate_clock_epoch(state, state->taprio.offload, moment);
+    nanos limit =
+        state->taprio.offload ? PHC_TOLERANCE + 2 * state->phc.uncertainty : SMALLEST_STEP;
+    return epoch && state->marker.clock_epoch && exceeds(epoch - state->marker.clock_epoch, limit);
 }
 
 enum finding port_health(const struct port_state *state, struct moment moment)
@@ -44,10 +82,7 @@ enum finding port_health(const struct port_state *state, struct moment moment)
     bool restored = state->taprio.offload && state->link->restores_gates;
     if (marker->gates && !restored && marker->link != link_digest(state->link))
         return FOUND_LINK_RESET;
-    if (marker->clock_epoch < moment.epoch - SMALLEST_STEP ||
-        marker->clock_epoch > moment.epoch + SMALLEST_STEP)
-        return FOUND_CLOCK_STEP;
-    return FOUND_IN_ORDER;
+    return clock_was_stepped(state, moment) ? FOUND_CLOCK_STEP : FOUND_IN_ORDER;
 }
 
 static bool has_list(const struct taprio *taprio, const struct port_plan *plan)
@@ -62,7 +97,8 @@ enum finding port_compare(const struct port_state *state, const struct port_plan
 {
     if (!plan->port)
         return is_ours(state) ? FOUND_LEFT_OVER : FOUND_IN_ORDER;
-    if (state->hook == HOOK_INGRESS || (has_gates(plan) && state->root == ROOT_FOREIGN))
+    if (state->filter_qdisc == FILTER_QDISC_INGRESS ||
+        (has_gates(plan) && state->root == ROOT_FOREIGN))
         return FOUND_FOREIGN_QDISC;
     enum finding health = port_health(state, moment);
     if (health != FOUND_IN_ORDER)
@@ -72,6 +108,8 @@ enum finding port_compare(const struct port_state *state, const struct port_plan
         return FOUND_OTHER_LIST;
     if (state->marker.plan != plan->digest)
         return FOUND_OTHER_BUNDLE;
-    bool gates_to_spare = !has_gates(plan) && state->root == ROOT_OURS;
-    return gates_to_spare && !is_changing(state, moment) ? FOUND_LEFT_OVER : FOUND_IN_ORDER;
+    bool gates_to_spare = !has_gates(plan) && (state->root == ROOT_OURS || state->front);
+    if (gates_to_spare && !is_changing(state, moment))
+        return FOUND_LEFT_OVER;
+    return state->chip_differs ? FOUND_CHIP_DIFFERS : FOUND_IN_ORDER;
 }

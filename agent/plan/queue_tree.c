@@ -41,7 +41,8 @@ struct queue_tree queue_tree_of(const struct port_plan *plan)
         uint32_t bands = handle_of(QUEUE_SWITCH, n);
         add(&tree, QUEUE_SWITCH, ROOT_HANDLE | (n + 1), bands, 0);
         add(&tree, QUEUE_FIFO, bands | FIFO_BAND, handle_of(QUEUE_FIFO, n), plan->queue_limits[n]);
-        add(&tree, QUEUE_HOLD, bands | HOLD_BAND, handle_of(QUEUE_HOLD, n), HELD_FRAMES);
+        add(&tree, QUEUE_HOLD, bands | HOLD_BAND, handle_of(QUEUE_HOLD, n),
+            HELD_FRAMES + 2 * plan->held_frames[n]);
     }
     return tree;
 }

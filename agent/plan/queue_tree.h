@@ -2,12 +2,14 @@
  * The qdiscs below software taprio.
  *
  *   class 0     prio
+ *                 pfifo          PTP and STP, which go first
  *                 htb, fq_codel  taprio does not know what the driver still has to send, so best
- *                                effort is paced; and a flood must not starve PTP, ARP or ssh
+ *                                effort is paced; and a flood must not starve ARP or ssh
  *   class n     prio
  *                 pfifo_head_drop  holds one instance, so a frame that a late timer left behind
  *                                  is pushed out by the next
- *                 fq               holds frames by their stamps while a change opens all gates
+ *                 fq               holds frames by their stamps: to release them by time, and while
+ *                                  a change opens all gates
  */
 #pragma once
 

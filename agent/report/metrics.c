@@ -53,7 +53,12 @@ static void gauge(FILE *file, const char *name, const char *help, int64_t value)
 static void print_node(FILE *file, const struct node_status *status)
 {
     const struct record *record = &status->record;
-    gauge(file, "in_order", "Whether all ports do what the bundle says.", status->in_order);
+    gauge(file, "in_order",
+          "Whether all ports do what the bundle says, and no stream is being dropped.",
+          status->in_order);
+    gauge(file, "all_flowing", "Whether no stream is silent or incomplete.", status->all_flowing);
+    gauge(file, "bundle_applied", "Whether the node has a bundle.",
+          record->active.deployment != NULL);
     gauge(file, "daemon_running", "Whether the daemon runs.", status->has_daemon);
     gauge(file, "changeover_pending", "Whether another bundle is to come.", record->next_at != 0);
     gauge(file, "unconfirmed", "Whether an update awaits confirmation.",
@@ -100,19 +105,37 @@ static void print_ports(FILE *file, const struct node_status *status, enum port_
     }
 }
 
+#define STREAM_LABELS(row)                                                           \
+    "stream", (row)->rule->stream->name, "interface", (row)->interface, "direction", \
+        direction_name((row)->direction)
+
 static void print_streams(FILE *file, const struct node_status *status)
 {
     struct metric metric = declare(file, "stream_frames_total", "counter",
                                    "A stream's frames: passed, or dropped for a cause.");
     for (size_t i = 0; i < status->streams.count; i++) {
         const struct stream_status *stream = &status->streams.items[i];
-        enum counter end = stream->direction == EGRESS ? COUNTER_COUNT : COUNT_PASSED + 1;
-        for (enum counter counter = 0; counter < end; counter++)
-            sample(metric,
-                   LABELS("stream", stream->name, "interface", stream->interface, "direction",
-                          direction_name(stream->direction), "verdict", counter_name(counter)),
-                   (int64_t)stream->counters[counter]);
+        bool drops = stream->direction == EGRESS || stream->rule->policing.egress ||
+                     stream->rule->eliminates || rule_is_in_hardware(stream->rule);
+        for (enum counter counter = 0;
+             stream->counted.known && counter < (drops ? COUNTER_COUNT : 1); counter++)
+            sample(metric, LABELS(STREAM_LABELS(stream), "verdict", counter_name(counter)),
+                   (int64_t)stream->counted.counters.frames[counter]);
     }
+    metric =
+        declare(file, "stream_state", "gauge", "1 for the state that a stream is in at a port.");
+    for (size_t i = 0; i < status->streams.count; i++) {
+        const struct stream_status *stream = &status->streams.items[i];
+        for (enum stream_state state = 0; state < STREAM_STATE_COUNT; state++)
+            sample(metric, LABELS(STREAM_LABELS(stream), "state", stream_state_name(state)),
+                   stream->health.state == state);
+    }
+    metric = declare(file, "stream_promised_ppm", "gauge",
+                     "The share of instances that the schedule promises on time, in millionths.");
+    for (size_t i = 0; i < status->streams.count; i++)
+        if (status->streams.items[i].promised)
+            sample(metric, LABELS(STREAM_LABELS(&status->streams.items[i])),
+                   status->streams.items[i].promised);
 }
 
 void report_metrics(FILE *file, const struct node_status *status)

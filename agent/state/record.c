@@ -1,11 +1,11 @@
 #include "agent/state/record.h"
 
-static struct record entering(struct record record, struct tenure tenure, nanos at)
+static struct record entering(struct record record, struct active_bundle active, nanos at)
 {
     record.next_at = at;
-    record.next = at ? tenure : (struct tenure){0};
+    record.next = at ? active : (struct active_bundle){0};
     if (!at)
-        record.active = tenure;
+        record.active = active;
     return record;
 }
 
@@ -16,21 +16,29 @@ nanos record_due(const struct record *record)
                                                                         : record->next_at;
 }
 
+bool record_needs_watching(const struct record *record)
+{
+    const struct deployment *next = record->next.deployment;
+    return record->active.confirm_by || record->next.confirm_by ||
+           (next && next->bundle->content->switch_chip);
+}
+
 struct record record_by(struct record record, nanos now)
 {
     for (nanos due; (due = record_due(&record)) && due <= now;) {
         if (due == record.next_at)
             record = entering(record, record.next, 0);
         else
-            record.active = (struct tenure){.deployment = record.active.previous, .reverted = true};
+            record.active =
+                (struct active_bundle){.deployment = record.active.previous, .reverted = true};
     }
     return record;
 }
 
 /* A bundle that was never confirmed is no place to go back to. */
-static const struct deployment *fallback_of(const struct tenure *tenure)
+static const struct deployment *fallback_of(const struct active_bundle *active)
 {
-    return tenure->deployment && !tenure->confirm_by ? tenure->deployment : tenure->previous;
+    return active->deployment && !active->confirm_by ? active->deployment : active->previous;
 }
 
 struct record record_updated(struct record record, const struct deployment *deployment, nanos at,
@@ -44,17 +52,17 @@ struct record record_updated(struct record record, const struct deployment *depl
         return record;
     const struct deployment *previous = fallback_of(&record.active);
     /* After `remove`, going back means going back to nothing. */
-    return entering(
-        record,
-        (struct tenure){deployment, record.active.deployment ? previous : NULL, confirm_by, false},
-        at);
+    return entering(record,
+                    (struct active_bundle){deployment, record.active.deployment ? previous : NULL,
+                                           confirm_by, false},
+                    at);
 }
 
 struct record record_rolled_back(struct record record, nanos at)
 {
     if (record.next_at)
         return entering(record, record.active, 0);
-    return entering(record, (struct tenure){.deployment = record.active.previous}, at);
+    return entering(record, (struct active_bundle){.deployment = record.active.previous}, at);
 }
 
 struct record record_confirmed(struct record record)
@@ -73,7 +81,7 @@ const struct deployment *record_latest(const struct record *record)
     return record->next_at ? record->next.deployment : record->active.deployment;
 }
 
-static bool tenure_equal(const struct tenure *a, const struct tenure *b)
+static bool active_bundle_equal(const struct active_bundle *a, const struct active_bundle *b)
 {
     return a->confirm_by == b->confirm_by && a->reverted == b->reverted &&
            deployment_equal(a->deployment, b->deployment) &&
@@ -83,5 +91,5 @@ static bool tenure_equal(const struct tenure *a, const struct tenure *b)
 bool record_equal(const struct record *a, const struct record *b)
 {
     return a->next_at == b->next_at && a->started_with == b->started_with &&
-           tenure_equal(&a->active, &b->active) && tenure_equal(&a->next, &b->next);
+           active_bundle_equal(&a->active, &b->active) && active_bundle_equal(&a->next, &b->next);
 }

@@ -3,8 +3,8 @@
 
 #include "agent/plan/deployment.h"
 
-/* One bundle's time on the node. */
-struct tenure {
+/* A bundle that runs, or is to. */
+struct active_bundle {
     const struct deployment *deployment; /* NULL if nothing is applied */
     const struct deployment *previous;   /* where a rollback goes */
     nanos confirm_by;                    /* it rolls itself back then; 0 once it is confirmed */
@@ -12,7 +12,7 @@ struct tenure {
 };
 
 struct record {
-    struct tenure active, next;
+    struct active_bundle active, next;
     nanos next_at;         /* 0 if nothing is to come */
     uint64_t started_with; /* a digest of the bundle file that `run` last took up */
 };
@@ -21,6 +21,10 @@ struct record {
 struct record record_by(struct record record, nanos now);
 /* When record_by next makes a difference, or 0. */
 nanos record_due(const struct record *record);
+
+/* Whether something is to happen that the kernel cannot do by itself: a rollback, or a change of a
+ * switch chip's forwarding. */
+bool record_needs_watching(const struct record *record);
 
 /* `at` is 0 for at once, and `confirm_by` 0 if the update needs no confirmation. */
 struct record record_updated(struct record record, const struct deployment *deployment, nanos at,

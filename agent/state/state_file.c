@@ -47,16 +47,16 @@ static bool check_time(nanos time, struct error *error)
            fail(error, STATUS_BAD_INPUT, "a time is out of range");
 }
 
-static bool decode_tenure(const Gatewright__Tenure *message, struct stored_record *stored,
-                          struct tenure *tenure, struct error *error)
+static bool decode_active(const Gatewright__ActiveBundle *message, struct stored_record *stored,
+                          struct active_bundle *active, struct error *error)
 {
     if (!message)
         return true;
-    tenure->confirm_by = message->confirm_by_ns;
-    tenure->reverted = message->reverted;
-    return check_time(tenure->confirm_by, error) &&
-           decode_bundle(message->bundle, stored, &tenure->deployment, error) &&
-           decode_bundle(message->previous, stored, &tenure->previous, error);
+    active->confirm_by = message->confirm_by_ns;
+    active->reverted = message->reverted;
+    return check_time(active->confirm_by, error) &&
+           decode_bundle(message->bundle, stored, &active->deployment, error) &&
+           decode_bundle(message->previous, stored, &active->previous, error);
 }
 
 bool state_decode(const uint8_t *data, size_t size, struct stored_record *stored,
@@ -74,8 +74,8 @@ bool state_decode(const uint8_t *data, size_t size, struct stored_record *stored
                  fail(error, STATUS_BAD_INPUT, "the file has format %u; this release reads %d",
                       state->format, STATE_FORMAT)) &&
                 check_time(record->next_at, error) &&
-                decode_tenure(state->active, stored, &record->active, error) &&
-                decode_tenure(state->next, stored, &record->next, error);
+                decode_active(state->active, stored, &record->active, error) &&
+                decode_active(state->next, stored, &record->next, error);
     gatewright__state__free_unpacked(state, NULL);
     return done;
 }
@@ -88,8 +88,8 @@ void stored_record_free(struct stored_record *stored)
     *stored = (struct stored_record){0};
 }
 
-struct tenure_message {
-    Gatewright__Tenure tenure;
+struct active_bundle_message {
+    Gatewright__ActiveBundle active;
     Gatewright__StoredBundle bundle, previous;
 };
 
@@ -106,24 +106,24 @@ static Gatewright__StoredBundle *encode_bundle(const struct deployment *deployme
     return message;
 }
 
-static Gatewright__Tenure *encode_tenure(const struct tenure *tenure,
-                                         struct tenure_message *message)
+static Gatewright__ActiveBundle *encode_active(const struct active_bundle *active,
+                                               struct active_bundle_message *message)
 {
-    gatewright__tenure__init(&message->tenure);
-    message->tenure.bundle = encode_bundle(tenure->deployment, &message->bundle);
-    message->tenure.previous = encode_bundle(tenure->previous, &message->previous);
-    message->tenure.confirm_by_ns = tenure->confirm_by;
-    message->tenure.reverted = tenure->reverted;
-    return &message->tenure;
+    gatewright__active_bundle__init(&message->active);
+    message->active.bundle = encode_bundle(active->deployment, &message->bundle);
+    message->active.previous = encode_bundle(active->previous, &message->previous);
+    message->active.confirm_by_ns = active->confirm_by;
+    message->active.reverted = active->reverted;
+    return &message->active;
 }
 
 struct bytes state_encode(const struct record *record)
 {
-    struct tenure_message active, next;
+    struct active_bundle_message active, next;
     Gatewright__State state = GATEWRIGHT__STATE__INIT;
     state.format = STATE_FORMAT;
-    state.active = encode_tenure(&record->active, &active);
-    state.next = record->next_at ? encode_tenure(&record->next, &next) : NULL;
+    state.active = encode_active(&record->active, &active);
+    state.next = record->next_at ? encode_active(&record->next, &next) : NULL;
     state.next_at_ns = record->next_at;
     state.started_with = record->started_with;
     state.checksum = 1; /* a 0 would be left out */

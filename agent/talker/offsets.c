@@ -32,12 +32,15 @@ static const char header_opening[] =
     "    const uint32_t *frame_sizes; /* destination address to FCS */\n"
     "    size_t offset_count;\n"
     "    const int64_t *offsets_ns;\n"
+    "    int64_t repeat_ns; /* offset_count periods, exactly; period_ns may be rounded down */\n"
     "};\n"
     "\n"
     "/* When the stream's window begins in the nth period since time 0. */\n"
     "static inline int64_t gatewright_start(const struct gatewright_stream *stream, int64_t n)\n"
     "{\n"
-    "    return n * stream->period_ns + stream->offsets_ns[n % (int64_t)stream->offset_count];\n"
+    "    int64_t count = (int64_t)stream->offset_count, place = n % count;\n"
+    "    return n / count * stream->repeat_ns + place * stream->period_ns +\n"
+    "           stream->offsets_ns[place];\n"
     "}\n"
     "\n";
 
@@ -57,10 +60,11 @@ static void write_track(struct writer *writer, const struct track *track)
     writer_integer(writer, "pcp", stream->pcp);
     writer_integer(writer, "traffic_class", track->egress->traffic_class);
     writer_duration(writer, "period_ns", stream->period_ns);
+    writer_duration(writer, "repeat_ns", stream_repeat(stream));
     writer_duration(writer, "early_ns", track_earliest(track));
     writer_duration(writer, "late_ns", track->egress->accept_after_ns);
     writer_list(writer, "frame_sizes");
-    for (size_t i = 0; i < stream->n_frame_sizes; i++)
+    for (size_t i = 0; i < stream_frames_per_period(stream); i++)
         writer_integer(writer, NULL, stream->frame_sizes[i]);
     writer_end(writer);
     writer_list(writer, "offsets_ns");
@@ -104,7 +108,7 @@ static void print_element(FILE *file, size_t index, int64_t value)
 static void print_arrays(FILE *file, const struct track *track, size_t index)
 {
     fprintf(file, "\nstatic const uint32_t gatewright_frame_sizes_%zu[] = {", index);
-    for (size_t i = 0; i < track->stream->n_frame_sizes; i++)
+    for (size_t i = 0; i < stream_frames_per_period(track->stream); i++)
         print_element(file, i, track->stream->frame_sizes[i]);
     fprintf(file, "\n};\nstatic const int64_t gatewright_offsets_%zu[] = {", index);
     for (uint32_t i = 0; i < track->stream->instance_count; i++)
@@ -123,8 +127,11 @@ static void print_stream(FILE *file, const struct track *track, size_t index)
             track->egress->traffic_class);
     fprintf(file, "     %" PRId64 ", %" PRId64 ", %" PRId64 ",\n", stream->period_ns,
             track_earliest(track), track->egress->accept_after_ns);
-    fprintf(file, "     %zu, gatewright_frame_sizes_%zu, %" PRIu32 ", gatewright_offsets_%zu},\n",
-            stream->n_frame_sizes, index, stream->instance_count, index);
+    fprintf(file,
+            "     %zu, gatewright_frame_sizes_%zu, %" PRIu32 ", gatewright_offsets_%zu, %" PRId64
+            "},\n",
+            stream_frames_per_period(stream), index, stream->instance_count, index,
+            stream_repeat(stream));
 }
 
 void offsets_write_header(FILE *file, const struct bundle *bundle, const struct playlist *playlist)
@@ -143,5 +150,5 @@ void offsets_write_header(FILE *file, const struct bundle *bundle, const struct 
           file);
     for (size_t i = 0; i < playlist->tracks.count; i++)
         print_stream(file, &playlist->tracks.items[i], i);
-    fputs("    {NULL, NULL, {0}, 0, 0, 0, 0, 0, 0, 0, NULL, 0, NULL},\n};\n\n#endif\n", file);
+    fputs("    {NULL, NULL, {0}, 0, 0, 0, 0, 0, 0, 0, NULL, 0, NULL, 0},\n};\n\n#endif\n", file);
 }

@@ -1,17 +1,11 @@
 #include "agent/talker/player.h"
 
-/* The first instance that is not to be played. */
-static int64_t end_instance(const struct track *track, nanos end)
-{
-    return nanos_round_up(end, track->stream->period_ns) / track->stream->period_ns;
-}
-
 /* A track that has ended is moved far ahead, behind all that have not. */
 static void advance(struct playlist *playlist, int64_t instance, nanos end)
 {
     const struct track *track = playlist_next(playlist);
-    bool ended = instance >= end_instance(track, end);
-    playlist_advance(playlist, ended ? end_instance(track, PLAY_FOREVER) : instance);
+    bool ended = instance >= track_instance_from(track, end);
+    playlist_advance(playlist, ended ? track_instance_from(track, PLAY_FOREVER) : instance);
 }
 
 /* After a stall or a step of the clock, a burst of stale frames would help nobody. */
@@ -19,7 +13,7 @@ static void skip_missed(struct playlist *playlist, nanos now, nanos end)
 {
     struct track *track = playlist_next(playlist);
     int64_t missed = (now - track->due) / track->stream->period_ns;
-    missed = nanos_min(missed, end_instance(track, end) - track->instance);
+    missed = nanos_min(missed, track_instance_from(track, end) - track->instance);
     track->skipped += missed;
     advance(playlist, track->instance + missed, end);
 }
@@ -45,7 +39,7 @@ bool play(struct playlist *playlist, nanos start, nanos end, const struct outsid
     bool has_begun = false;
     for (nanos before = 0;;) {
         const struct track *track = playlist_next(playlist);
-        if (track->instance >= end_instance(track, end) ||
+        if (track->instance >= track_instance_from(track, end) ||
             !outside->wait(outside->context, track->due))
             return true;
         nanos now = outside->now(outside->context), period = track->stream->period_ns;

@@ -43,10 +43,16 @@ bool playlist_select(struct playlist *playlist, const Gatewright__Content *conte
         const Gatewright__Stream *stream = content->streams[i];
         if (stream->ingress || !is_selected(stream->name, names, count))
             continue;
+        /* The filter makes the copies of a redundant stream, and numbers them by the first to
+         * leave. */
+        const Gatewright__Egress *first = NULL;
         for (size_t j = 0; j < stream->n_egress; j++)
+            if (!first || stream->egress[j]->starts_ns[0] < first->starts_ns[0])
+                first = stream->egress[j];
+        if (first)
             PUSH(playlist->tracks, (struct track){.stream = stream,
-                                                  .egress = stream->egress[j],
-                                                  .port = content->ports[stream->egress[j]->port]});
+                                                  .egress = first,
+                                                  .port = content->ports[first->port]});
     }
     playlist->heap = NEW(size_t, playlist->tracks.count);
     for (size_t i = 0; i < playlist->tracks.count; i++)
@@ -62,17 +68,22 @@ void playlist_free(struct playlist *playlist)
 
 nanos track_start(const struct track *track, int64_t instance)
 {
-    int64_t count = track->stream->instance_count;
-    return track->egress->starts_ns[instance % count] +
-           instance / count * stream_repeat(track->stream);
+    return instance_start(track->stream, track->egress->starts_ns, instance);
 }
 
 nanos track_earliest(const struct track *track)
 {
-    nanos earliest = LONGEST_DURATION;
+    /* Such a port takes a frame at any time, so this only keeps instances apart. */
+    nanos earliest =
+        track->egress->holds_for_next_window ? track->stream->period_ns / 2 : LONGEST_DURATION;
     for (size_t i = 0; i < track->egress->n_accept_before_ns; i++)
         earliest = nanos_min(earliest, track->egress->accept_before_ns[i]);
     return earliest;
+}
+
+int64_t track_instance_from(const struct track *track, nanos time)
+{
+    return instance_at(track->stream, time - 1) + 1;
 }
 
 static void track_move(struct track *track, int64_t instance)
@@ -104,8 +115,7 @@ void playlist_seek(struct playlist *playlist, nanos time)
 {
     for (size_t i = 0; i < playlist->tracks.count; i++) {
         struct track *track = &playlist->tracks.items[i];
-        nanos period = track->stream->period_ns;
-        track_move(track, nanos_round_up(time, period) / period);
+        track_move(track, track_instance_from(track, time));
     }
     for (size_t place = playlist->tracks.count / 2; place-- > 0;)
         sift_down(playlist, place);

@@ -34,6 +34,8 @@ struct track *playlist_next(const struct playlist *playlist);
 /* Moves that track on to a later instance. */
 void playlist_advance(struct playlist *playlist, int64_t instance);
 
+/* The first instance whose period begins at a time or later. */
+int64_t track_instance_from(const struct track *track, nanos time);
 /* When an instance's window begins. */
 nanos track_start(const struct track *track, int64_t instance);
 /* How long before its window the port takes any of the stream's instances. */

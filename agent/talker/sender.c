@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <linux/if_packet.h>
 #include <net/if.h>
+#include <net/if_arp.h>
 #include <sched.h>
 #include <signal.h>
 #include <stdlib.h>
@@ -13,6 +14,7 @@
 #include <unistd.h>
 
 #include "agent/kernel/running_gates.h"
+#include "agent/plan/port_check.h"
 #include "agent/talker/player.h"
 #include "agent/talker/test_frame.h"
 #include "proto/bundle/validate.h"
@@ -68,6 +70,11 @@ static bool open_outlet(struct outlet *outlet, const char *interface, struct err
         return fail_errno(error, STATUS_FAILED, "cannot open a packet socket (needs CAP_NET_RAW)");
     if (ioctl(outlet->socket, SIOCGIFHWADDR, &request) != 0)
         return fail_errno(error, STATUS_FAILED, "cannot read the address of %s", request.ifr_name);
+    struct link link = {.raw_ip = request.ifr_hwaddr.sa_family != ARPHRD_ETHER &&
+                                  request.ifr_hwaddr.sa_family != ARPHRD_LOOPBACK};
+    memcpy(link.name, request.ifr_name, sizeof link.name);
+    if (!link_check_ethernet(&link, error))
+        return fail_within(error, "%s", link.name);
     memcpy(outlet->source, request.ifr_hwaddr.sa_data, MAC_BYTES);
     /* These may need CAP_NET_ADMIN. Without them, the agent's filter still sets the class. */
     const int priority = (int)outlet->traffic_class, bytes = SOCKET_BUFFER_BYTES;
@@ -122,7 +129,7 @@ static enum handover send_instance(void *context, const struct track *track, str
     struct test_marker marker = {test_stream_hash(track->stream->name), (uint32_t)track->instance,
                                  0};
     enum handover handover = HANDOVER_DONE;
-    for (; marker.frame < track->stream->n_frame_sizes; marker.frame++) {
+    for (; marker.frame < stream_frames_per_period(track->stream); marker.frame++) {
         uint32_t size = track->stream->frame_sizes[marker.frame];
         if (size < track->port->min_frame_bytes)
             size = track->port->min_frame_bytes;

@@ -1,6 +1,7 @@
 /*
  * The frames that `send` plays. After the addresses and the stream's VLAN tag, if it has one, come
- * the EtherType 0x88B5 and a marker of ten bytes in network order. Zeros fill the rest.
+ * the EtherType 0x88B5 and a marker of ten bytes in network order. Zeros fill the rest. A stream
+ * that is identified by more gets those fields, and the marker follows its IP and port headers.
  */
 #pragma once
 

@@ -10,7 +10,8 @@ from programs import gatewright
 
 SCRIPT = r"""
 ports 8 p0 p1 p2
-ports 1 narrow
+ports 8 narrow
+ip link set narrow mtu 70
 labtool taps tap 10
 ip link set tap up
 ip link add link tap name slow up numtxqueues 8 type vlan id 1
@@ -182,8 +183,8 @@ def test_apply_is_idempotent_and_says_so(done, bundles):
 
 @pytest.mark.parametrize("name, status, cause", [
     ("missing", 1, "absent: there is no such interface"),
-    ("narrow", 1, "narrow: the bundle needs 2 transmit queues, and it has 1"),
-    ("dry-narrow", 3, "would fail:\n  narrow: the bundle needs 2 transmit queues"),
+    ("narrow", 1, "narrow: its MTU is 70"),
+    ("dry-narrow", 3, "would fail:\n  narrow: its MTU is 70"),
     ("slow", 1, "slow: the bundle needs a link of 100 Mbps, and it runs at 10 Mbps"),
     ("damaged", 2, "damaged.pb: the checksum does not match"),
     ("other-node", 2, "for node sw2, and this one runs as sw"),

@@ -1,6 +1,7 @@
 #include <string.h>
 
 #include "agent/plan/decision.h"
+#include "agent/plan/port_check.h"
 #include "tests/agent/plan/bridge.h"
 #include "tests/unit.h"
 
@@ -54,7 +55,7 @@ static struct port_state running(enum variant variant)
                                     .clock_epoch = moment.epoch};
     return (struct port_state){.link = plan->link,
                                .root = ROOT_OURS,
-                               .hook = HOOK_CLSACT,
+                               .filter_qdisc = FILTER_QDISC_CLSACT,
                                .programs = {1, 2},
                                .qdiscs = 7,
                                .marker = marker_parse(marker_format(&marker).text)};
@@ -120,7 +121,7 @@ TEST(whatever_stops_gates_without_a_sign_is_found)
     port.qdiscs++;
     check_is_set_up_again(port, FOUND_ALTERED);
     port = running(FIRST);
-    port.marker = marker_parse("gatewright+clsact/2:1:2");
+    port.marker = marker_parse("gatewright+clsact/9:1:2");
     assert_true(port.marker.ours && port.marker.owns_clsact);
     check_is_set_up_again(port, FOUND_UNFINISHED);
     port = running(FIRST);
@@ -163,7 +164,7 @@ TEST(an_entry_whose_bytes_taprio_cannot_count_is_refused)
     plan.gcl.entries.items[0].interval += 2;
     assert_false(port_plan_check(&plan, &error));
     assert_non_null(strstr(error.message, "count the bytes"));
-    plan.offload = true;
+    plan.offload = link.has_phc = true;
     assert_true(port_plan_check(&plan, &error));
     port_plan_free(&plan);
 }
@@ -177,8 +178,10 @@ TEST(an_interface_that_cannot_do_it_is_refused)
     link.speed_mbps = 10;
     check_refusal(link, "needs a link of 100 Mbps");
     link = good;
-    link.queue_count = 4;
-    check_refusal(link, "needs 8 transmit queues");
+    link.queue_count = 1;
+    check_refusal(link, NULL);
+    link.raw_ip = true;
+    check_refusal(link, "run a tunnel over it");
     link = good;
     link.mtu = 977;
     check_refusal(link, "frames of 1000 bytes need 978");

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "tests/agent/filter/machine.h"
+#include "tests/agent/datapath/machine.h"
 #include "tests/agent/plan/bridge.h"
 #include "tests/unit.h"
 
@@ -33,8 +33,7 @@ static struct machine load_bridges(enum direction direction, const struct test_b
     const char *interface = direction == INGRESS ? "in" : "out";
     struct port_plan plans[] = {bridge_plan(bridges[0], interface),
                                 bridge_plan(bridges[1], interface)};
-    struct machine machine =
-        machine_load(direction, &plans[0].rules[direction], &plans[1].rules[direction]);
+    struct machine machine = machine_load(direction, &plans[0], &plans[1]);
     for (size_t i = 0; i < COUNT_OF(plans); i++) {
         port_plan_free(&plans[i]);
         deployment_free(bridges[i]);
@@ -57,7 +56,7 @@ static struct packet frame_of(uint8_t id, uint32_t size)
                                      .priority = 6,
                                      .ingress_ifindex = IN_INDEX,
                                      .ifindex = OUT_INDEX},
-                           .header = {3, 0, 0, 0, 0, id, [12] = 0x88, 0xb5}};
+                           .bytes = {3, 0, 0, 0, 0, id, [12] = 0x88, 0xb5}};
 }
 
 static int class_of(struct machine *machine, struct packet packet, nanos time)
@@ -76,8 +75,8 @@ TEST(a_frame_is_accepted_from_before_until_after_the_start_both_included)
     assert_int_equal(class_of(&machine, frame, -70 * US), 2);
     assert_int_equal(class_of(&machine, frame, TEST_CYCLE + 70 * US), 2);
     assert_int_equal(class_of(&machine, frame, 2 * TEST_CYCLE + 70 * US + 1), DROPPED);
-    assert_int_equal(machine.rules.items[0].rule.counters[COUNT_OFF_TIME], 2);
-    assert_int_equal(machine.rules.items[0].rule.counters[COUNT_PASSED], 2);
+    assert_int_equal(machine.maps.rules.items[0].rule.counters.frames[COUNT_OFF_TIME], 2);
+    assert_int_equal(machine.maps.rules.items[0].rule.counters.frames[COUNT_PASSED], 2);
     machine_free(&machine);
 }
 
@@ -118,7 +117,8 @@ TEST(an_instance_gets_its_frames_and_only_those_that_leave_before_the_gate_shuts
     stray.facts.ingress_ifindex = SPARE_INDEX;
     assert_int_equal(class_of(&machine, stray, 2 * TEST_CYCLE + 1000 * US), DROPPED);
     const uint64_t counters[COUNTER_COUNT] = {3, 1, 1, 1, 1};
-    assert_memory_equal(machine.rules.items[0].rule.counters, counters, sizeof counters);
+    assert_memory_equal(machine.maps.rules.items[0].rule.counters.frames, counters,
+                        sizeof counters);
     machine_free(&machine);
 }
 
@@ -146,7 +146,7 @@ TEST(a_stream_is_known_by_address_vlan_and_pcp_wherever_the_tag_is)
         frame.facts.vlan_present = cases[i].beside_type != 0;
         frame.facts.vlan_proto = htons(cases[i].beside_type);
         frame.facts.vlan_tci = cases[i].beside_tag;
-        memcpy(frame.header + 12, (uint16_t[]){htons(cases[i].type), htons(cases[i].tag)}, 4);
+        memcpy(frame.bytes + 12, (uint16_t[]){htons(cases[i].type), htons(cases[i].tag)}, 4);
         assert_int_equal(class_of(&machine, frame, (nanos)i * TEST_CYCLE + 990 * US),
                          cases[i].expected);
     }
@@ -157,8 +157,8 @@ TEST(a_stream_is_known_by_address_vlan_and_pcp_wherever_the_tag_is)
 TEST(best_effort_is_dropped_while_blocked_or_if_it_fits_no_gap)
 {
     struct machine machine = load_stream(pair);
-    machine.control =
-        (struct filter_control){.best_effort_blocked_until = NOW + 10, .longest_best_effort = 500};
+    machine.maps.control.times.best_effort_blocked_until = NOW + 10;
+    machine.maps.control.longest_best_effort = 500;
     struct packet large = frame_of(9, 509);
     assert_int_equal(class_of(&machine, frame_of(9, 508), 9), DROPPED);
     assert_int_equal(class_of(&machine, frame_of(9, 508), 10), 0);
@@ -176,8 +176,8 @@ TEST(in_a_changeover_the_window_and_not_the_arrival_picks_the_rules)
     new.streams[1].starts[0] = 2000 * US;
     struct machine machine = load_bridges(EGRESS, &old, &new);
     nanos at = NOW + TEST_CYCLE + 1000 * US;
-    machine.control = (struct filter_control){
-        .old_until = at, .new_from = at, .settled_at = at, .held_until = at};
+    machine.maps.control.times =
+        (struct rule_times){.old_until = at, .new_from = at, .settled_at = at, .held_until = at};
     assert_int_equal(class_of(&machine, frame_of(1, SIZE), 950 * US), HELD_PRIORITY_BIT | 2);
     assert_int_equal(class_of(&machine, frame_of(2, SIZE), 2000 * US), 0);
 
@@ -196,7 +196,7 @@ TEST(ingress_sends_a_copy_to_each_port_by_the_rules_of_the_moment)
     struct test_bridge old = {.streams = {pair}}, new = old;
     new.streams[0].copied = true;
     struct machine machine = load_bridges(INGRESS, &old, &new);
-    machine.control.old_until = NOW;
+    machine.maps.control.times.old_until = NOW;
     struct packet before = frame_of(1, SIZE), after = before, other = frame_of(2, SIZE);
     assert_int_equal(machine_run(&machine, &before, NOW - 1), TC_ACT_REDIRECT);
     assert_memory_equal(before.targets, ((uint32_t[]){OUT_INDEX, 0}), 2 * sizeof(uint32_t));

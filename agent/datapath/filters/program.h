@@ -1,0 +1,11 @@
+/* The compiled filter. */
+#pragma once
+
+#include <linux/bpf.h>
+#include <stddef.h>
+
+#include "agent/datapath/filters/tables.h"
+#include "proto/base/memory.h"
+
+/* Its instructions, with these descriptors of its maps. The caller frees them. */
+struct bpf_insn *filter_program(const int maps[MAP_COUNT], size_t *count) NEVER_NULL;
