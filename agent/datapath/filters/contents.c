@@ -84,21 +84,22 @@ static int matched_bits(const union filter_key *mask)
     return bits;
 }
 
-static bool add_mask(struct filter_control *control, union filter_key mask, struct error *error)
+static bool add_mask(struct filter_contents *contents, union filter_key mask, struct error *error)
 {
+    struct filter_control *control = &contents->control;
+    uint32_t *count = &contents->settings[SETTING_MASKS];
     size_t place = 0;
-    for (size_t i = 0; i < control->mask_count; i++) {
+    for (size_t i = 0; i < *count; i++) {
         if (memcmp(control->masks[i].words, mask.words, sizeof mask.words) == 0)
             return true;
         place += matched_bits(&control->masks[i]) >= matched_bits(&mask);
     }
-    if (control->mask_count == MOST_MASKS)
+    if (*count == MOST_MASKS)
         return fail(error, STATUS_FAILED,
                     "its streams are identified by more than %d different sets of fields; state "
                     "the same fields for more of them",
                     MOST_MASKS);
-    memmove(&control->masks[place + 1], &control->masks[place],
-            (control->mask_count++ - place) * sizeof mask);
+    memmove(&control->masks[place + 1], &control->masks[place], ((*count)++ - place) * sizeof mask);
     control->masks[place] = mask;
     return true;
 }
@@ -110,18 +111,19 @@ static void add_outputs(struct filter_contents *contents, struct filter_rule *en
     bool rewrites = false;
     for (size_t i = 0; i < rule->outputs.count; i++)
         rewrites |= rule->outputs.items[i].rewrites || rule->outputs.items[i].kind != OUTPUT_EGRESS;
+    entry->flags |= rewrites ? REWRITES : 0;
     entry->first_output = (uint32_t)contents->items.count;
-    for (size_t i = 0; i < rule->outputs.count; i++) {
-        const struct output *output = &rule->outputs.items[i];
-        if (output->in_hardware)
+    /* In two rounds, so that those without an R-TAG come first. */
+    for (size_t i = 0; i < 2 * rule->outputs.count; i++) {
+        const struct output *output = &rule->outputs.items[i % rule->outputs.count];
+        if (output->in_hardware || output->form.r_tag != (i >= rule->outputs.count))
             continue;
         union filter_item item;
         memset(&item, 0, sizeof item);
         item.output.interface = output->interface;
         item.output.tag = address_tag(output->form.address);
         item.output.flags =
-            (uint16_t)((rewrites ? REWRITES : 0) | (output->src_mac ? SETS_SOURCE : 0) |
-                       (output->form.r_tag ? WITH_R_TAG : 0) |
+            (uint16_t)((output->src_mac ? SETS_SOURCE : 0) | (output->form.r_tag ? WITH_R_TAG : 0) |
                        (output->kind != OUTPUT_EGRESS ? TO_INGRESS : 0) |
                        (output->kind == OUTPUT_RECOVERY ? HANDED_OVER : 0));
         memcpy(item.output.dst_mac, output->form.address.dst_mac, MAC_BYTES);
@@ -148,6 +150,18 @@ static void add_windows(struct filter_contents *contents, struct filter_rule *en
     entry->first_state = contents->state_count;
     entry->state_count = rule_instances_in_flight(rule);
     contents->state_count += entry->state_count;
+}
+
+static void raise_settings(uint32_t *settings, const struct stream_rule *rule,
+                           const struct filter_rule *entry)
+{
+    settings[SETTING_FLAGS] |= entry->flags;
+    settings[SETTING_READS_IP] |= rule->identification.address.match != NULL;
+    if (entry->output_count > settings[SETTING_OUTPUTS])
+        settings[SETTING_OUTPUTS] = entry->output_count;
+    while (entry->flags & HAS_WINDOWS &&
+           (entry->instance_count - 1) >> settings[SETTING_SEARCH_STEPS])
+        settings[SETTING_SEARCH_STEPS]++;
 }
 
 static void add_rule(struct filter_contents *contents, const struct port_plan *plan,
@@ -185,6 +199,7 @@ static void add_rule(struct filter_contents *contents, const struct port_plan *p
             contents->recovery_frames + (history / entry.period + 2) * entry.frame_count,
             MOST_RECOVERY_FRAMES);
     }
+    raise_settings(contents->settings, rule, &entry);
     PUSH(contents->rules, (struct keyed_rule){filter_key_of(rule, generation), entry});
 }
 
@@ -197,7 +212,7 @@ static bool add_rules(struct filter_contents *contents, const struct port_plan *
         if (rule->outputs.count > MOST_OUTPUTS || rule->stream->instance_count >> INSTANCE_BITS)
             return fail(error, STATUS_FAILED, "stream %s has more than %d copies or 2^%d instances",
                         rule->stream->name, MOST_OUTPUTS, INSTANCE_BITS);
-        if (!add_mask(&contents->control, mask_of(rule), error))
+        if (!add_mask(contents, mask_of(rule), error))
             return false;
         add_rule(contents, plan, rule, generation);
     }
@@ -207,7 +222,6 @@ static bool add_rules(struct filter_contents *contents, const struct port_plan *
 static void describe_gate(struct filter_control *control, const struct port_plan *gated)
 {
     const Gatewright__Port *port = gated->port;
-    control->role = ROLE_GATE;
     control->picos_per_byte = port_picos_per_byte(port);
     control->min_frame_bytes = port->min_frame_bytes;
     control->overhead_bytes = port->overhead_bytes;
@@ -222,8 +236,12 @@ bool filter_contents_make(struct filter_contents *contents, enum direction direc
                           const struct port_plan *gated, struct error *error)
 {
     *contents = (struct filter_contents){0};
-    if (direction == EGRESS)
+    contents->settings[SETTING_OLD_RULES] = old->rules[direction].count != 0;
+    if (direction == EGRESS) {
+        contents->settings[SETTING_ROLE] = ROLE_GATE;
+        contents->settings[SETTING_READS_IP] = true; /* for PTP over UDP */
         describe_gate(&contents->control, gated);
+    }
     return add_rules(contents, old, direction, OLD_RULES, error) &&
            add_rules(contents, new, direction, NEW_RULES, error);
 }

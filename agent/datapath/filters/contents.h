@@ -10,6 +10,7 @@ struct keyed_rule {
 };
 
 struct filter_contents {
+    uint32_t settings[SETTING_COUNT];
     struct filter_control control;
     VECTOR(struct keyed_rule) rules;
     VECTOR(union filter_item) items;

@@ -16,6 +16,8 @@ enum {
     PCP_OF_UNTAGGED = 5, /* so that a radio can tell such a stream from best effort */
 };
 
+#define HAS(rule, flag) (SETTING(SETTING_FLAGS) & (flag) && (rule)->flags & (flag))
+
 /* A frame's place in its stream. */
 struct position {
     uint64_t instance, place;
@@ -25,8 +27,9 @@ struct position {
 INLINE struct filter_rule *find_rule(const struct filter_control *control,
                                      const struct frame *frame, enum generation generation)
 {
-    for (uint32_t i = 0; i < MOST_MASKS && i < control->mask_count; i++) {
+    for (uint64_t i = 0; i < SETTING(SETTING_MASKS); i++) {
         union filter_key key;
+#pragma unroll
         for (int word = 0; word < KEY_WORDS; word++)
             key.words[word] = frame->key.words[word] & control->masks[i].words[word];
         key.generation = (uint8_t)generation;
@@ -43,14 +46,14 @@ INLINE union filter_item *find_item(uint32_t index)
 }
 
 /* The first of a repeat's instances that has not closed at `phase`. */
-INLINE uint32_t search_windows(const struct filter_rule *rule, int64_t phase)
+INLINE uint32_t search_windows(const struct filter_rule *rule, int64_t phase, uint32_t zero)
 {
-    uint32_t low = 0, high = rule->instance_count - 1;
-    for (int step = 0; step < INSTANCE_BITS && low < high; step++) {
+    uint32_t low = zero, high = rule->instance_count - 1;
+    for (uint64_t step = 0; step < SETTING(SETTING_SEARCH_STEPS); step++) {
         uint32_t middle = (low + high) / 2;
         const union filter_item *item = find_item(rule->first_window + middle);
         if (!item)
-            break;
+            return zero;
         /* Without a branch, so that the verifier has one path to follow and not 2^24. */
         uint32_t closed = (uint32_t)opaque((item->window.closes - phase) >> 63);
         low = (low & ~closed) | ((middle + 1) & closed);
@@ -65,16 +68,16 @@ INLINE bool locate(const struct filter_rule *rule, const struct frame *frame,
 {
     uint64_t since = (uint64_t)(frame->now - rule->origin), repeat = (uint64_t)rule->repeat;
     uint64_t instance = since / repeat * rule->instance_count;
-    if (rule->flags & BY_NUMBER) {
+    if (HAS(rule, BY_NUMBER)) {
         uint64_t near = (instance + since % repeat / (uint64_t)rule->period) * rule->frame_count;
         uint64_t number = near + (uint64_t)(int16_t)(frame->sequence - near);
         instance = number / rule->frame_count;
         position->place = number % rule->frame_count;
-    } else if (rule->flags & HAS_WINDOWS) {
-        instance += search_windows(rule, (int64_t)(since % repeat));
+    } else if (HAS(rule, HAS_WINDOWS)) {
+        instance += search_windows(rule, (int64_t)(since % repeat), frame->zero);
     }
     position->instance = instance;
-    if (!(rule->flags & HAS_WINDOWS))
+    if (!(HAS(rule, HAS_WINDOWS)))
         return true;
     const union filter_item *item =
         find_item(rule->first_window + (uint32_t)(instance % rule->instance_count));
@@ -83,6 +86,16 @@ INLINE bool locate(const struct filter_rule *rule, const struct frame *frame,
     int64_t base = rule->origin + (int64_t)(instance / rule->instance_count * repeat);
     position->start = base + item->window.start;
     return frame->now >= base + item->window.opens && frame->now <= base + item->window.closes;
+}
+
+/* NULL once it no longer counts. */
+INLINE struct filter_rule *find_old_rule(const struct filter_control *control,
+                                         const struct frame *frame)
+{
+    if (frame->now >= control->times.old_until && frame->now >= control->times.settled_at)
+        return NULL;
+    struct filter_rule *old = find_rule(control, frame, OLD_RULES);
+    return old && (HAS(old, POLICES) || frame->now < control->times.old_until) ? old : NULL;
 }
 
 /*
@@ -94,26 +107,27 @@ INLINE struct filter_rule *choose_rule(const struct filter_control *control,
                                        bool *in_time)
 {
     const struct rule_times *times = &control->times;
-    bool changed = frame->now >= times->old_until;
-    struct filter_rule *missed = NULL;
-    if (!changed || frame->now < times->settled_at) {
-        struct filter_rule *old = find_rule(control, frame, OLD_RULES);
-        bool polices = old && old->flags & POLICES;
-        if (old && (polices || !changed)) {
+    if (SETTING(SETTING_OLD_RULES)) {
+        struct filter_rule *old = find_old_rule(control, frame);
+        if (old) {
             *in_time = locate(old, frame, position);
-            if (!polices || (*in_time && position->start < times->old_until))
+            if (!HAS(old, POLICES) || (*in_time && position->start < times->old_until))
                 return old;
-            missed = old;
         }
+        /* The verifier need not tell apart the ways that lead here. */
+        *position = (struct position){frame->zero, frame->zero, frame->zero};
     }
     struct filter_rule *new = find_rule(control, frame, NEW_RULES);
     if (new) {
         *in_time = locate(new, frame, position);
-        if (new->flags & POLICES ? *in_time && position->start >= times->new_from : changed)
+        if (HAS(new, POLICES) && *in_time && position->start >= times->new_from)
+            return new;
+        *in_time = *in_time && !HAS(new, POLICES);
+        if (frame->now >= times->old_until)
             return new;
     }
     *in_time = false;
-    return new &&changed ? new : missed;
+    return SETTING(SETTING_OLD_RULES) ? find_old_rule(control, frame) : NULL;
 }
 
 INLINE void count(struct filter_rule *rule, const struct frame *frame, enum counter counter)
@@ -134,10 +148,12 @@ INLINE void count(struct filter_rule *rule, const struct frame *frame, enum coun
 
 INLINE bool entered_rightly(const struct filter_rule *rule, uint32_t interface)
 {
-    bool right = !rule->sources[0];
-    for (int i = 0; i < MOST_SOURCES; i++)
-        right |= interface && rule->sources[i] == interface;
-    return right;
+    _Static_assert(MOST_SOURCES == 4, "all are compared");
+    const uint32_t *sources = rule->sources;
+    if (!sources[0] || sources[0] == interface)
+        return true;
+    return HAS(rule, ELIMINATES) && interface &&
+           (sources[1] == interface || sources[2] == interface || sources[3] == interface);
 }
 
 /* Adding the number succeeds on one processor only, however close the copies come. */
@@ -157,8 +173,7 @@ INLINE uint32_t state_index(const struct filter_rule *rule, const struct positio
 INLINE bool is_stamped(const struct filter_control *control, const struct filter_rule *rule,
                        const struct frame *frame)
 {
-    return rule->flags & POLICES &&
-           (rule->flags & BY_TIME || frame->now < control->times.held_until);
+    return HAS(rule, POLICES) && (HAS(rule, BY_TIME) || frame->now < control->times.held_until);
 }
 
 INLINE void begin_instance(struct instance_state *state, const struct filter_rule *rule,
@@ -185,7 +200,7 @@ INLINE enum counter book(const struct filter_control *control, const struct filt
         begin_instance(state, rule, position, is_stamped(control, rule, frame));
     if (state->frames_seen >= rule->frame_count)
         return COUNT_SURPLUS;
-    if (rule->flags & POLICES) {
+    if (HAS(rule, POLICES)) {
         uint64_t bytes = frame->size_leaving > control->min_frame_bytes ? frame->size_leaving
                                                                         : control->min_frame_bytes;
         int64_t end = (state->busy_until > frame->now ? state->busy_until : frame->now) +
@@ -194,7 +209,7 @@ INLINE enum counter book(const struct filter_control *control, const struct filt
             return COUNT_OFF_TIME;
         state->busy_until = end;
     }
-    if (!(rule->flags & BY_NUMBER)) {
+    if (!(HAS(rule, BY_NUMBER))) {
         position->place = state->frames_seen;
         frame->sequence = (uint16_t)(position->instance * rule->frame_count + position->place);
     }
@@ -209,11 +224,11 @@ INLINE enum counter judge(struct __sk_buff *packet, const struct filter_control 
 {
     if (!entered_rightly(rule, packet->ingress_ifindex))
         return COUNT_MISROUTED;
-    if (rule->flags & POLICES && frame->size > rule->largest_frame)
+    if (HAS(rule, POLICES) && frame->size > rule->largest_frame)
         return COUNT_OVERSIZE;
-    if (rule->flags & ELIMINATES && !is_first_copy(rule, position))
+    if (HAS(rule, ELIMINATES) && !is_first_copy(rule, position))
         return COUNT_ELIMINATED;
-    return rule->flags & HAS_WINDOWS ? book(control, rule, frame, position, release) : COUNT_PASSED;
+    return HAS(rule, HAS_WINDOWS) ? book(control, rule, frame, position, release) : COUNT_PASSED;
 }
 
 /*
@@ -234,11 +249,11 @@ INLINE void give_class(struct __sk_buff *packet, const struct filter_rule *rule,
 INLINE int send_copies(struct __sk_buff *packet, const struct filter_rule *rule,
                        struct frame *frame)
 {
-    for (uint32_t i = 0; i < MOST_OUTPUTS && i < rule->output_count; i++) {
+    for (uint32_t i = 0; i < SETTING(SETTING_OUTPUTS) && i < rule->output_count; i++) {
         const union filter_item *item = find_item(rule->first_output + i);
-        if (!item || (item->output.flags & REWRITES && !rewrite(packet, frame, &item->output)))
+        if (!item || (HAS(rule, REWRITES) && !rewrite(packet, frame, &item->output)))
             return TC_ACT_SHOT;
-        if (rule->flags & POLICES)
+        if (HAS(rule, POLICES))
             break;
         uint64_t side = item->output.flags & TO_INGRESS ? BPF_F_INGRESS : 0;
         /* The talker's frame has a socket, which its copies must not have. */
@@ -270,7 +285,7 @@ INLINE bool may_go_first(struct filter_control *control, const struct frame *fra
 INLINE int queue_best_effort(struct __sk_buff *packet, struct filter_control *control,
                              const struct frame *frame)
 {
-    if (control->role != ROLE_GATE)
+    if (SETTING(SETTING_ROLE) != ROLE_GATE)
         return PASS_ON;
     /* taprio cuts up what has a gso_size. */
     bool fits = !control->longest_best_effort || packet->gso_size ||
@@ -314,13 +329,20 @@ int filter(struct __sk_buff *packet)
     struct filter_control *control = map_lookup(MAP(MAP_CONTROL), &only);
     if (!control)
         return PASS_ON;
-    if (control->role == ROLE_DIVERT)
+    if (SETTING(SETTING_ROLE) == ROLE_DIVERT)
         return divert(packet, control);
-    if (control->role == ROLE_UNDERLAY)
+    if (SETTING(SETTING_ROLE) == ROLE_UNDERLAY)
         return mark_tunnel(packet, control);
 
     struct frame frame = {.now = (int64_t)tai_now()};
-    struct position position = {0};
+    const uint64_t zero = control->zero;
+#pragma unroll
+    for (int word = 0; word < KEY_WORDS; word++)
+        frame.key.words[word] = zero;
+    frame.zero = frame.tag_bytes = frame.size_leaving = (uint32_t)zero;
+    frame.sequence = (uint16_t)zero;
+    frame.handed_over = (uint8_t)zero;
+    struct position position = {zero, zero, (int64_t)zero};
     bool in_time = false;
     struct filter_rule *rule =
         read_frame(packet, &frame) ? choose_rule(control, &frame, &position, &in_time) : NULL;
@@ -335,7 +357,7 @@ int filter(struct __sk_buff *packet)
     }
 
     const union filter_item *leaving = find_item(rule->first_output);
-    bool loses_r_tag = rule->flags & BY_NUMBER && leaving && !(leaving->output.flags & WITH_R_TAG);
+    bool loses_r_tag = HAS(rule, BY_NUMBER) && leaving && !(leaving->output.flags & WITH_R_TAG);
     frame.size_leaving = frame.size - (loses_r_tag ? R_TAG_BYTES : 0);
     int64_t release = 0;
     enum counter verdict =
@@ -343,7 +365,9 @@ int filter(struct __sk_buff *packet)
     count(rule, &frame, verdict);
     if (verdict != COUNT_PASSED)
         return TC_ACT_SHOT;
-    if (rule->flags & POLICES)
+    if (HAS(rule, POLICES))
         give_class(packet, rule, &position, release);
+    if (HAS(rule, REWRITES) && (!leaving || !strip_tags(packet, &frame, &leaving->output)))
+        return TC_ACT_SHOT;
     return send_copies(packet, rule, &frame);
 }

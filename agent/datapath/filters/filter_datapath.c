@@ -83,7 +83,7 @@ static bool load(struct port_change *change, enum hook hook, const struct filter
     if (!create_maps(filter->maps, contents, stepped ? 0 : change->state->programs[hook]))
         return refused("the streams' tables", error);
     size_t count;
-    struct bpf_insn *code = filter_program(filter->maps, &count);
+    struct bpf_insn *code = filter_program(filter->maps, contents->settings, &count);
     filter->program = bpf_load_program(code, count, names[hook]);
     bool done = filter->program >= 0 || refused("a filter", error);
     free(code);
@@ -113,8 +113,8 @@ static bool prepare(struct port_change *change, struct error *error)
     if (!gated->front && !change->decision.to->underlay)
         return true;
     const struct filter_contents contents = {
-        .control = {.role = gated->front ? ROLE_DIVERT : ROLE_UNDERLAY,
-                    .control_priority = gated->control_priority,
+        .settings = {[SETTING_ROLE] = gated->front ? ROLE_DIVERT : ROLE_UNDERLAY},
+        .control = {.control_priority = gated->control_priority,
                     .priority_base = link->tunnel.overhead ? TUNNEL_PRIORITY
                                      : link->wifi          ? WIFI_PRIORITY
                                                            : 0,

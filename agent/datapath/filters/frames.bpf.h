@@ -23,8 +23,9 @@ struct frame {
     int64_t now;
     uint32_t size, size_leaving; /* from destination address to FCS */
     uint32_t tag_bytes;          /* between the addresses and the EtherType, as the kernel has it */
+    uint32_t zero;               /* see struct filter_control */
     uint16_t sequence;
-    bool handed_over;
+    uint8_t handed_over;
 };
 
 struct ipv4_header {
@@ -105,6 +106,8 @@ INLINE bool read_frame(struct __sk_buff *packet, struct frame *frame)
         key->ethertype = words[2];
         frame->tag_bytes += R_TAG_BYTES;
     }
+    if (!SETTING(SETTING_READS_IP))
+        return true;
     if (key->ethertype == network16(ETH_P_IP))
         read_ipv4(packet, ETH_HLEN + frame->tag_bytes, key);
     else if (key->ethertype == network16(ETH_P_IPV6))
@@ -146,19 +149,27 @@ INLINE bool remove_tags(struct __sk_buff *packet, uint32_t bytes)
     return !failed;
 }
 
-/* Gives a frame the addresses and tags of an output. The VLAN tag ends up beside the frame. */
+/* Leaves the frame no tag but an R-TAG that its first output wants. */
+INLINE bool strip_tags(struct __sk_buff *packet, struct frame *frame,
+                       const struct filter_output *first)
+{
+    uint32_t bytes = frame->tag_bytes;
+    if (!bytes || (bytes == R_TAG_BYTES && first->flags & WITH_R_TAG))
+        return true;
+    frame->tag_bytes = frame->zero;
+    return !(packet->vlan_present && vlan_pop(packet)) && remove_tags(packet, bytes);
+}
+
+/* Gives a stripped frame the addresses and tags of an output. It can gain an R-TAG but not lose
+ * one, so outputs without come first. The VLAN tag ends up beside the frame. */
 INLINE bool rewrite(struct __sk_buff *packet, struct frame *frame,
                     const struct filter_output *output)
 {
-    uint32_t wanted = output->flags & WITH_R_TAG ? R_TAG_BYTES : 0;
-    if (packet->vlan_present && vlan_pop(packet))
+    bool wanted = output->flags & WITH_R_TAG;
+    if ((packet->vlan_present && vlan_pop(packet)) ||
+        (wanted && !frame->tag_bytes && grow_head(packet, R_TAG_BYTES, 0)))
         return false;
-    if (frame->tag_bytes != wanted) {
-        if ((frame->tag_bytes && !remove_tags(packet, frame->tag_bytes)) ||
-            (wanted && grow_head(packet, wanted, 0)))
-            return false;
-        frame->tag_bytes = wanted;
-    }
+    frame->tag_bytes = frame->zero + (wanted ? R_TAG_BYTES : 0);
     const uint16_t r_tag[] = {network16(ETH_P_R_TAG), network16(output->flags & HANDED_OVER),
                               network16(frame->sequence)};
     const uint8_t *source = output->flags & SETS_SOURCE ? output->src_mac : frame->key.src_mac;

@@ -34,12 +34,14 @@ HELPER(set_hash, set_hash, long, struct __sk_buff *, uint32_t);
 HELPER(redirect, redirect, long, uint32_t, uint64_t);
 HELPER(clone_redirect, clone_redirect, long, struct __sk_buff *, uint32_t, uint64_t);
 
-#define MAP(number)                                                          \
-    ({                                                                       \
-        void *map;                                                           \
-        __asm__("%0 = %1 ll" : "=r"(map) : "i"(MAP_PLACEHOLDER + (number))); \
-        map;                                                                 \
+#define LOADED(type, placeholder)                                         \
+    ({                                                                    \
+        type loaded;                                                      \
+        __asm__ volatile("%0 = %1 ll" : "=r"(loaded) : "i"(placeholder)); \
+        loaded;                                                           \
     })
+#define MAP(number) LOADED(void *, MAP_PLACEHOLDER + (number))
+#define SETTING(number) LOADED(uint64_t, SETTING_PLACEHOLDER + (number))
 
 /* Hides from the optimiser how a value came about. */
 INLINE int64_t opaque(int64_t value)

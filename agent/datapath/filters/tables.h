@@ -17,8 +17,22 @@ enum filter_map {
     MAP_COUNT,
 };
 
-/* The program loads this plus a map's number where the loader puts the map's descriptor. */
+/* Constants that the loader writes into the program. The verifier then skips what a port does not
+ * need, which takes loading from most of a second to a few milliseconds. */
+enum filter_setting {
+    SETTING_ROLE,
+    SETTING_FLAGS, /* all that any rule has */
+    SETTING_OLD_RULES,
+    SETTING_MASKS,
+    SETTING_READS_IP,
+    SETTING_SEARCH_STEPS,
+    SETTING_OUTPUTS, /* the most that a rule has */
+    SETTING_COUNT,
+};
+
+/* The program has one of these plus a number where a map's descriptor or a setting belongs. */
 #define MAP_PLACEHOLDER INT64_C(0x67776d6100000000)
+#define SETTING_PLACEHOLDER INT64_C(0x6777736500000000)
 
 enum {
     KEY_WORDS = 7,
@@ -59,6 +73,7 @@ enum rule_flag {
     ELIMINATES = 1 << 2,
     BY_TIME = 1 << 3,
     BY_NUMBER = 1 << 4, /* frames come with our R-TAG */
+    REWRITES = 1 << 5,  /* its outputs give frames their addresses and tags */
 };
 
 struct filter_rule {
@@ -83,11 +98,10 @@ struct filter_window {
 };
 
 enum output_flag {
-    REWRITES = 1 << 0,
-    SETS_SOURCE = 1 << 1,
-    WITH_R_TAG = 1 << 2,
-    TO_INGRESS = 1 << 3,
-    HANDED_OVER = 1 << 4, /* the R-TAG's reserved field says that another port has counted it */
+    SETS_SOURCE = 1 << 0,
+    WITH_R_TAG = 1 << 1,
+    TO_INGRESS = 1 << 2,
+    HANDED_OVER = 1 << 3, /* the R-TAG's reserved field says that another port has counted it */
 };
 
 struct filter_output {
@@ -121,8 +135,7 @@ enum filter_role {
 
 struct filter_control {
     struct rule_times times;
-    uint32_t role;
-    uint32_t mask_count;
+    uint64_t zero; /* the verifier does not know that, and so merges paths that begin with it */
 
     /* For ROLE_GATE. */
     uint64_t picos_per_byte;

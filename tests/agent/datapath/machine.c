@@ -24,8 +24,9 @@ struct machine machine_load(enum direction direction, const struct port_plan *ol
                                         MAP_RECOVERY};
     size_t count;
     struct error error;
-    struct machine machine = {.program = filter_program(maps, &count)};
+    struct machine machine = {0};
     assert_true(filter_contents_make(&machine.maps, direction, old, new, new, &error));
+    machine.program = filter_program(maps, machine.maps.settings, &count);
     machine.states = NEW(struct instance_state, machine.maps.state_count);
     return machine;
 }
