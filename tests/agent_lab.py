@@ -2,10 +2,12 @@
 
 import json
 import re
+import zlib
 from dataclasses import dataclass
 from pathlib import Path
 
 from lab.machine import Job, run_job
+from lab.pcap import read_frames
 from programs import BIN, agent, compile_network, write_network
 
 FUNCTIONS = r"""
@@ -32,6 +34,18 @@ ports() {
 snapshot() {
     tc -batch /lab/queries >"/results/$1.kernel"
     while read -r group; do echo "$group"; done </proc/net/dev_mcast >>"/results/$1.kernel"
+}
+# talk NODE BUNDLE CYCLES [OPTION...]: sends from shortly after now.
+talk() {
+    node=$1 bundle=$2 cycles=$3; shift 3
+    on "$node" chrt -f 50 gatewright-agent send "$bundle" --cycles "$cycles" \
+        --at "$(labtool clock --plus 0.03)" "$@" >/dev/null
+}
+# load NODE INTERFACE DESTINATION RATE SECONDS: floods in the background.
+load() {
+    from=$(labtool clock --plus 0.01)
+    spawn "$1" labtool flood "$2" "$3" --rate "$4" --from "$from" \
+        --until "$(labtool clock --from "$from" --plus "$5")"
 }
 hurry 1
 """
@@ -60,6 +74,30 @@ def bridge_bundle(folder, name, streams, *words, node="sw", **settings):
     path = folder / f"{name}.pb"
     path.write_bytes((work / "out" / "bundles" / f"{node}.pb").read_bytes())
     return path
+
+
+def node_bundles(folder, name, network, *words):
+    """Compiles a network, and puts each node's bundle at FOLDER/NAME-NODE.pb."""
+    work = folder / "compiled" / name
+    work.mkdir(parents=True)
+    schedule = compile_network(write_network(work, network), work / "out", *words, status=0)
+    for bundle in (work / "out" / "bundles").iterdir():
+        (folder / f"{name}-{bundle.name}").write_bytes(bundle.read_bytes())
+    return schedule
+
+
+def lateness(capture, schedule, name, hop=-1):
+    """For each test frame of a stream, how long after its window's start it was seen."""
+    (found,) = (each for each in schedule["streams"] if each["name"] == name)
+    starts, cycle = found["hops"][hop]["starts_ns"], schedule["cycle_ns"]
+    late = []
+    for frame in read_frames(capture):
+        if frame.stream_hash == zlib.crc32(name.encode()):
+            near = frame.time_ns // cycle * len(starts)
+            instance = near + (frame.marker[0] - near + 2**31) % 2**32 - 2**31
+            start = instance // len(starts) * cycle + starts[instance % len(starts)]
+            late.append(frame.time_ns - start)
+    return late
 
 
 def long_list(entries, talker=0, listener=1):
@@ -124,6 +162,12 @@ class Results:
         )
         return Step(int(status), stdout, stderr)
 
+    def text(self, name):
+        return (self.folder / name).read_text()
+
+    def capture(self, name):
+        return self.folder / "captures" / f"{name}.pcap"
+
     def snapshot(self, name):
         text = (self.folder / f"{name}.kernel").read_text()
         gates = {}
@@ -144,10 +188,10 @@ def check_kernel_log(folder):
     assert not re.search(r"(WARNING|BUG).* (net/|kernel/bpf/|kernel/time/)|Oops", log), log[-4000:]
 
 
-def run_script(script, kernel, inputs, results, programs=()):
+def run_script(script, kernel, inputs, results, programs=(), modules=()):
     """Runs it with FUNCTIONS, and with the files of the folder `inputs` in /lab."""
     files = {f"/lab/{path.name}": path for path in inputs.iterdir() if path.is_file()}
-    job = Job(FUNCTIONS + script, kernel, [BIN / "gatewright-agent", *programs], files)
+    job = Job(FUNCTIONS + script, kernel, [BIN / "gatewright-agent", *programs], files, modules)
     outcome = run_job(job, results)
     assert outcome.status == 0, outcome.output
     check_kernel_log(results)

@@ -186,11 +186,12 @@ struct port_plan port_plan_make(const struct deployment *deployment, const struc
         .in_hardware = port && links_forward_in_hardware(links, link),
         .tunnel_underlay = links_find_index(links, link->tunnel.underlay),
         .underlay = carries_tunnel(deployment, link, links),
+        .clears_pcp = port && (port->clears_pcp || content->switch_chip),
         .guard = content->guard_ns,
     };
     if (!plan.chip && plan.in_hardware && plan.switch_chip)
         plan.chip = chip_of_profile(plan.switch_chip->profile);
-    uint64_t digest = digest_number(EMPTY_DIGEST, plan.underlay);
+    uint64_t digest = digest_number(EMPTY_DIGEST, plan.underlay + 2U * plan.clears_pcp);
     for (enum direction direction = 0; direction < DIRECTION_COUNT; direction++) {
         plan.rules[direction] = stream_rules_for(deployment, link, direction, links);
         digest = stream_rules_digest(digest, &plan.rules[direction]);

@@ -141,6 +141,7 @@ static void write_ingress(struct writer *writer, const Gatewright__Content *cont
     writer_text(writer, "radio", *ingress->link->radio ? ingress->link->radio : NULL);
     write_form(writer, ingress->link);
     writer_duration(writer, "window_ns", ingress->link->window_ns);
+    writer_duration(writer, "arrival_ns", ingress->link->arrival_ns);
     write_times(writer, "starts_ns", ingress->starts_ns, ingress->n_starts_ns);
     writer_end(writer);
 }

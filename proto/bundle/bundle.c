@@ -147,8 +147,8 @@ uint32_t content_format(const Gatewright__Content *content)
     bool needs = content->switch_chip;
     for (size_t i = 0; i < content->n_ports; i++) {
         const Gatewright__Port *port = content->ports[i];
-        needs |=
-            port->tunnel_overhead_bytes || port->mac.len || (port->gates && port->gates->n_max_sdu);
+        needs |= port->tunnel_overhead_bytes || port->mac.len || port->clears_pcp ||
+                 (port->gates && port->gates->n_max_sdu);
     }
     for (size_t i = 0; !needs && i < content->n_streams; i++)
         needs = stream_needs_format_2(content->streams[i]);

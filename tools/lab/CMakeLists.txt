@@ -5,7 +5,8 @@ endif()
 
 pkg_check_modules(LAB_PCAP REQUIRED IMPORTED_TARGET libpcap)
 add_executable(labtool labtool/main.c labtool/capture.c labtool/clock.c labtool/flood.c
-                       labtool/taps.c)
+                       labtool/taps.c labtool/talk.c labtool/modem.c labtool/datagrams.c
+                       "${PROJECT_SOURCE_DIR}/agent/talker/test_frame.c")
 target_link_libraries(labtool PRIVATE gatewright_proto PkgConfig::LAB_PCAP m)
 
 add_executable(lab-describe describe.c)

@@ -8,6 +8,7 @@ import tempfile
 from pathlib import Path
 
 from lab.advice import guard_advice
+from lab.chips import CHIPS, NEEDS_NEWER_KERNEL, with_chips
 from lab.experiment import STEPS, Experiment, run_experiment
 from lab.host import BAD_INPUT, FAILED, NO, YES, LabError, built_program, output_of
 from lab.kernel import KERNELS
@@ -45,7 +46,9 @@ def parse_arguments() -> argparse.Namespace:
     add("compiled", type=Path, metavar="DIR", nargs="?",
         help="its compiled folder (default: compile it now)")
     add("-o", "--output", type=Path, metavar="FOLDER", help="keep captures and reports there")
-    add("--kernel", choices=KERNELS, default=KERNELS[0], help="Debian's kernel (default 6.1)")
+    add("--kernel", choices=KERNELS,
+        help=f"Debian's kernel (default 6.1, or 6.12 with {NEEDS_NEWER_KERNEL})")
+    add("--chip", choices=CHIPS, help="make each wired bridge this switch chip, and compile for it")
     add("--cycles", type=count, default=100, metavar="N", help="cycles to judge (default 100)")
     add("--load", type=percentage, default="10%", metavar="SHARE",
         help="best effort from each station, as a share of its link (default 10%%)")
@@ -59,7 +62,10 @@ def parse_arguments() -> argparse.Namespace:
         steps.add_argument(f"--{step}", metavar="COMMANDS", help=when)
     steps.add_argument("--program", type=Path, action="append", default=[], metavar="FILE",
                        help="put a program and its libraries in the guest's /bin; repeatable")
-    return parser.parse_args()
+    arguments = parser.parse_args()
+    if arguments.chip and arguments.compiled:
+        parser.error("--chip compiles the network itself, so it takes no DIR")
+    return arguments
 
 
 def check_replaceable(folder: Path) -> None:
@@ -99,13 +105,17 @@ def tell(message: str) -> None:
 
 
 def run_and_judge(arguments: argparse.Namespace, results: Path) -> int:
+    if arguments.chip:
+        arguments.network = with_chips(arguments.network, arguments.chip, results / "network.json")
     compiled = compiled_folder(arguments, results)
     network = read_network(arguments.network, compiled)
     if not network.streams:
         raise LabError(f"{network.path}: no admitted stream to judge", BAD_INPUT)
     own_steps = {step: text for step in STEPS if (text := getattr(arguments, step)) is not None}
+    newer = any(node.is_chip and node.profile == NEEDS_NEWER_KERNEL for node in network.nodes)
+    kernel = arguments.kernel or KERNELS[newer]
     experiment = Experiment(
-        network.path, compiled, arguments.kernel, arguments.cycles, arguments.load, arguments.late,
+        network.path, compiled, kernel, arguments.cycles, arguments.load, arguments.late,
         programs=arguments.program, time_limit=arguments.time_limit, **own_steps,
     )
     tell(f"running {len(network.nodes)} nodes for {experiment.cycles:,} cycles")

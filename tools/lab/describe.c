@@ -21,6 +21,10 @@ static void write_nodes(struct writer *writer, const struct network *network)
         writer_integer(writer, "cut_through", node->cut_through);
         writer_integer(writer, "queues", node->device->queues);
         writer_bool(writer, "offload", node->device->offload);
+        writer_text(writer, "profile", node->device->profile);
+        writer_bool(writer, "mobile",
+                    node->type == NODE_WIRELESS_STATION || node->type == NODE_MOBILE_BRIDGE);
+        writer_text(writer, "mac", node->has_mac ? format_mac(node->mac).text : NULL);
         writer_end(writer);
     }
     writer_end(writer);
@@ -66,6 +70,7 @@ static void write_streams(struct writer *writer, const struct network *network)
         writer_integer(writer, "vlan", stream->vlan);
         writer_integer(writer, "pcp", stream->pcp);
         writer_duration(writer, "period_ns", stream->period);
+        writer_integer(writer, "dst_port", stream->match ? stream->match->dst_port : 0);
         writer_list(writer, "sizes");
         for (uint32_t j = 0; j < stream->frame_count; j++)
             writer_integer(writer, NULL, stream->sizes[j]);

@@ -7,9 +7,9 @@ from shlex import join, quote
 
 from lab.archive import Files
 from lab.best_effort import Flow, plan_flows
-from lab.host import LabError, built_program
-from lab.kernel import KERNELS
-from lab.links import plan_links
+from lab.host import BAD_INPUT, LabError, built_program
+from lab.kernel import CHIP_MODULE, KERNELS
+from lab.links import plan_links, side, tap
 from lab.machine import Job, run_job
 from lab.network import Interface, Network, Node, read_network
 from lab.topology import build_script, table_files
@@ -63,7 +63,18 @@ class Run:
 
     def capture(self, interface: Interface | str, direction: str = "out") -> Path:
         """`interface` is NODE/INTERFACE, and `direction` is out or in."""
+        for each in self.network.interfaces:
+            if str(each) == str(interface) and each.node.is_chip:
+                interface = _capture_point(self.network, each)
+                direction = "in" if direction == "out" else "out"
         return self.folder / "captures" / f"{interface}.{direction}.pcap"
+
+
+def _capture_point(network: Network, interface: Interface) -> str:
+    """A chip shows its frames to nobody, so they are captured at the far end of its cable."""
+    if interface.node.is_chip:
+        return f"{side(network, interface)}/{tap(interface)}"
+    return str(interface)
 
 
 def run_experiment(experiment: Experiment, results: Path) -> Run:
@@ -76,7 +87,8 @@ def run_experiment(experiment: Experiment, results: Path) -> Run:
         **experiment.files,
     }
     programs = [built_program("gatewright-agent"), *experiment.programs]
-    job = Job(script, experiment.kernel, programs, files, time_limit=experiment.time_limit)
+    modules = [CHIP_MODULE, "act_gate"] if network.has_chips else []
+    job = Job(script, experiment.kernel, programs, files, modules, experiment.time_limit)
     outcome = run_job(job, results)
     (results / "script.sh").write_text(script)
     if outcome.status:
@@ -110,20 +122,22 @@ def _steps(experiment: Experiment, network: Network) -> list[str]:
     return [
         "mkdir /results/agents /results/talkers /results/bridges",
         *_apply_function(agents),
-        *_send_function(talkers, experiment.cycles + 2 * network.cycles_in_flight + 1),
+        *_send_function(network, talkers, experiment.cycles + 2 * network.cycles_in_flight + 1),
         # Bridges learn where the stations are, so that the flood is not broadcast.
         *(f"on {_ping(flow)} -c 1 -W 2 >/dev/null || true" for flow in flows),
         experiment.deploy,
         f"sleep {seconds(2 * network.cycle_ns)}",
         experiment.before,
-        join(["start_capture", "/results/captures", *map(str, network.interfaces)]),
+        join(["start_capture", "/results/captures", 
+              *(_capture_point(network, each) for each in network.interfaces)]),
         f"WARM_UP=$(labtool clock --plus {launching} --align {seconds(network.cycle_ns)})",
         f"START=$(labtool clock --from $WARM_UP --plus {seconds(warm_up)})",
         f"END=$(labtool clock --from $START --plus {seconds(duration)})",
         f"OVER=$(labtool clock --from $END --plus {seconds(warm_up + network.cycle_ns)})",
         "echo $START >/results/start.txt",
         experiment.send,
-        *(line for flow in flows for line in _best_effort(flow, experiment.load, duration)),
+        *(line for flow in flows
+          for line in _best_effort(network, flow, experiment.load, duration)),
         experiment.during,
         'for process in $AWAITED; do wait "$process"; done',
         "labtool clock --wait $OVER >/dev/null",
@@ -141,12 +155,22 @@ def _apply_function(agents: list[Node]) -> list[str]:
     return ["apply_all() {", ":", *applies, "}"]
 
 
-def _send_function(talkers: list[Node], cycles: int) -> list[str]:
+def _send_function(network: Network, talkers: list[Node], cycles: int) -> list[str]:
     sends = [
         f"awaited {quote(node.name)} chrt -f 50 gatewright-agent send {_bundle(node)} --json "
         f"--at $WARM_UP --cycles {cycles} >{_result('talkers', node.name + '.json')}"
-        for node in talkers
+        for node in talkers if network.bundle(node).exists()
     ]
+    for port in dict.fromkeys(stream.hops[0].port for stream in network.streams):
+        talker, neighbour = port.source.node, port.target.node
+        if network.bundle(talker).exists():
+            continue
+        if not network.bundle(neighbour).exists():
+            raise LabError(f"in the lab, {talker.name} or its neighbour needs an agent", BAD_INPUT)
+        sends.append(
+            f"awaited {quote(talker.name)} chrt -f 60 labtool talk {_bundle(neighbour)} "
+            f"{quote(talker.name)} {quote(port.source.name)} --from $WARM_UP --until $OVER"
+        )
     return ["send_all() {", ":", *sends, "}"]
 
 
@@ -155,7 +179,7 @@ def _ping(flow: Flow) -> str:
     return f"{quote(source.node.name)} ping -q -I {quote(source.name)} {flow.target.address}"
 
 
-def _best_effort(flow: Flow, load: float, duration: int) -> list[str]:
+def _best_effort(network: Network, flow: Flow, load: float, duration: int) -> list[str]:
     node, name = quote(flow.source.node.name), quote(flow.source.name)
     interval = seconds(max(duration // PINGS, SHORTEST_PING_INTERVAL_NS))
     lines = [f"spawn {_ping(flow)} -i {interval} >/dev/null"]
@@ -163,7 +187,7 @@ def _best_effort(flow: Flow, load: float, duration: int) -> list[str]:
         kbps = max(1, round(load * flow.capacity_bps / 1000))
         lines.append(
             f"spawn {node} labtool flood {name} {flow.target.mac} --rate {kbps}kbps "
-            "--from $START --until $OVER"
+            "--from $START --until $OVER" + " --vlan 1" * network.has_chips
         )
     return lines
 

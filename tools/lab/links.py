@@ -7,6 +7,8 @@ it to the tap of the far interface.
 
     eth0 ── tap ── veth with netem ─┼─ veth ── tap ── eth0
     node    lab.near                │  lab.far        node
+
+A switch chip's port has a wire of its own in place of the tap.
 """
 
 from collections import defaultdict
@@ -38,7 +40,7 @@ class Links:
 
 def side(network: Network, interface: Interface) -> str:
     if interface.radio:
-        return SIDES[not interface.node.forwards]
+        return SIDES[interface.node.mobile]
     (port,) = (port for port in network.ports if port.source == interface)
     return SIDES[port.index % 2]
 
@@ -74,10 +76,16 @@ def _leaving(network: Network, interface: Interface) -> list[str]:
     """Filters that put each frame on the links to those stations that it is meant for."""
     ports = [port for port in network.ports if port.source == interface]
     rule = f"filter add dev {tap(interface)} egress"
+    if interface.node.is_chip:
+        return [
+            f"qdisc add dev {tap(interface)} clsact",
+            f"filter add dev {tap(interface)} ingress matchall action vlan push id 1 "
+            f"action mirred egress redirect dev {pipe(ports[0])}",
+        ]
     commands = [f"qdisc add dev {tap(interface)} clsact"]
     receivers: dict[str, set[Port]] = defaultdict(set)
     for port in ports if len(ports) > 1 else []:
-        for mac in [port.target.mac] + [stream.dst_mac for stream, _ in network.crossings(port)]:
+        for mac in [port.target.mac] + [hop.dst_mac for _, hop in network.crossings(port)]:
             receivers[mac].add(port)
     for mac, chosen in receivers.items():
         *copies, last = (pipe(port) for port in ports if port in chosen)
@@ -122,7 +130,7 @@ def _radio_delays(network: Network, late_share: float) -> dict[Port, dict[int, l
 def _late_range(network: Network, port: Port, least: int) -> tuple[int, int]:
     """Delays that miss every stream's release, up to where the next instance could arrive."""
     margin = 2 * network.guard_ns + LATE_MARGIN_NS
-    first = max(hop.window_ns for _, hop in network.crossings(port)) + margin
+    first = max(hop.arrival_ns for _, hop in network.crossings(port)) + margin
     spacing = min(
         later - start
         for _, hop in network.crossings(port)

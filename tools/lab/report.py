@@ -100,5 +100,6 @@ def _conclusion(run: Run, verdict: Verdict) -> str:
         f"FAIL: {scope}. Ports that fail: "
         f"{sum(not port_holds(port) for port in ports)} of {len(ports)}. "
         f"Frames lost: {sum(delivery.lost for delivery in verdict.deliveries):,}. "
+        f"Duplicated: {sum(delivery.duplicated for delivery in verdict.deliveries):,}. "
         f"Stations without a ping reply: {sum(not each.replies for each in verdict.best_effort)}."
     )

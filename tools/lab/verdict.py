@@ -11,11 +11,12 @@ from typing import Any
 from lab.best_effort import Flow, plan_flows
 from lab.experiment import SHORTEST_PING_INTERVAL_NS, Run, seconds
 from lab.host import NO, YES, built_program, output_of
-from lab.network import Hop, Interface, Network, Stream
-from lab.pcap import FLOOD_ETHERTYPE, Frame, read_frames
+from lab.network import Hop, Interface, Network, Node, Stream
+from lab.pcap import FLOOD_ETHERTYPE, IPV4, Frame, read_frames
 
-IPV4, ICMP, ECHO_REPLY, ECHO_REQUEST = 0x0800, 1, 0, 8
+ICMP, ECHO_REPLY, ECHO_REQUEST = 1, 0, 8
 
+Key = tuple[int, int]  # an instance, and a frame's index in it
 Captured = Callable[[Interface, str], list[Frame]]
 
 
@@ -30,6 +31,7 @@ class Delivery:
     late: int  # a radio took longer than its window; a bridge behind it drops these
     lost: int  # missing for any other reason
     worst_latency_ns: int | None  # from the start of the period
+    duplicated: int = 0
 
 
 @dataclass(frozen=True)
@@ -53,7 +55,7 @@ class Verdict:
     def passed(self) -> bool:
         return (
             all(port_holds(report) for report in self.ports.values())
-            and not any(delivery.lost for delivery in self.deliveries)
+            and not any(delivery.lost or delivery.duplicated for delivery in self.deliveries)
             and all(exchange.replies for exchange in self.best_effort)
         )
 
@@ -66,7 +68,8 @@ def port_holds(report: Any) -> bool:
 
 def judge(run: Run) -> Verdict:
     network = run.network
-    senders = {hop.port.source for stream in network.streams for hop in stream.hops}
+    senders = {hop.port.source for stream in network.streams for hop in stream.hops
+               if network.bundle(hop.port.source.node).exists()}
 
     @functools.cache
     def captured(interface: Interface, direction: str) -> list[Frame]:
@@ -75,9 +78,9 @@ def judge(run: Run) -> Verdict:
     return Verdict(
         {str(each): _verify(run, each) for each in network.interfaces if each in senders},
         [
-            _delivery(run, stream, hop, captured)
+            _delivery(run, stream, listener, captured)
             for stream in network.streams
-            for hop in stream.last_hops
+            for listener in dict.fromkeys(hop.port.target.node for hop in stream.last_hops)
         ],
         [_exchange(run, flow, captured) for flow in plan_flows(network)],
     )
@@ -99,51 +102,69 @@ def _instance_at(network: Network, hop: Hop, time: int) -> int:
     return cycle * len(hop.starts_ns) + bisect(hop.starts_ns, hop.starts_ns[0] + phase) - 1
 
 
-def _times(run: Run, stream: Stream, hop: Hop, frames: list[Frame]) -> dict[tuple[int, int], int]:
-    """The stream's frames by instance and index. Instances and times count from the start."""
-    first = run.start_ns // stream.period_ns
-    times: dict[tuple[int, int], int] = {}
+def _has_own_form(stream: Stream, frame: Frame) -> bool:
+    """As the talker sends it, and as the listener's programs get it."""
+    return (
+        (frame.dst_mac, frame.vlan, frame.pcp) == (stream.dst_mac, stream.vlan, stream.pcp)
+        and frame.sequence is None and stream.dst_port in (0, frame.dst_port)
+    )
+
+
+def _arrivals(run: Run, stream: Stream, hop: Hop, frames: list[Frame]) -> list[tuple[Key, int]]:
+    """The stream's frames with their instance and index. Instances and times count from the start."""
+    per_cycle = len(hop.starts_ns)
+    first = run.start_ns // run.network.cycle_ns * per_cycle
+    hashes = {each.name_hash for each in run.network.streams}
+    found = []
     seen: Counter[int] = Counter()
     for frame in frames:
-        if (frame.dst_mac, frame.vlan, frame.pcp) != (stream.dst_mac, stream.vlan, stream.pcp):
-            continue
         time = frame.time_ns - run.start_ns
-        if frame.has_marker:
+        if frame.stream_hash == stream.name_hash:
             instance, index = frame.marker
             number = (instance - first) % 2**32
-        else:
+        elif frame.stream_hash not in hashes and _has_own_form(stream, frame):
             number = _instance_at(run.network, hop, time)
             index = seen[number]
             seen[number] += 1
-        if 0 <= number < run.duration_ns // stream.period_ns and index < len(stream.sizes):
-            times[number, index] = time
-    return times
+        else:
+            continue
+        if 0 <= number < run.experiment.cycles * per_cycle and index < len(stream.sizes):
+            found.append(((number, index), time))
+    return found
 
 
-def _overruns(run: Run, stream: Stream, hop: Hop, captured: Captured) -> dict[tuple[int, int], int]:
-    """By how much a radio held frames longer than their window, on this hop or on the way to it."""
+def _overruns(run: Run, stream: Stream, hop: Hop, captured: Captured) -> dict[Key, int]:
+    """By how much a radio held frames longer than it may, on this hop or on the way to it."""
     overruns = {}
     for feeder in stream.hops:
-        if feeder.port.target.node == hop.port.source.node:
-            overruns = _overruns(run, stream, feeder, captured)
+        if feeder.port.target.node == hop.port.source.node and feeder.starts_ns < hop.starts_ns:
+            overruns |= _overruns(run, stream, feeder, captured)
     if hop.port.source.radio:
-        left = _times(run, stream, hop, captured(hop.port.source, "out"))
-        came = _times(run, stream, hop, captured(hop.port.target, "in"))
-        beyond = {key: came[key] - left[key] - hop.window_ns for key in left.keys() & came}
+        left = dict(_arrivals(run, stream, hop, captured(hop.port.source, "out")))
+        came = dict(_arrivals(run, stream, hop, captured(hop.port.target, "in")))
+        beyond = {key: came[key] - left[key] - hop.arrival_ns for key in left.keys() & came}
         overruns |= {key: time for key, time in beyond.items() if time > 0}
     return overruns
 
 
-def _delivery(run: Run, stream: Stream, hop: Hop, captured: Captured) -> Delivery:
-    times = _times(run, stream, hop, captured(hop.port.target, "in"))
-    overruns = _overruns(run, stream, hop, captured)
-    # The guard forgives a frame that still gets through.
-    late = {key for key, by in overruns.items() if key not in times or by > run.network.guard_ns}
-    expected = run.experiment.cycles * len(hop.starts_ns) * len(stream.sizes)
-    latencies = [time - key[0] * stream.period_ns for key, time in times.items() if key not in late]
+def _delivery(run: Run, stream: Stream, listener: Node, captured: Captured) -> Delivery:
+    hops = [hop for hop in stream.last_hops if hop.port.target.node == listener]
+    frames = [frame for door in dict.fromkeys(hop.port.target for hop in hops)
+              for frame in captured(door, "in") if _has_own_form(stream, frame)]
+    arrivals = _arrivals(run, stream, hops[0], frames)
+    times = dict(arrivals)
+    overruns = {key: by for hop in hops for key, by in _overruns(run, stream, hop, captured).items()}
+    # The guard forgives a frame that still gets through, and so does another member.
+    late = {key for key, by in overruns.items()
+            if key not in times or (by > run.network.guard_ns and len(hops) == 1)}
+    per_cycle = len(hops[0].starts_ns)
+    expected = run.experiment.cycles * per_cycle * len(stream.sizes)
+    latencies = [time - key[0] * run.network.cycle_ns // per_cycle
+                 for key, time in times.items() if key not in late]
     return Delivery(
-        stream.name, hop.port.target.node.name, expected, len(times), len(late),
+        stream.name, listener.name, expected, len(times), len(late),
         lost=expected - len(times.keys() | late), worst_latency_ns=max(latencies, default=None),
+        duplicated=len(arrivals) - len(times),
     )
 
 

@@ -237,7 +237,9 @@ bool filter_contents_make(struct filter_contents *contents, enum direction direc
 {
     *contents = (struct filter_contents){0};
     contents->settings[SETTING_OLD_RULES] = old->rules[direction].count != 0;
-    if (direction == EGRESS) {
+    contents->settings[SETTING_CLEARS_PCP] =
+        direction == EGRESS && (old->clears_pcp || new->clears_pcp);
+    if (direction == EGRESS && has_gates(gated)) {
         contents->settings[SETTING_ROLE] = ROLE_GATE;
         contents->settings[SETTING_READS_IP] = true; /* for PTP over UDP */
         describe_gate(&contents->control, gated);

@@ -285,6 +285,8 @@ INLINE bool may_go_first(struct filter_control *control, const struct frame *fra
 INLINE int queue_best_effort(struct __sk_buff *packet, struct filter_control *control,
                              const struct frame *frame)
 {
+    if (SETTING(SETTING_CLEARS_PCP) && frame->key.tag >> PCP_SHIFT)
+        set_vlan_tag(packet, frame->key.tag & VLAN_BITS);
     if (SETTING(SETTING_ROLE) != ROLE_GATE)
         return PASS_ON;
     /* taprio cuts up what has a gso_size. */

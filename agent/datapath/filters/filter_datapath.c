@@ -108,7 +108,9 @@ static bool prepare(struct port_change *change, struct error *error)
     change->filters = NEW(struct port_filters, 1);
     if (!load_rules(change, HOOK_INGRESS, error))
         return false;
-    if (has_gates(gated) && !load_rules(change, gated->front ? HOOK_FRONT : HOOK_EGRESS, error))
+    bool clears_pcp = change->decision.to->clears_pcp && !change->decision.to->underlay;
+    if ((has_gates(gated) || clears_pcp) &&
+        !load_rules(change, gated->front ? HOOK_FRONT : HOOK_EGRESS, error))
         return false;
     if (!gated->front && !change->decision.to->underlay)
         return true;

@@ -184,6 +184,16 @@ INLINE bool rewrite(struct __sk_buff *packet, struct frame *frame,
     return true;
 }
 
+/* Of a frame that has one. */
+INLINE void set_vlan_tag(struct __sk_buff *packet, uint16_t tag)
+{
+    const uint16_t in_frame = network16(tag);
+    if (!packet->vlan_present)
+        store_bytes(packet, ETH_HLEN, &in_frame, sizeof in_frame, 0);
+    else if (!vlan_pop(packet))
+        vlan_push(packet, network16(ETH_P_8021Q), tag);
+}
+
 /* Keeps the two bits of ECN. */
 INLINE void set_dscp(struct __sk_buff *packet, uint32_t at, uint8_t dscp)
 {

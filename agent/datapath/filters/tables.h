@@ -25,6 +25,7 @@ enum filter_setting {
     SETTING_OLD_RULES,
     SETTING_MASKS,
     SETTING_READS_IP,
+    SETTING_CLEARS_PCP, /* of best effort */
     SETTING_SEARCH_STEPS,
     SETTING_OUTPUTS, /* the most that a rule has */
     SETTING_COUNT,
@@ -127,7 +128,7 @@ struct frame_number {
 };
 
 enum filter_role {
-    ROLE_INGRESS,
+    ROLE_PLAIN,    /* at ingress, or at an egress without gates */
     ROLE_GATE,     /* at the egress of the device that has the gates */
     ROLE_DIVERT,   /* at the egress of an interface that has a front device */
     ROLE_UNDERLAY, /* at the egress of an interface that carries a tunnel */

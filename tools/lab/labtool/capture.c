@@ -13,7 +13,7 @@
 #include "tools/lab/labtool/labtool.h"
 
 enum {
-    SNAP_BYTES = 64,
+    SNAP_BYTES = 96,
     RING_BYTES = 512 * 1024,
 };
 

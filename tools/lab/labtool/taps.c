@@ -36,20 +36,22 @@ static bool create_tap(int control, const char *name, const char *speed, struct 
 }
 
 /* A tc program that makes the tap receive the frame. mirred could do that, but Linux 6.12 lets it
- * do so only three times to one frame. */
-static bool pin_delivery(const char *name, struct error *error)
+ * do so only three times to one frame. A chip's wire sends it instead, without the tag that the
+ * VLAN device on a tap would remove. */
+static bool pin_delivery(const char *name, bool to_chip, struct error *error)
 {
     const struct bpf_insn code[] = {
+        {BPF_JMP | BPF_CALL, .imm = BPF_FUNC_skb_vlan_pop},
         {BPF_ALU64 | BPF_MOV | BPF_K, .dst_reg = BPF_REG_1, .imm = (int)if_nametoindex(name)},
-        {BPF_ALU64 | BPF_MOV | BPF_K, .dst_reg = BPF_REG_2, .imm = BPF_F_INGRESS},
+        {BPF_ALU64 | BPF_MOV | BPF_K, .dst_reg = BPF_REG_2, .imm = to_chip ? 0 : BPF_F_INGRESS},
         {BPF_JMP | BPF_CALL, .imm = BPF_FUNC_redirect},
         {.code = BPF_JMP | BPF_EXIT},
     };
     union bpf_attr request;
     memset(&request, 0, sizeof request);
     request.prog_type = BPF_PROG_TYPE_SCHED_CLS;
-    request.insn_cnt = COUNT_OF(code);
-    request.insns = (uintptr_t)code;
+    request.insn_cnt = COUNT_OF(code) - !to_chip;
+    request.insns = (uintptr_t)(code + !to_chip);
     request.license = (uintptr_t) "MIT";
     long program = syscall(SYS_bpf, BPF_PROG_LOAD, &request, sizeof request);
 
@@ -66,10 +68,13 @@ static enum status run(const struct arguments *arguments, struct error *error)
 {
     int control = socket(AF_INET, SOCK_DGRAM, 0);
     const char *name;
-    for (size_t i = 0; (name = argument_operand(arguments, i)); i += 2)
-        if (!create_tap(control, name, argument_operand(arguments, i + 1), error) ||
-            !pin_delivery(name, error))
+    for (size_t i = 0; (name = argument_operand(arguments, i)); i += 2) {
+        const char *speed = argument_operand(arguments, i + 1);
+        bool to_chip = speed && strcmp(speed, "chip") == 0;
+        if ((!to_chip && !create_tap(control, name, speed, error)) ||
+            !pin_delivery(name, to_chip, error))
             return error->status;
+    }
     pid_t keeper = fork();
     if (keeper < 0) {
         error_set_errno(error, STATUS_FAILED, "cannot fork");
@@ -84,7 +89,8 @@ const struct command taps_command = {
     .name = "taps",
     .operands = "NAME MBPS...",
     .summary = "Creates tap devices that report a speed, and keeps them in the background.",
-    .details = "The tc program /bpf/NAME hands frames to the tap as if it had received them.",
+    .details = "The tc program /bpf/NAME hands frames to the tap as if it had received them.\n"
+               "With `chip` for MBPS, NAME is the wire of a chip's port, and is there already.",
     .options = (const struct command_option[]){{0}},
     .run = run,
 };
