@@ -21,11 +21,14 @@ static void add_counters(struct stream_counters *sum, const struct stream_counte
 {
     sum->last_seen = nanos_max(sum->last_seen, more->last_seen);
     sum->last_dropped = nanos_max(sum->last_dropped, more->last_dropped);
-    for (size_t i = 0; i < COUNT_OF(sum->recent); i++) {
-        struct recent_counts *recent = &sum->recent[i];
-        if (recent->stretch < more->recent[i].stretch)
-            *recent =
-                (struct recent_counts){more->recent[i].stretch, more->recent[i].first_seen, {0}};
+    if (sum->recent[0].stretch < more->recent[0].stretch) {
+        sum->recent[1] = sum->recent[0];
+        sum->recent[0] =
+            (struct recent_counts){more->recent[0].stretch, more->recent[0].first_seen, {0}};
+    }
+    for (size_t i = 0; i < COUNT_OF(more->recent); i++) {
+        struct recent_counts *recent =
+            &sum->recent[sum->recent[0].stretch != more->recent[i].stretch];
         for (size_t j = first; recent->stretch == more->recent[i].stretch && j < COUNTER_COUNT; j++)
             recent->frames[j] += more->recent[i].frames[j];
     }

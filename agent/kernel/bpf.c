@@ -72,18 +72,28 @@ bool bpf_fill_array(int map, const void *values, size_t count)
     return done;
 }
 
-int bpf_load_program(const struct bpf_insn *code, size_t count, const char *name)
+int bpf_load_program(const struct program_text *text)
 {
     union bpf_attr request;
+    cleared(&request)->btf = (uintptr_t)text->types;
+    request.btf_size = (uint32_t)text->types_size;
+    int types = bpf(BPF_BTF_LOAD, &request);
+    if (types < 0)
+        return -1;
     cleared(&request)->prog_type = BPF_PROG_TYPE_SCHED_CLS;
-    request.insns = (uintptr_t)code;
-    request.insn_cnt = (uint32_t)count;
+    request.insns = (uintptr_t)text->code;
+    request.insn_cnt = (uint32_t)text->count;
+    request.prog_btf_fd = (uint32_t)types;
+    request.func_info = (uintptr_t)text->functions;
+    request.func_info_cnt = text->function_count;
+    request.func_info_rec_size = sizeof *text->functions;
     request.license = (uintptr_t) "MIT";
-    snprintf(request.prog_name, sizeof request.prog_name, "%s", name);
+    snprintf(request.prog_name, sizeof request.prog_name, "%s", text->name);
     int program;
     do
         program = bpf(BPF_PROG_LOAD, &request);
     while (program < 0 && errno == EAGAIN);
+    close(types);
     return program;
 }
 

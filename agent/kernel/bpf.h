@@ -18,8 +18,18 @@ bool bpf_get(int map, const void *key, void *value);
 /* The first `count` values of an array. */
 bool bpf_fill_array(int map, const void *values, size_t count);
 
+struct program_text {
+    const char *name;
+    const struct bpf_insn *code;
+    size_t count;
+    const struct bpf_func_info *functions;
+    uint32_t function_count;
+    const void *types; /* BTF */
+    size_t types_size;
+};
+
 /* For a tc hook. */
-int bpf_load_program(const struct bpf_insn *code, size_t count, const char *name);
+int bpf_load_program(const struct program_text *text);
 
 /* The map of a running program that has this name and these sizes, and at least that many entries.
  * It needs CAP_SYS_ADMIN. */

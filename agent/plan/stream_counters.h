@@ -33,5 +33,5 @@ struct stream_counters {
     uint64_t frames[COUNTER_COUNT];
     int64_t stretch_length;
     int64_t last_seen, last_dropped; /* on CLOCK_TAI; 0 for never */
-    struct recent_counts recent[2];  /* of the even and the odd stretches */
+    struct recent_counts recent[2];  /* the latest stretch that had frames, and the one before */
 };

@@ -2,6 +2,7 @@
  * maps outlive our descriptors. */
 #include <errno.h>
 #include <stdlib.h>
+#include <string.h>
 #include <unistd.h>
 
 #include "agent/datapath/datapath.h"
@@ -29,8 +30,12 @@ struct port_filters {
 static const struct map_shape shapes[MAP_COUNT] = {
     [MAP_CONTROL] = {BPF_MAP_TYPE_ARRAY, "gw_control", sizeof(uint32_t),
                      sizeof(struct filter_control), 0},
-    [MAP_RULES] = {BPF_MAP_TYPE_HASH, "gw_rules", sizeof(union filter_key),
-                   sizeof(struct filter_rule), 0},
+    [MAP_ADDRESSES] = {BPF_MAP_TYPE_HASH, "gw_addresses", sizeof(struct address_key),
+                       sizeof(struct filter_address), 0},
+    [MAP_MASKS] = {BPF_MAP_TYPE_ARRAY, "gw_masks", sizeof(uint32_t), sizeof(union filter_key), 0},
+    [MAP_MATCHES] = {BPF_MAP_TYPE_HASH, "gw_matches", sizeof(union filter_key), sizeof(uint32_t),
+                     0},
+    [MAP_RULES] = {BPF_MAP_TYPE_ARRAY, "gw_rules", sizeof(uint32_t), sizeof(struct filter_rule), 0},
     [MAP_ITEMS] = {BPF_MAP_TYPE_ARRAY, "gw_items", sizeof(uint32_t), sizeof(union filter_item), 0},
     [MAP_INSTANCES] = {BPF_MAP_TYPE_ARRAY, "gw_instances", sizeof(uint32_t),
                        sizeof(struct instance_state), 0},
@@ -52,7 +57,12 @@ static bool refused(const char *what, struct error *error)
 static bool create_maps(int *maps, const struct filter_contents *contents, uint32_t replaced)
 {
     uint32_t frames = contents->recovery_frames;
-    const size_t counts[MAP_COUNT] = {1, contents->rules.count, contents->items.count,
+    const size_t counts[MAP_COUNT] = {1,
+                                      contents->addresses.count,
+                                      contents->masks.count,
+                                      contents->matches.count,
+                                      contents->rules.count,
+                                      contents->items.count,
                                       contents->state_count,
                                       frames ? 2 * frames + LEAST_RECOVERY_FRAMES : 0};
     for (enum filter_map map = 0; map < MAP_COUNT; map++) {
@@ -65,11 +75,16 @@ static bool create_maps(int *maps, const struct filter_contents *contents, uint3
         if ((maps[map] = bpf_create_map(&shape)) < 0)
             return false;
     }
-    for (size_t i = 0; i < contents->rules.count; i++)
-        if (!bpf_set(maps[MAP_RULES], &contents->rules.items[i].key,
-                     &contents->rules.items[i].rule))
-            return false;
-    return bpf_fill_array(maps[MAP_ITEMS], contents->items.items, contents->items.count);
+    bool done = true;
+    for (size_t i = 0; done && i < contents->addresses.count; i++)
+        done = bpf_set(maps[MAP_ADDRESSES], &contents->addresses.items[i].key,
+                       &contents->addresses.items[i].address);
+    for (size_t i = 0; done && i < contents->matches.count; i++)
+        done = bpf_set(maps[MAP_MATCHES], &contents->matches.items[i].key,
+                       &contents->matches.items[i].rule);
+    return done && bpf_fill_array(maps[MAP_MASKS], contents->masks.items, contents->masks.count) &&
+           bpf_fill_array(maps[MAP_RULES], contents->rules.items, contents->rules.count) &&
+           bpf_fill_array(maps[MAP_ITEMS], contents->items.items, contents->items.count);
 }
 
 static bool load(struct port_change *change, enum hook hook, const struct filter_contents *contents,
@@ -77,16 +92,24 @@ static bool load(struct port_change *change, enum hook hook, const struct filter
 {
     static const char *const names[] = {"gw_ingress", "gw_egress", "gw_front"};
     struct loaded_filter *filter = change->filters->at[hook] = NEW(struct loaded_filter, 1);
-    *filter = (struct loaded_filter){-1, {-1, -1, -1, -1, -1}, contents->control};
+    *filter = (struct loaded_filter){-1, {0}, contents->control};
+    memset(filter->maps, -1, sizeof filter->maps);
     /* After a step back of the clock the same numbers come again. */
     bool stepped = change->decision.finding == FOUND_CLOCK_STEP;
     if (!create_maps(filter->maps, contents, stepped ? 0 : change->state->programs[hook]))
         return refused("the streams' tables", error);
-    size_t count;
-    struct bpf_insn *code = filter_program(filter->maps, contents->settings, &count);
-    filter->program = bpf_load_program(code, count, names[hook]);
+    struct filter_program linked = filter_link(&contents->recipe, filter->maps);
+    struct program_text text = {names[hook],
+                                linked.code.items,
+                                linked.code.count,
+                                linked.functions,
+                                linked.function_count,
+                                NULL,
+                                0};
+    text.types = filter_types(&text.types_size);
+    filter->program = bpf_load_program(&text);
     bool done = filter->program >= 0 || refused("a filter", error);
-    free(code);
+    free(linked.code.items);
     return done;
 }
 
@@ -115,7 +138,7 @@ static bool prepare(struct port_change *change, struct error *error)
     if (!gated->front && !change->decision.to->underlay)
         return true;
     const struct filter_contents contents = {
-        .settings = {[SETTING_ROLE] = gated->front ? ROLE_DIVERT : ROLE_UNDERLAY},
+        .recipe.entry = gated->front ? FUNCTION_FILTER_DIVERT : FUNCTION_FILTER_UNDERLAY,
         .control = {.control_priority = gated->control_priority,
                     .priority_base = link->tunnel.overhead ? TUNNEL_PRIORITY
                                      : link->wifi          ? WIFI_PRIORITY
@@ -197,9 +220,10 @@ static void read_counters(const struct surveyed_port *port, const struct port_pl
                     state->marker.at;
     for (size_t i = 0; i < plan->rules[direction].count; i++) {
         const struct stream_rule *rule = &plan->rules[direction].items[i];
-        union filter_key key = filter_key_of(rule, outgoing ? OLD_RULES : NEW_RULES);
+        uint32_t index = (uint32_t)(i + (outgoing ? port->plans.after.rules[direction].count : 0));
         struct filter_rule entry;
-        if (!rule_is_in_hardware(rule) && bpf_get(map, &key, &entry))
+        if (!rule_is_in_hardware(rule) && bpf_get(map, &index, &entry) &&
+            entry.stream == filter_stream_id(rule))
             counters[i] = (struct rule_counters){true, entry.counters};
     }
     close(map);

@@ -8,10 +8,16 @@
 #include <stdbool.h>
 #include <stddef.h>
 
-#include "agent/datapath/filters/tables.h"
+#include "agent/datapath/filters/functions.h"
 
-/* The program is one function, so that it needs no relocation. */
 #define INLINE static inline __attribute__((always_inline))
+
+/* Weak, so that the optimiser assumes nothing of a function that the loader may leave out. */
+#define LINKED __attribute__((weak, noinline)) int64_t
+#define ENTRY(name) LINKED name(struct __sk_buff *packet)
+#define FUNCTION(name) LINKED name(struct __sk_buff *packet, struct frame *frame)
+/* The verifier takes `frame` for one that may be NULL. */
+#define PURE(name) LINKED name(struct frame *frame)
 
 /* The address of a helper is its number. */
 #define HELPER(name, number, result, ...) \
@@ -34,20 +40,43 @@ HELPER(set_hash, set_hash, long, struct __sk_buff *, uint32_t);
 HELPER(redirect, redirect, long, uint32_t, uint64_t);
 HELPER(clone_redirect, clone_redirect, long, struct __sk_buff *, uint32_t, uint64_t);
 
-#define LOADED(type, placeholder)                                         \
-    ({                                                                    \
-        type loaded;                                                      \
-        __asm__ volatile("%0 = %1 ll" : "=r"(loaded) : "i"(placeholder)); \
-        loaded;                                                           \
+#define MAP(number)                                                          \
+    ({                                                                       \
+        void *map;                                                           \
+        __asm__("%0 = %1 ll" : "=r"(map) : "i"(MAP_PLACEHOLDER + (number))); \
+        map;                                                                 \
     })
-#define MAP(number) LOADED(void *, MAP_PLACEHOLDER + (number))
-#define SETTING(number) LOADED(uint64_t, SETTING_PLACEHOLDER + (number))
 
 /* Hides from the optimiser how a value came about. */
 INLINE int64_t opaque(int64_t value)
 {
     __asm__ volatile("" : "+r"(value));
     return value;
+}
+
+/* These two have no branch, for each doubles the verifier's work. */
+INLINE uint64_t is_less(int64_t a, int64_t b)
+{
+    return (uint64_t)opaque(a - b) >> 63;
+}
+
+INLINE int64_t larger(int64_t a, int64_t b)
+{
+    return a + ((b - a) & opaque((a - b) >> 63));
+}
+
+/* A load that fails clears its target. The verifier then takes the bytes for unknown, and need not
+ * tell the paths that later set them from those that do not. */
+INLINE void clear(struct __sk_buff *packet, void *bytes, uint32_t size)
+{
+    load_bytes(packet, UINT32_MAX, bytes, size);
+}
+
+/* An array's index has 32 bits, and is stored here as a whole word. */
+INLINE void *array_item(void *map, uint64_t index)
+{
+    const uint64_t key = index << (__BYTE_ORDER__ == __ORDER_BIG_ENDIAN__ ? 32 : 0);
+    return map_lookup(map, &key);
 }
 
 INLINE uint16_t network16(uint16_t value)

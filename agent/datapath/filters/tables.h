@@ -10,37 +10,24 @@
 
 enum filter_map {
     MAP_CONTROL,   /* an array of one struct filter_control */
-    MAP_RULES,     /* struct filter_rule by union filter_key */
+    MAP_ADDRESSES, /* struct filter_address by struct address_key */
+    MAP_MASKS,     /* an array of union filter_key */
+    MAP_MATCHES,   /* a rule's number by union filter_key */
+    MAP_RULES,     /* an array of struct filter_rule; their numbers count from 1 */
     MAP_ITEMS,     /* an array of union filter_item */
     MAP_INSTANCES, /* an array of struct instance_state */
     MAP_RECOVERY,  /* the struct frame_number of recent frames that passed, for elimination */
     MAP_COUNT,
 };
 
-/* Constants that the loader writes into the program. The verifier then skips what a port does not
- * need, which takes loading from most of a second to a few milliseconds. */
-enum filter_setting {
-    SETTING_ROLE,
-    SETTING_FLAGS, /* all that any rule has */
-    SETTING_OLD_RULES,
-    SETTING_MASKS,
-    SETTING_READS_IP,
-    SETTING_CLEARS_PCP, /* of best effort */
-    SETTING_SEARCH_STEPS,
-    SETTING_OUTPUTS, /* the most that a rule has */
-    SETTING_COUNT,
-};
-
-/* The program has one of these plus a number where a map's descriptor or a setting belongs. */
+/* The compiled code has this plus a map's number where the map's descriptor belongs. */
 #define MAP_PLACEHOLDER INT64_C(0x67776d6100000000)
-#define SETTING_PLACEHOLDER INT64_C(0x6777736500000000)
 
 enum {
     KEY_WORDS = 7,
-    MOST_MASKS = 16,
+    MOST_MASKS = 16, /* of one address */
     MOST_OUTPUTS = 64,
     MOST_SOURCES = 4,
-    INSTANCE_BITS = 24, /* a stream has fewer than 2^24 instances */
     HAS_PROTOCOL = 0x100,
     FRONT_TAG = 4094,
     /* The priority by which a tunnel's port tells the underlay the PCP, which is added. */
@@ -68,27 +55,43 @@ union filter_key {
     uint64_t words[KEY_WORDS];
 };
 
+struct address_key {
+    uint64_t address; /* the first word of a union filter_key */
+    uint64_t generation;
+};
+
+struct filter_address {
+    uint32_t rule, rule_with_r_tag;  /* for frames that match no mask; 0 for none */
+    uint32_t first_mask, mask_count; /* those that match most come first */
+};
+
 enum rule_flag {
-    POLICES = 1 << 0,     /* or else it forwards */
+    POLICES = 1 << 0,
     HAS_WINDOWS = 1 << 1, /* to police by, or to number frames by */
     ELIMINATES = 1 << 2,
     BY_TIME = 1 << 3,
-    BY_NUMBER = 1 << 4, /* frames come with our R-TAG */
-    REWRITES = 1 << 5,  /* its outputs give frames their addresses and tags */
+    BY_NUMBER = 1 << 4,   /* frames come with our R-TAG */
+    REWRITES = 1 << 5,    /* its outputs give frames their addresses and tags */
+    FORWARDS = 1 << 6,    /* or else it polices */
+    KEEPS_R_TAG = 1 << 7, /* all its outputs have one */
 };
 
 struct filter_rule {
     uint32_t flags;
     uint32_t first_window, instance_count; /* in MAP_ITEMS */
+    uint32_t first_bucket;
     uint32_t first_output, output_count;
     uint32_t first_state, state_count; /* in MAP_INSTANCES */
     uint32_t frame_count, largest_frame;
     uint32_t priority, held_priority;
+    uint32_t removed_bytes; /* before a frame leaves */
+    uint32_t min_frame_bytes, overhead_bytes;
     uint32_t unused;
-    uint32_t sources[MOST_SOURCES]; /* if the first is 0, frames may have entered anywhere */
-    uint64_t stream;                /* tells it from others in MAP_RECOVERY */
+    uint32_t sources[MOST_SOURCES]; /* all 0 if frames may have entered anywhere */
+    uint64_t picos_per_byte;
+    uint64_t stream; /* tells it from others in MAP_RECOVERY */
     /* Windows count from `origin` plus a multiple of `repeat`. */
-    int64_t origin, repeat, period;
+    int64_t origin, repeat, period, bucket_length;
     int64_t gate, early;
     struct stream_counters counters;
 };
@@ -96,6 +99,12 @@ struct filter_rule {
 /* `closes` rises from one instance to the next, and ends at repeat - 1. */
 struct filter_window {
     int64_t opens, start, closes;
+};
+
+/* A repeat is cut into buckets so short that at most two windows close in each. */
+struct filter_bucket {
+    uint64_t first;    /* the first instance that has not closed when it begins */
+    int64_t closes[2]; /* of that and the next */
 };
 
 enum output_flag {
@@ -109,9 +118,11 @@ struct filter_output {
     uint32_t interface;
     uint16_t flags, tag;
     uint8_t dst_mac[6], src_mac[6];
+    uint32_t unused;
 };
 
 union filter_item {
+    struct filter_bucket bucket;
     struct filter_window window;
     struct filter_output output;
 };
@@ -127,30 +138,18 @@ struct frame_number {
     uint64_t stream, number;
 };
 
-enum filter_role {
-    ROLE_PLAIN,    /* at ingress, or at an egress without gates */
-    ROLE_GATE,     /* at the egress of the device that has the gates */
-    ROLE_DIVERT,   /* at the egress of an interface that has a front device */
-    ROLE_UNDERLAY, /* at the egress of an interface that carries a tunnel */
-};
-
 struct filter_control {
     struct rule_times times;
-    uint64_t zero; /* the verifier does not know that, and so merges paths that begin with it */
 
-    /* For ROLE_GATE. */
-    uint64_t picos_per_byte;
-    uint32_t min_frame_bytes, overhead_bytes;
+    /* At a gate. */
     uint32_t longest_best_effort; /* in the kernel's bytes; longer frames would block the queue */
     uint32_t control_priority;    /* of PTP and STP */
     int64_t control_spacing;      /* on average between two frames that get it */
     int64_t control_due;          /* the filter's own: when the next may */
 
-    /* For ROLE_DIVERT and ROLE_UNDERLAY. */
+    /* Below a front device or a tunnel. */
     uint32_t front;
     uint32_t priority_base; /* if not 0, a stream's frame leaves with this priority plus its PCP */
     uint32_t header_bytes;  /* before the IP header */
     uint32_t unused;
-
-    union filter_key masks[MOST_MASKS]; /* those that match most come first */
 };

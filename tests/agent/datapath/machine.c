@@ -20,20 +20,20 @@ enum reg {
 struct machine machine_load(enum direction direction, const struct port_plan *old,
                             const struct port_plan *new)
 {
-    static const int maps[MAP_COUNT] = {MAP_CONTROL, MAP_RULES, MAP_ITEMS, MAP_INSTANCES,
-                                        MAP_RECOVERY};
-    size_t count;
+    int maps[MAP_COUNT];
+    for (int map = 0; map < MAP_COUNT; map++)
+        maps[map] = map;
     struct error error;
     struct machine machine = {0};
     assert_true(filter_contents_make(&machine.maps, direction, old, new, new, &error));
-    machine.program = filter_program(maps, machine.maps.settings, &count);
+    machine.program = filter_link(&machine.maps.recipe, maps);
     machine.states = NEW(struct instance_state, machine.maps.state_count);
     return machine;
 }
 
 void machine_free(struct machine *machine)
 {
-    free(machine->program);
+    free(machine->program.code.items);
     free(machine->states);
     free(machine->recovery.items);
     filter_contents_free(&machine->maps);
@@ -50,9 +50,16 @@ static void *look_up(struct machine *machine, int map, const void *key)
         return index < maps->items.count ? &maps->items.items[index] : NULL;
     if (map == MAP_INSTANCES)
         return index < maps->state_count ? &machine->states[index] : NULL;
-    for (size_t i = 0; i < maps->rules.count; i++)
-        if (memcmp(maps->rules.items[i].key.words, key, sizeof(union filter_key)) == 0)
-            return &maps->rules.items[i].rule;
+    if (map == MAP_RULES)
+        return index < maps->rules.count ? &maps->rules.items[index] : NULL;
+    if (map == MAP_MASKS)
+        return index < maps->masks.count ? &maps->masks.items[index] : NULL;
+    for (size_t i = 0; map == MAP_ADDRESSES && i < maps->addresses.count; i++)
+        if (memcmp(&maps->addresses.items[i].key, key, sizeof(struct address_key)) == 0)
+            return &maps->addresses.items[i].address;
+    for (size_t i = 0; map == MAP_MATCHES && i < maps->matches.count; i++)
+        if (memcmp(maps->matches.items[i].key.words, key, sizeof(union filter_key)) == 0)
+            return &maps->matches.items[i].rule;
     return NULL;
 }
 
@@ -120,8 +127,12 @@ static uint64_t help(struct machine *machine, struct packet *packet, nanos now, 
     case BPF_FUNC_map_update_elem:
         return (uint64_t)remember(machine, pointer(r[R2]));
     case BPF_FUNC_skb_load_bytes:
+        if (packet->facts.len < (uint64_t)(uint32_t)r[R2] + (uint32_t)r[R4]) {
+            memset(pointer(r[R3]), 0, (uint32_t)r[R4]);
+            return (uint64_t)-EFAULT;
+        }
         memcpy(pointer(r[R3]), packet->bytes + (uint32_t)r[R2], (uint32_t)r[R4]);
-        return packet->facts.len < (uint32_t)(r[R2] + r[R4]);
+        return 0;
     case BPF_FUNC_skb_store_bytes:
         memcpy(packet->bytes + (uint32_t)r[R2], pointer(r[R3]), (uint32_t)r[R4]);
         return 0;
@@ -224,12 +235,14 @@ static void write_memory(int width, void *address, uint64_t value)
         *(uint8_t *)address = (uint8_t)value;
 }
 
-int machine_run(struct machine *machine, struct packet *packet, nanos now)
+// NOLINTNEXTLINE(misc-no-recursion): as deep as the filter's calls
+static uint64_t run_function(struct machine *machine, struct packet *packet, nanos now,
+                             const struct bpf_insn *at, uint64_t first, uint64_t second)
 {
     uint64_t stack[64] = {0};
     uint64_t r[] = {
-        [R1] = (uintptr_t)&packet->facts, [FRAME_POINTER] = (uintptr_t)(stack + COUNT_OF(stack))};
-    for (const struct bpf_insn *at = machine->program;; at++) {
+        [R1] = first, [R2] = second, [FRAME_POINTER] = (uintptr_t)(stack + COUNT_OF(stack))};
+    for (;; at++) {
         int kind = BPF_CLASS(at->code), operation = BPF_OP(at->code), width = BPF_SIZE(at->code);
         uint64_t *target = &r[at->dst_reg], offset = (uint64_t)(int64_t)at->off;
         uint64_t operand = BPF_SRC(at->code) == BPF_X ? r[at->src_reg] : (uint64_t)(int64_t)at->imm;
@@ -250,12 +263,20 @@ int machine_run(struct machine *machine, struct packet *packet, nanos now)
             assert_int_equal(kind, BPF_ALU64);
             *target = calculate(operation, *target, operand);
         } else if (operation == BPF_EXIT) {
-            return (int)r[R0];
+            return r[R0];
         } else if (operation == BPF_CALL) {
-            r[R0] = help(machine, packet, now, at->imm, r);
+            r[R0] = at->src_reg == BPF_PSEUDO_CALL
+                        ? run_function(machine, packet, now, at + 1 + at->imm, r[R1], r[R2])
+                        : help(machine, packet, now, at->imm, r);
             memset(&r[R1], 0xee, 5 * sizeof *r);
         } else if (holds(operation, *target, operand)) {
             at += at->off;
         }
     }
+}
+
+int machine_run(struct machine *machine, struct packet *packet, nanos now)
+{
+    return (int)run_function(machine, packet, now, machine->program.code.items,
+                             (uintptr_t)&packet->facts, 0);
 }

@@ -5,7 +5,7 @@
 #include "agent/datapath/filters/program.h"
 
 struct machine {
-    struct bpf_insn *program;
+    struct filter_program program;
     struct filter_contents maps;
     struct instance_state *states;
     VECTOR(struct frame_number) recovery;

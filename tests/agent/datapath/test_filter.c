@@ -75,8 +75,8 @@ TEST(a_frame_is_accepted_from_before_until_after_the_start_both_included)
     assert_int_equal(class_of(&machine, frame, -70 * US), 2);
     assert_int_equal(class_of(&machine, frame, TEST_CYCLE + 70 * US), 2);
     assert_int_equal(class_of(&machine, frame, 2 * TEST_CYCLE + 70 * US + 1), DROPPED);
-    assert_int_equal(machine.maps.rules.items[0].rule.counters.frames[COUNT_OFF_TIME], 2);
-    assert_int_equal(machine.maps.rules.items[0].rule.counters.frames[COUNT_PASSED], 2);
+    assert_int_equal(machine.maps.rules.items[0].counters.frames[COUNT_OFF_TIME], 2);
+    assert_int_equal(machine.maps.rules.items[0].counters.frames[COUNT_PASSED], 2);
     machine_free(&machine);
 }
 
@@ -117,8 +117,7 @@ TEST(an_instance_gets_its_frames_and_only_those_that_leave_before_the_gate_shuts
     stray.facts.ingress_ifindex = SPARE_INDEX;
     assert_int_equal(class_of(&machine, stray, 2 * TEST_CYCLE + 1000 * US), DROPPED);
     const uint64_t counters[COUNTER_COUNT] = {3, 1, 1, 1, 1};
-    assert_memory_equal(machine.maps.rules.items[0].rule.counters.frames, counters,
-                        sizeof counters);
+    assert_memory_equal(machine.maps.rules.items[0].counters.frames, counters, sizeof counters);
     machine_free(&machine);
 }
 
