@@ -63,12 +63,10 @@ static const char *const difference_texts[DIFFERENCE_COUNT] = {
     [HAS_OTHER_WIRE] = "tsnkit's simulator knows only store-and-forward at 1 Gbps with 2 us a hop",
     [HAS_BURST] = "tsnkit has one frame a period, so a burst is written as one frame",
     [IS_REDUNDANT] = "tsnkit has no redundancy, so only a stream's first member is written",
-    [IS_UNSCHEDULED] =
-        "tsnkit's talkers keep their offsets, so free and sporadic ones are written as scheduled",
+    [IS_UNSCHEDULED] = "tsnkit has no free or sporadic talkers, so they are written as scheduled",
     [HAS_RATE] = "tsnkit's periods are whole nanoseconds, so a rate is rounded down",
     [HAS_PARALLEL_LINK] = "tsnkit knows a link by its two nodes, so parallel links look like one",
-    [LEAVES_EARLY] = "tsnkit gives each frame a gate of its own, so frames that leave at once are "
-                     "written as held",
+    [LEAVES_EARLY] = "tsnkit has no frames that leave at once, so they are written as held",
     [IS_OFF_SLOT] = "tsnkit's simulator sends only at multiples of 100 ns; set 'tick: 100ns'",
     [IS_REJECTED] = "rejected streams are left out, so simulate with gatewright_task.csv",
 };

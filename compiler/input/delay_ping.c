@@ -91,6 +91,9 @@ void delay_ping_read(struct delay_rows *rows, char *text)
             counts.transmitted += strtol(line, NULL, 10) % INT32_MAX;
         } else if (is_loss(line)) {
             counts.failures++;
+        } else if (!text && strstr(line, "bytes")) {
+            problem_warning(rows->problems, (struct place){rows->request->path, number},
+                            "the file is cut off within this line, which is left out");
         } else if (!is_summary(line)) {
             problem(rows->problems, (struct place){rows->request->path, number},
                     "this line of ping's output is not understood; remove it, or begin it with #");

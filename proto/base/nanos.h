@@ -1,4 +1,4 @@
-/* Time, in whole nanoseconds. No float decides a time. */
+/* Time, in whole nanoseconds. */
 #pragma once
 
 #include <stdint.h>

@@ -6,6 +6,9 @@
 #include "agent/verify/learn/pattern.h"
 #include "proto/base/memory.h"
 
+/* A good clock is off by no more than this. */
+#define EXACT 20e-6
+
 /* The nearest whole number with so many significant digits. */
 static int64_t round_to_digits(double value, size_t digits)
 {
@@ -34,7 +37,11 @@ struct nominal_period nominal_find(double measured, double error)
                                       hertz && SECOND % hertz ? hertz : 0};
         double duration_off = __builtin_fabs(nominal_length(duration) / measured - 1);
         double rate_off = __builtin_fabs(nominal_length(rate) / measured - 1);
-        if (!is_usual_rate(hertz) && (digits > 2 || rate_off > error + 20e-6))
+        /* 333 us is as near to 3000Hz as a poor clock would be. */
+        double plain_off = __builtin_fabs((double)round_to_digits(measured, 3) / measured - 1);
+        if (rate_off > EXACT && (!is_usual_rate(hertz) || (rate.hertz && plain_off <= EXACT)))
+            rate_off = 1;
+        if (!is_usual_rate(hertz) && digits > 2)
             rate_off = 1;
         if ((duration_off < rate_off ? duration_off : rate_off) <= clock_errors[digits - 1] + error)
             return duration_off <= rate_off ? duration : rate;

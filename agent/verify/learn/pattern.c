@@ -3,7 +3,7 @@
 #include <stdlib.h>
 
 #include "agent/verify/chance.h"
-#include "proto/base/memory.h"
+#include "agent/verify/learn/line_fit.h"
 
 /* How often the gaps of random traffic are regular and exact, with its bursts best chosen. */
 #define REGULAR_BY_CHANCE 0.6
@@ -12,8 +12,9 @@
 #define LEAST_REGULAR 0.8
 
 enum {
-    BURST_GAPS = 4, /* that are tried */
+    BURST_GAPS = 5, /* that are tried */
     FEW_PERIODS = 4,
+    FEWEST_IN_BAND = 64,
 };
 
 void gaps_count(struct gap_counts *counts, double periods)
@@ -48,6 +49,25 @@ double gaps_sporadic(const struct gap_counts *counts)
     return 1 - chance_bound(counts->gaps, uneven, 1 - LEAST_REGULAR, 1);
 }
 
+double band_cyclic(int64_t frames, double band, double period)
+{
+    return frames >= FEWEST_IN_BAND && band < period ? 1 - 1 / (double)frames : 0;
+}
+
+static bool try_unbroken(const struct seen_frame *frames, size_t count,
+                         struct cycle_pattern *pattern)
+{
+    double period = (double)(frames[count - 1].time - frames->time) / (double)(count - 1);
+    struct line_fit fit = {0};
+    for (size_t i = 0; i < count; i++)
+        line_add(&fit, (struct line_point){(double)i, (double)(frames[i].time - frames->time)});
+    double least, most;
+    line_band(&fit, fit.xy / fit.xx, &least, &most);
+    line_clear(&fit);
+    *pattern = (struct cycle_pattern){.period = period, .frames = 1, .unbroken = true};
+    return band_cyclic((int64_t)count, most - least, period) > 0;
+}
+
 static int compare_times(const void *a, const void *b)
 {
     return COMPARE(*(const nanos *)a, *(const nanos *)b);
@@ -60,7 +80,7 @@ static nanos median_of(nanos *values, size_t count)
 }
 
 /* Half of all time passes in gaps at least this long. The longest may be a pause, and is left out.
- */
+ * It leaves `gaps` sorted. */
 static nanos gap_between_bursts(const struct seen_frame *frames, size_t count, nanos *gaps)
 {
     for (size_t i = 1; i < count; i++)
@@ -123,7 +143,9 @@ bool pattern_find(const struct seen_frame *frames, size_t count, struct cycle_pa
     if (count < 3)
         return false;
     nanos *gaps = NEW(nanos, 2 * count), usual = gap_between_bursts(frames, count, gaps);
-    const nanos burst_gaps[BURST_GAPS] = {0, usual / 8, usual / 2, usual - usual / 10};
+    nanos long_gap = gaps[(count - 1) * 9 / 10];
+    const nanos burst_gaps[BURST_GAPS] = {0, usual / 8, usual / 2, usual - usual / 10,
+                                          long_gap - long_gap / 10};
     bool found = false;
     for (size_t i = 0; i < BURST_GAPS && !(found && exact_share(counts) > 0.5); i++) {
         struct cycle_pattern tried = {.burst_gap = burst_gaps[i]};
@@ -142,5 +164,5 @@ bool pattern_find(const struct seen_frame *frames, size_t count, struct cycle_pa
         }
     }
     free(gaps);
-    return found;
+    return found || try_unbroken(frames, count, pattern);
 }

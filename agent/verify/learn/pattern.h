@@ -15,6 +15,8 @@ struct cycle_pattern {
     double period;
     nanos burst_gap; /* a frame begins a period if at least this has passed since the one before */
     uint32_t frames; /* that most periods have */
+    /* Its gaps vary too much to count periods by, but one frame a period stays on a line. */
+    bool unbroken;
 };
 
 /* How the gaps between the first frames of bursts compare with a period. */
@@ -30,6 +32,9 @@ void gaps_count(struct gap_counts *counts, double periods);
  */
 double gaps_cyclic(const struct gap_counts *counts);
 double gaps_sporadic(const struct gap_counts *counts);
+
+/* The same for so many frames that stay within `band` of a line, which random gaps soon leave. */
+double band_cyclic(int64_t frames, double band, double period);
 
 /* Times must not fall. False if no period fits; `counts` then shows how badly. */
 bool pattern_find(const struct seen_frame *frames, size_t count, struct cycle_pattern *pattern,

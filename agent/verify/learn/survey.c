@@ -175,7 +175,12 @@ static struct learned_flow learn_flow(struct survey *survey, size_t number, nano
     if (!tracker)
         return learned;
     tracker_finish(tracker);
-    double sure = gaps_cyclic(&tracker->gaps) * (double)tracker->frames / (double)counted->frames;
+    double sure = gaps_cyclic(&tracker->gaps);
+    if (tracker->pattern.unbroken) {
+        sure = band_cyclic(tracker->periods, tracker->jitter, tracker->pattern.period);
+        learned.confidence = 0; /* a single lost frame leaves the band too */
+    }
+    sure *= (double)tracker->frames / (double)counted->frames;
     /* A flow that is cyclic only for moments is a transfer, sent at the link's rate. */
     nanos active = flow->previous - flow->first - tracker->paused;
     bool brief =

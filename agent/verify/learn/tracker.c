@@ -45,6 +45,8 @@ static void begin_burst(struct cycle_tracker *tracker, nanos time)
 {
     double period = tracker->pattern.period;
     double since = (double)(time - tracker->origin), ahead = (since - tracker->expected) / period;
+    if (tracker->pattern.unbroken && ahead < PAUSE_PERIODS)
+        ahead = 1;
     if (tracker->periods)
         gaps_count(&tracker->gaps, (double)(time - tracker->burst_start) / period);
     if (tracker->periods && ahead < 0.5)

@@ -17,7 +17,8 @@ static int64_t count_missed(const struct pairing_side *side)
     return missed;
 }
 
-void doubt_remnant(const struct pairing *pairing, size_t result_frames, sentences *doubts)
+void doubt_remnant(const struct pairing *pairing, size_t result_frames, size_t backward_frames,
+                   sentences *doubts)
 {
     int64_t paired = (int64_t)pairing->pairs.count;
     int64_t from = pairing->from.table.frames - paired, to = pairing->to.table.frames - paired;
@@ -31,6 +32,11 @@ void doubt_remnant(const struct pairing *pairing, size_t result_frames, sentence
                       " of the two captures found no partner. If these few are the ones to "
                       "measure, choose them with --filter.",
                       result_frames, from, to);
+    else if (result_frames < 2 * FEW_FRAMES && backward_frames > 50 * result_frames)
+        sentences_add(doubts,
+                      "The result rests on %zu frames, while %zu are stamped earlier at the end "
+                      "than at the start. Swap the files, or check the two clocks.",
+                      result_frames, backward_frames);
 }
 
 static bool doubt_offset(const struct pairing *pairing, const struct measured_delays *delays,

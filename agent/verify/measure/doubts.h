@@ -4,8 +4,10 @@
 #include "agent/verify/measure/flows.h"
 #include "agent/verify/sentences.h"
 
-/* Doubts a result of so many frames if most frames of both captures found no partner. */
-void doubt_remnant(const struct pairing *pairing, size_t result_frames, sentences *doubts);
+/* Doubts a result of so many frames if most frames of both captures found no partner, or went the
+ * other way. */
+void doubt_remnant(const struct pairing *pairing, size_t result_frames, size_t backward_frames,
+                   sentences *doubts);
 
 struct clock_facts {
     nanos resolution, second_offset;

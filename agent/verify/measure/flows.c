@@ -118,18 +118,20 @@ static void free_flow(struct measured_flow *flow)
     free(flow->delays.values.items);
 }
 
-bool flows_drop_backward(measured_flows *flows)
+size_t flows_drop_backward(measured_flows *flows)
 {
-    size_t count = flows->count;
+    size_t count = flows->count, dropped = 0;
     flows->count = 0;
     for (size_t i = 0; i < count; i++) {
         struct measured_flow *flow = &flows->items[i];
-        if (flow->pairs.count && delays_quantile(&flow->delays, 500) < 0)
+        if (flow->pairs.count && delays_quantile(&flow->delays, 500) < 0) {
+            dropped += flow->pairs.count;
             free_flow(flow);
-        else
+        } else {
             flows->items[flows->count++] = *flow;
+        }
     }
-    return flows->count < count;
+    return dropped;
 }
 
 void flows_free(measured_flows *flows)

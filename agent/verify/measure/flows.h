@@ -21,7 +21,7 @@ measured_flows flows_by_header(const struct pairing *pairing);
 void flows_add_stream(measured_flows *flows, const struct pairing *pairing,
                       const Gatewright__Stream *stream);
 
-/* Removes the flows whose frames mostly come before they are sent. True if there were any. */
-bool flows_drop_backward(measured_flows *flows);
+/* Removes the flows whose frames mostly come before they are sent. Returns their frames. */
+size_t flows_drop_backward(measured_flows *flows);
 
 void flows_free(measured_flows *flows);

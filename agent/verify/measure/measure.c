@@ -24,7 +24,7 @@ struct measurement {
     /* The result: of the bundle's streams, all that the filter passes, or the largest flow. */
     struct measured_delays delays;
     int64_t lost;
-    bool both_ways;
+    size_t backward_frames;
     sentences doubts;
 };
 
@@ -73,7 +73,7 @@ static bool gather(struct measurement *run, struct error *error)
         run->flows = flows_by_header(&run->pairing);
     else if (!find_streams(run, error))
         return false;
-    run->both_ways = flows_drop_backward(&run->flows);
+    run->backward_frames = flows_drop_backward(&run->flows);
     const struct measure_request *request = run->request;
     struct clock_facts facts = {run->resolution, request->second_offset,
                                 request->second_offset_given && !request->second_offset};
@@ -87,7 +87,7 @@ static bool gather(struct measurement *run, struct error *error)
     }
     delays_sort(&run->delays);
     if (!run->bundle && run->delays.values.count)
-        doubt_remnant(&run->pairing, run->delays.values.count, &run->doubts);
+        doubt_remnant(&run->pairing, run->delays.values.count, run->backward_frames, &run->doubts);
     return true;
 }
 
@@ -188,7 +188,7 @@ static void write_notes(struct writer *writer, const struct measurement *run)
         {run->pairing.changed > 0, "Some frames were paired although their headers differ, as "
                                    "after a router, NAT or a tunnel."},
         {request->histogram && run->doubts.count, "No histogram was written."},
-        {run->both_ways,
+        {run->backward_frames > 0,
          "Flows that go the other way are left out; swap the files to measure them."},
         {run->pairing.look_alikes > 0, "Some frames look alike, and were paired by time. That is "
                                        "right only if their delay is shorter than their period."},

@@ -98,15 +98,16 @@ static uint64_t digest_in_pass(const struct frame_content *content, int pass, bo
 
 /*
  * What is left over of a flow that has pairs was lost, and must not find a false partner in a
- * looser pass. Only SAME_PACKET takes all, since a path may mark or reroute some of a flow's
- * packets.
+ * looser pass. Only SAME_PACKET takes all, since a path may mark, reroute or correct some of a
+ * flow's packets.
  */
 static void rank(struct sightings *sightings, int pass, bool at_start, size_t prefix_bytes)
 {
     sightings->ranked.count = 0;
     for (size_t i = 0; i < sightings->list.count; i++) {
         struct sighting *sighting = &sightings->list.items[i];
-        bool retried = pass == SAME_PACKET && sighting->content.hop_limit;
+        const struct flow_key *key = &sightings->side.table.flows.items[sighting->flow].key;
+        bool retried = pass == SAME_PACKET && (key->ip_bytes || flow_is_ptp(key));
         if (retried || !sightings->side.counts[sighting->flow].paired)
             PUSH(sightings->ranked,
                  (struct ranked_sighting){

@@ -8,7 +8,8 @@ const kindOf = (finding) => (finding.kind === "talker_silent" ? "warn" : "bad");
 export function topologyMarks(model) {
   const portBetween = (from, to, name) =>
     model.ports.find(
-      (port) => port.from.name === from && port.to.name === to && (!name || port.interface.name === name),
+      (port) =>
+        port.from.name === from && port.to.name === to && (!name || port.interface.name === name),
     );
   const found = model.findings.map((finding, index) => ({
     node: finding.to ? null : model.nodes.find((node) => node.name === finding.node),
@@ -39,14 +40,25 @@ export function showDiagnosis(model, selection) {
     html(
       "div",
       { class: "finding" },
-      html("p", {}, badge(kindOf(finding), `${index + 1} ${finding.kind.replaceAll("_", " ")}`), " ", finding.finding),
+      html(
+        "p",
+        {},
+        badge(kindOf(finding), `${index + 1} ${finding.kind.replaceAll("_", " ")}`),
+        " ",
+        finding.finding,
+      ),
       html("p", {}, html("strong", {}, "Fix: "), finding.fix),
       finding.streams.length > 0 && streamLinks(finding.streams, model, selection),
     );
   byId("diagnosis").hidden = !model.findings.length;
   fill(
     byId("diagnosis"),
-    html("h2", {}, "Diagnosis ", html("span", { class: "hint" }, "The numbers are on the topology.")),
+    html(
+      "h2",
+      {},
+      "Diagnosis ",
+      html("span", { class: "hint" }, "The numbers are on the topology."),
+    ),
     model.findings.map(view),
   );
 }

@@ -20,7 +20,10 @@ function loopFigures(streams) {
   return facts([
     ["End to end", roughTime(largest(spans.map((span) => span.length)))],
     ["Period", exactTime(streams[0].period_ns)],
-    ["Whole loop on time", chances.includes(null) ? "unknown" : percent(chances.reduce((a, b) => a * b))],
+    [
+      "Whole loop on time",
+      chances.includes(null) ? "unknown" : percent(chances.reduce((a, b) => a * b)),
+    ],
   ]);
 }
 
@@ -63,6 +66,7 @@ export function showLoops(model, selection) {
     byId("loops"),
     html("h2", {}, "Control loops ", html("span", { class: "hint" }, "Pale bars are computing.")),
     [...loops.values()].slice(0, LOOPS_SHOWN).map((streams) => loopView(streams, selection)),
-    loops.size > LOOPS_SHOWN && html("p", {}, `And ${counted(loops.size - LOOPS_SHOWN, "more loop")}.`),
+    loops.size > LOOPS_SHOWN &&
+      html("p", {}, `And ${counted(loops.size - LOOPS_SHOWN, "more loop")}.`),
   );
 }

@@ -65,7 +65,8 @@ function linkPorts(data) {
     port.hops = [];
     port.from.ports.push(port);
     // Radio links that share a medium share a resource, and so their load.
-    port.resource = port.resource === index ? { hops: [], load: 0 } : data.ports[port.resource].resource;
+    port.resource =
+      port.resource === index ? { hops: [], load: 0 } : data.ports[port.resource].resource;
   });
 }
 
@@ -79,7 +80,9 @@ export function worstTimes(stream) {
   const sent = (instance) => hopStart(hops[0], instance);
   if (stream.timing) {
     const before = (instance) =>
-      instance ? sent(instance - 1) : sent(stream.instances - 1) - periodStart(stream, stream.instances);
+      instance
+        ? sent(instance - 1)
+        : sent(stream.instances - 1) - periodStart(stream, stream.instances);
     const worst = largest(each((instance) => arrivalOf(stream, instance) - before(instance)));
     return { latency_ns: worst, transit_ns: worst, jitter_ns: null };
   }
@@ -129,7 +132,8 @@ function linkStream(data, stream) {
     return hop;
   });
   const hopsInto = new Map();
-  for (const hop of stream.hops) hopsInto.set(hop.port.to, [...(hopsInto.get(hop.port.to) ?? []), hop]);
+  for (const hop of stream.hops)
+    hopsInto.set(hop.port.to, [...(hopsInto.get(hop.port.to) ?? []), hop]);
   for (const hop of stream.hops) {
     hop.feeders = (hopsInto.get(hop.port.from) ?? []).filter((each) => each.members & hop.members);
   }

@@ -86,7 +86,9 @@ function gateTile(gated) {
         `of ${counted(gated.length, "list")}; `,
         `at most ${largest(gated.map(({ gates }) => gates.class_count))} queues`,
       ),
-      remark(`best effort is shut for up to ${roughTime(largest(gated.map(({ gates }) => gates.closure_ns)))}`),
+      remark(
+        `best effort is shut for up to ${roughTime(largest(gated.map(({ gates }) => gates.closure_ns)))}`,
+      ),
     )
   );
 }

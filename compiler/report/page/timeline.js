@@ -198,7 +198,8 @@ export class Timeline {
     visitSpans(row, this.#from, this.#from + this.#span, ({ hop }, start, end) => {
       const left = Math.max(GUTTER - 2, xOf(start));
       const size = Math.min(width + 2, xOf(end)) - left;
-      if (hop && hop.stream === this.#selection.stream) chosen.push([left, Math.max(NARROWEST_BAR, size)]);
+      if (hop && hop.stream === this.#selection.stream)
+        chosen.push([left, Math.max(NARROWEST_BAR, size)]);
       if (left + size < drawnTo + 0.25) return;
       drawnTo = left + size;
       // Other ports' windows on a shared medium are grey, as best effort is.
@@ -224,7 +225,12 @@ export class Timeline {
     context.fillStyle = themeColour("idle");
     visitSpans(this.#rows[0], 0, this.#cycle, (_, start, end) => {
       const left = Math.max(0, start);
-      context.fillRect(GUTTER + left * scale, top + 4, Math.max(1, (end - left) * scale), height - 8);
+      context.fillRect(
+        GUTTER + left * scale,
+        top + 4,
+        Math.max(1, (end - left) * scale),
+        height - 8,
+      );
     });
     Object.assign(context, { strokeStyle: themeColour("accent"), lineWidth: 1.5 });
     context.strokeRect(

@@ -4,10 +4,11 @@ import csv
 import json
 import random
 from fractions import Fraction
+from itertools import accumulate
 
 import pytest
 from captures import SECOND, Frame, by_time, ethernet, ip_frame, pcap, udp
-from programs import agent, shared
+from programs import agent, compile_network, shared, write_network
 
 START, US, MS = 1_800_000_000 * SECOND, 1000, 10**6
 
@@ -25,8 +26,8 @@ def flow(period, count, number=1, sizes=(100,), phase=0, jitter=0, loss=0, ppm=0
 
 
 def at_gaps(gap, count, number):
-    time, data = START, ethernet(f"03:00:00:00:{number >> 8:02x}:{number & 255:02x}", [], 90)
-    return [Frame(time := time + int(gap()), data) for _ in range(count)]
+    data = ethernet(f"03:00:00:00:{number >> 8:02x}:{number & 255:02x}", [], 90)
+    return [Frame(START + time, data) for time in accumulate(int(gap()) for _ in range(count))]
 
 
 @pytest.fixture
@@ -48,6 +49,7 @@ def test_the_public_profinet_capture():
 @pytest.mark.parametrize("period, text", [
     (Fraction(SECOND, 4800), "4800Hz"), (Fraction(SECOND, 30), "30Hz"), (31_250, "31.25 us"),
     (250 * US, "250 us"), (32 * MS, "32 ms"), (1234 * US, "1.234 ms"), (3 * MS, "3 ms"),
+    (333 * US, "333 us"),
 ])
 @pytest.mark.parametrize("ppm, loss", [(0, 0), (15, 0.05)])
 def test_the_period_is_the_one_that_the_talker_was_set_to(learn, period, text, ppm, loss):
@@ -74,6 +76,18 @@ def test_bursts(learn, period, sizes, spacing, count):
     stream, = learn(flow(period, count, sizes=sizes, spacing=spacing, jitter=2 * US)[1:])["streams"]
     assert (stream["period_ns"], stream["frames"], stream["size"]) == (period, len(sizes), sizes[0])
     assert stream["sizes"] == (sizes if len(set(sizes)) > 1 else [])
+
+
+def test_jitter_of_most_of_a_period(learn):
+    stream, = learn(flow(MS, 2000, jitter=800 * US))["streams"]
+    assert (stream["period_ns"], stream["frames"]) == (MS, 1)
+    assert stream["jitter_ns"] == pytest.approx(800 * US, rel=0.02)
+
+
+def test_frames_at_several_offsets_of_one_period(learn):
+    frames = [each for phase in (0, 2 * MS, 5 * MS) for each in flow(10 * MS, 300, phase=phase)]
+    stream, = learn(frames)["streams"]
+    assert (stream["period_ns"], stream["frames"]) == (10 * MS, 3)
 
 
 def test_a_talker_that_pauses_and_starts_at_another_phase(learn):
@@ -103,7 +117,7 @@ def test_confidence_grows_with_the_capture(learn):
 
 def test_a_flood_of_flows_does_not_push_out_a_stream(learn):
     scan = [
-        Frame(START + index * 20 * US, ip_frame(udp(b"", ports=(9, index)))) for index in range(50000)
+        Frame(START + port * 20 * US, ip_frame(udp(b"", ports=(9, port)))) for port in range(50000)
     ]
     report = learn(scan + flow(10 * MS, 100))
     assert [stream["seen"] for stream in report["streams"]] == [100]
@@ -127,6 +141,21 @@ def test_the_table(learn, tmp_path):
         "protocol": "17", "dst_port": "5000", "src_port": "",
     }.items()
     assert "--name" in report["notes"][0]
+
+
+@pytest.mark.parametrize("words", [[], ["--pinned"], ["--sporadic"]])
+def test_the_table_compiles(learn, tmp_path, words):
+    chance = random.Random(1)
+    frames = flow(Fraction(SECOND, 4800), 900, 1, jitter=US) + flow(MS, 200, 2, [300, 80], 90 * US)
+    frames += at_gaps(lambda: chance.randint(5 * MS, 90 * MS), 9, 3)
+    names = ["02:00:00:00:00:01=a", *(f"03:00:00:00:00:0{number}=b" for number in (1, 2, 3))]
+    learn(frames, "-o", tmp_path / "s.csv", *words, *(w for n in names for w in ("--name", n)))
+    network = write_network(tmp_path, {
+        "nodes": [{"name": name, "type": "station"} for name in "ab"],
+        "links": [{"a": "a", "b": "b", "rate": "1Gbps"}], "streams": "s.csv",
+    })
+    streams = compile_network(network, tmp_path / "out", status=0)["streams"]
+    assert len(streams) == 2 + ("--sporadic" in words)
 
 
 @pytest.mark.parametrize("words, message", [

@@ -10,6 +10,7 @@ from programs import agent
 
 START, DELAY, COUNT = 1_800_000_000 * SECOND, 700_000, 60
 ROUTER = "02:00:00:00:00:fe"
+GTP_WITH_QOS = b"\x34\xff" + bytes(9) + b"\x85\1\0\1\0"
 
 
 def payload(index):
@@ -79,9 +80,9 @@ CHANGES = {
     "an R-TAG": (raw, lambda i: raw(i)[:16] + struct.pack(">3H", 0xF1C1, 0, i) + raw(i)[16:]),
     "HSR": (raw, lambda i: raw(i)[:16] + struct.pack(">3H", 0x892F, 9, i) + raw(i)[16:]),
     "another address": (raw, lambda i: raw(i, ROUTER)),
-    "a transparent clock": (lambda i: ptp(i, 0), lambda i: ptp(i, 5000 + i)),
+    "a transparent clock": (lambda i: ptp(i, 0), lambda i: ptp(i, i % 2 * 5000)),
     "VXLAN": (raw, lambda i: tunnelled(b"\x08" + bytes(7), raw(i), 4789)),
-    "GTP-U": (usual, lambda i: tunnelled(b"\x34\xff" + bytes(9) + b"\x85\1\0\1\0", packet(i), 2152)),
+    "GTP-U": (usual, lambda i: tunnelled(GTP_WITH_QOS, packet(i), 2152)),
     "gretap": (raw, lambda i: gre(b"\x20\0\x65\x58KEY!", raw(i))),
     "ERSPAN": (usual, lambda i: gre(b"\x10\0\x88\xbe" + bytes(12), usual(i))),
     "MPLS": (usual, lambda i: ethernet(ROUTER, [], 64, b"\0\1\0@\0\2\1@" + packet(i), 0x8847)),
@@ -126,6 +127,13 @@ def test_a_remnant_is_no_result(measure):
     assert [flow["frames"] for flow in report["unpaired_flows"]] == [COUNT, COUNT]
     assert "--filter" in report["doubts"][0]
     assert measure(first, second, "--filter", "vlan")["frames"] == 2
+
+
+def test_a_few_frames_are_no_result_while_most_seem_to_go_back_in_time(measure):
+    first = frames(usual, count=300) + frames(raw, count=2)
+    second = frames(usual, lambda i: DELAY * (1 if i % 9 == 0 else -1), 300)
+    report = measure(first, second + frames(raw, lambda i: DELAY, 2), status=3)
+    assert "stamped earlier" in report["doubts"][0]
 
 
 @pytest.mark.parametrize("delay, hint", [

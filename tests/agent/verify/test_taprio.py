@@ -134,7 +134,7 @@ AS_JSON = [{"kind": "taprio", "handle": "100:", "root": True, "refcnt": 9, "opti
     (SHOWN + "\tbase-time 7 cycle-time 9\n\tindex 0 cmd S gatemask 0x1 interval 9", "pending"),
     (json.dumps(AS_JSON), "queues"),
     (f"# set up taprio\n# tc qdisc add dev eth0 root taprio \\\n> {TYPED} fp E P;", "fp"),
-    (f"sudo tc qdisc add dev eth0 root taprio {TYPED}\ntc qdisc add dev eth0 parent 1:2 cbs", "cbs"),
+    (f"sudo tc qdisc add dev eth0 root taprio {TYPED}\ntc qdisc add parent 1:2 cbs", "cbs"),
     (TYPED + " preempt 0111 # as on the board", "preempt"),
 ])
 def test_a_schedule_is_taken_as_people_have_it(judge, schedule, unjudged):

@@ -91,7 +91,8 @@ def test_the_first_hop_at_which_frames_go_missing(plant, state):
 
 def test_a_cut_cable_is_one_finding_and_only_degrades_a_redundant_stream(plant, example):
     for near, far in ("sw1", "sw2"), ("sw2", "sw1"):
-        plant.nodes[near]["ports"] = [{"interface": example.interface(near, far), "state": "no-link"}]
+        port = {"interface": example.interface(near, far), "state": "no-link"}
+        plant.nodes[near]["ports"] = [port]
     assert plant.diagnose() == [("link_down", "sw1", "sw2", ["wired", "pose", "safe"])]
     assert plant.states == {"wired": "faulty", "pose": "faulty", "safe": "degraded"}
 
@@ -159,4 +160,5 @@ def test_a_capture_shows_what_counters_do_not(plant, example, tmp_path):
 ])
 def test_bad_reports(example, tmp_path, name, text, message):
     (tmp_path / name).write_text(text)
-    assert message in gatewright("diagnose", example.path, example.folder, tmp_path, status=2).stderr
+    done = gatewright("diagnose", example.path, example.folder, tmp_path, status=2)
+    assert message in done.stderr

@@ -199,9 +199,8 @@ def test_a_plain_switch_gets_vlans_and_filtering_entries_and_no_stream_gates(tmp
     document = json.loads((output / "sw1.json").read_text())
     (component,) = document["ieee802-dot1q-bridge:bridges"]["bridge"][0]["component"]
     assert component["bridge-vlan"] == {"vlan": [{"vid": 7}]} and len(component) == 3
-    (entry,), (vlan,) = (
-        component["filtering-database"][key] for key in ("filtering-entry", "vlan-registration-entry")
-    )
+    database = component["filtering-database"]
+    (entry,), (vlan,) = database["filtering-entry"], database["vlan-registration-entry"]
     assert (entry["vids"], entry["address"]) == ("7", "03-00-00-00-00-09")
     assert {
         port["port-ref"]: port["static-filtering-entries"]["control-element"]

@@ -80,7 +80,7 @@ Reply from 10.0.0.1: bytes=32 time=12.5ms TTL=64
 Request timed out.
 Reply from 10.0.0.1: bytes=32 time=190ms TTL=64
     Minimum = 12ms, Maximum = 190ms, Average = 101ms
-""",
+Reply from 10.0.0.1: bytes=3""",
 ])
 def test_the_output_of_ping(tmp_path, log):
     assert bounds(tmp_path, log) == (12_500_000, 190_000_000)

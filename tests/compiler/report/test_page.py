@@ -330,7 +330,8 @@ def test_a_diagnosis_is_marked_on_the_topology(browser, tmp_path):
     example = compiled(tmp_path, line([stream("s")]))
     bundle = {"node": "sw", "compilation": example.schedule["compilation"]}
     ports = [{"interface": "out", "state": "no-link"}]
-    (tmp_path / "sw.json").write_text(json.dumps({"in_order": False, "bundle": bundle, "ports": ports}))
+    status = {"in_order": False, "bundle": bundle, "ports": ports}
+    (tmp_path / "sw.json").write_text(json.dumps(status))
     words = example.path, example.folder, tmp_path / "sw.json", "--json"
     (tmp_path / "found").write_text(gatewright("diagnose", *words, status=3).stdout)
     page = Page(browser, example.report("--diagnosis", tmp_path / "found"))
