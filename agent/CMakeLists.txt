@@ -27,3 +27,14 @@ if(NOT CMAKE_BUILD_TYPE STREQUAL "Debug" AND NOT GATEWRIGHT_SANITIZE)
   set_source_files_properties(${cold} PROPERTIES COMPILE_OPTIONS -Os)
   target_compile_options(gatewright_agent PRIVATE -fno-asynchronous-unwind-tables -fno-unwind-tables)
 endif()
+
+# Packed relocations save 20 KiB. The C library must know them too, which only a run can tell.
+if(NOT CMAKE_CROSSCOMPILING)
+  include(CheckCSourceRuns)
+  set(CMAKE_REQUIRED_LINK_OPTIONS LINKER:-z,pack-relative-relocs LINKER:--fatal-warnings)
+  check_c_source_runs("int zero, *volatile place = &zero; int main(void) { return *place; }"
+                      GATEWRIGHT_PACKED_RELOCATIONS)
+  if(GATEWRIGHT_PACKED_RELOCATIONS)
+    target_link_options(gatewright-agent PRIVATE LINKER:-z,pack-relative-relocs)
+  endif()
+endif()

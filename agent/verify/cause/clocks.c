@@ -69,33 +69,37 @@ static bool find_tai_error(const struct cause_input *input, const struct sample_
     return false;
 }
 
-static bool misfits_beat_chance(const struct sample_set *set, nanos offset)
+static bool fits_with(const struct sample_set *set, nanos offset)
 {
-    struct frame_sample *samples = NEW(struct frame_sample, set->count);
-    struct sample_set misfits = {set->expectation, set->slack, samples, 0};
-    for (size_t i = 0; i < set->count; i++)
-        if (!sample_is_inside(set, i, 0))
-            samples[misfits.count++] = set->samples[i];
-    bool beaten =
-        beats_chance(&misfits, share_inside(&misfits, (struct skew){.offset = offset}), ANY_SHIFT);
-    free(samples);
-    return beaten;
+    double inside = share_inside(set, (struct skew){.offset = offset});
+    return inside >= EXPLAINED && beats_chance(set, inside, FIXED_SHIFT);
+}
+
+/* The first sample after the longest pause. */
+static size_t find_longest_pause(const struct sample_set *set)
+{
+    size_t found = 1;
+    for (size_t i = 2; i < set->count; i++)
+        if (set->samples[i].time - set->samples[i - 1].time >
+            set->samples[found].time - set->samples[found - 1].time)
+            found = i;
+    return found;
 }
 
 /* A file that was sorted by time never steps back, but its two time scales leave a gap. */
 static bool find_two_time_scales(const struct judge *judge, const struct sample_set *set,
-                                 double inside, struct causes *causes)
+                                 struct causes *causes)
 {
     nanos gap = judge->evidence.step_ahead;
-    if (gap < SECOND || gap > LEAP_SECONDS + SECOND)
+    if (gap < SECOND || gap > LEAP_SECONDS + SECOND || set->count < 2)
         return false;
+    struct sample_set before = *set, after = *set;
+    before.count = find_longest_pause(set);
+    after.samples += before.count;
+    after.count -= before.count;
     for (nanos error = -LEAP_SECONDS; error <= LEAP_SECONDS; error += 2 * LEAP_SECONDS) {
-        size_t fitting = 0;
-        for (size_t i = 0; i < set->count; i++)
-            fitting += sample_is_inside(set, i, 0) || sample_is_inside(set, i, error);
-        /* Each frame had two tries, so only those that needed the second are evidence. */
-        if (!explains(inside, (double)fitting / (double)set->count) ||
-            !misfits_beat_chance(set, error))
+        if (!(fits_with(&before, 0) && fits_with(&after, error)) &&
+            !(fits_with(&before, error) && fits_with(&after, 0)))
             continue;
         causes_add(causes, CAUSE_MIXED_CLOCKS,
                    mem_format("Some frames fit as they are and the others 37 s apart, with a gap "
@@ -195,8 +199,8 @@ bool find_clock_fault(const struct cause_input *input, const struct sample_set *
     /* A stray frame or two can always be shifted inside, and mean nothing. */
     if (inside > 0 && (inside >= EXPLAINED || (1 - inside) * (double)set->count < FEWEST_FRAMES))
         return false;
-    if (find_tai_error(input, set, inside, causes) ||
-        find_two_time_scales(judge, set, inside, causes) || find_drift(set, inside, causes))
+    if (find_tai_error(input, set, inside, causes) || find_two_time_scales(judge, set, causes) ||
+        find_drift(set, inside, causes))
         return true;
     bool clocked = false;
     for (size_t i = 0; i < judge->expectation->flows.count; i++) {

@@ -186,3 +186,10 @@ def test_random_frames_get_no_false_cause(judge, open_for):
         times = [chance.randrange(length) for _ in range(chance.choice([1, 3, 10, 30, 128]))]
         report = judge([(time + 900 * i, None) for time in times for i in range(burst)], schedule)
         assert {cause["cause"] for cause in report["causes"]} <= {"gates_absent"}, seed
+
+
+def test_gates_that_37_s_turns_into_their_opposite_are_no_sign_of_two_clocks(judge):
+    schedule = "num_tc 2 map 1 sched-entry S 2 200000000 sched-entry S 1 200000000"
+    chance = random.Random(1)
+    report = judge([(chance.randrange(300 * SECOND), None) for _ in range(200)], schedule)
+    assert [cause["cause"] for cause in report["causes"]] == ["gates_absent"]
