@@ -139,7 +139,8 @@ static bool check_tags(const struct judged_bundle *subject, const Gatewright__St
                        const struct departure *departure, const Gatewright__Egress *egress,
                        struct error *found)
 {
-    const struct scheduled_stream *entry = schedule_stream(subject->schedule, message->name);
+    const struct scheduled_stream *entry =
+        schedule_entry(subject->schedule, subject->network, departure->passage.stream);
     const Gatewright__Link *in = departure->in, *out = departure->out;
     if (departure->hop->members != (1U << scheduled_member_count(entry)) - 1 && !out->r_tag)
         return violation(found, "a member's frames have no R-TAG");
@@ -167,7 +168,7 @@ static bool check_departure(const struct judged_bundle *subject, const Gatewrigh
 {
     const struct stream *stream = &subject->network->streams[visit->stream];
     const struct scheduled_hop *hops =
-        schedule_stream(subject->schedule, stream->name)->distinct_hops;
+        schedule_entry(subject->schedule, subject->network, stream)->distinct_hops;
     struct departure departure = {.hop = hop,
                                   .passage =
                                       passage_of(subject->network, subject->schedule, stream, hop),
@@ -206,7 +207,8 @@ static bool check_visit(const struct judged_bundle *subject, const struct visit 
                         const Gatewright__Stream *message, struct error *found)
 {
     const struct stream *stream = &subject->network->streams[visit->stream];
-    const struct scheduled_stream *entry = schedule_stream(subject->schedule, stream->name);
+    const struct scheduled_stream *entry =
+        schedule_entry(subject->schedule, subject->network, stream);
     const struct scheduled_hop *hops = entry->distinct_hops;
     if (!describes(message, stream, entry))
         return violation(found, "its address, period or frames are not those of the network file");
@@ -238,12 +240,14 @@ static bool check_streams(const struct judged_bundle *subject, struct node_visit
         return violation(found, "it has %zu streams where the schedule has %zu", content->n_streams,
                          visits.count);
     struct names names = {0};
-    for (uint32_t i = 0; i < content->n_streams; i++)
-        names_add(&names, content->streams[i]->name, i);
     bool right = true;
     for (size_t i = 0; right && i < visits.count; i++) {
         const char *name = subject->network->streams[visits.items[i].stream].name;
-        uint32_t index = names_find(&names, name);
+        /* Bundles list their streams by name, as visits do, but they need not. */
+        bool in_order = strcmp(content->streams[i]->name, name) == 0;
+        for (uint32_t j = (uint32_t)names.count; !in_order && j < content->n_streams; j++)
+            names_add(&names, content->streams[j]->name, j);
+        uint32_t index = in_order ? (uint32_t)i : names_find(&names, name);
         right = index == NONE
                     ? violation(found, "it lacks stream %s", name)
                     : check_visit(subject, &visits.items[i], content->streams[index], found) ||

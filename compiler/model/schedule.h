@@ -126,5 +126,16 @@ bool scheduled_hops_equal(const struct scheduled_hop *a, const struct scheduled_
 /* NULL if it is not listed. */
 const struct scheduled_stream *schedule_stream(const struct schedule *schedule, const char *name);
 
+/* The same for one of the network's streams, and quicker. */
+static inline const struct scheduled_stream *schedule_entry(const struct schedule *schedule,
+                                                            const struct network *network,
+                                                            const struct stream *stream)
+{
+    size_t index = (size_t)(stream - network->streams);
+    return index < schedule->stream_count && schedule->streams[index].name == stream->name
+               ? &schedule->streams[index]
+               : schedule_stream(schedule, stream->name);
+}
+
 /* NONE if the network has no such link. */
 uint32_t scheduled_port(const struct network *network, const struct scheduled_hop *hop);

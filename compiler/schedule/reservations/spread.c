@@ -28,8 +28,7 @@ static uint32_t crowded_classes(const struct spreading *spreading, uint32_t inde
     const struct timeline *timeline = reservations_gate_timeline(spreading->table, hop);
     uint32_t hop_index = (uint32_t)(hop - placement->route->hops);
     nanos lead = ample_clearance(network, placement->route, hop);
-    nanos horizon = hop->gate + nanos_max(spreading->longest_lead, timeline->longest_clearance) +
-                    (network->waiting ? timeline->longest_clearance : 0);
+    nanos horizon = hop->gate + nanos_max(spreading->longest_lead, timeline->longest_clearance);
     uint32_t crowded = 0;
     for (uint32_t r = 0; r < stream_instances(network, stream); r++) {
         nanos start = placement_start(placement, stream, r, hop_index);
@@ -39,7 +38,7 @@ static uint32_t crowded_classes(const struct spreading *spreading, uint32_t inde
             const struct hop *its = at.at->hop;
             nanos opens = cursor_start(&at);
             if (its != hop && opens + its->gate > -lead &&
-                opens - ample_clearance(network, other->route, its) - at.at->wait < hop->gate)
+                opens - ample_clearance(network, other->route, its) < hop->gate)
                 crowded |= 1U << other->classes[its - other->route->hops];
         }
     }
@@ -51,8 +50,7 @@ static void spread_hop(const struct spreading *spreading, uint32_t index, uint32
     const struct network *network = spreading->table->network;
     struct placement *placement = &spreading->solution->placements[index];
     const struct hop *hop = &placement->route->hops[hop_index];
-    if (!hop->gate || hop->release != RELEASE_BY_GATE || placement->delays ||
-        hop_has_pcp_class(network, hop) ||
+    if (!hop->gate || hop->release != RELEASE_BY_GATE || hop_has_pcp_class(network, hop) ||
         ample_clearance(network, placement->route, hop) == hop->clearance ||
         reservations_entries_are_scarce(spreading->table, &network->streams[index], hop))
         return;
@@ -81,6 +79,12 @@ static nanos longest_lead(const struct network *network, const struct solution *
 void classes_spread(const struct network *network, struct solution *solution,
                     const struct schedule *running)
 {
+    /* Where frames wait in queues, none is spare for long. */
+    bool waits = false;
+    for (uint32_t i = 0; i < solution->count; i++)
+        waits |= solution->placements[i].delays != NULL;
+    if (waits)
+        return;
     struct spreading spreading = {reservations_from_solution(network, solution), solution,
                                   longest_lead(network, solution)};
     for (uint32_t i = 0; i < solution->count; i++) {

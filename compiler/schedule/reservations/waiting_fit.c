@@ -7,7 +7,8 @@
 #include "compiler/schedule/reservations/internal.h"
 
 enum {
-    MOST_TALKER_OFFSETS = 16 /* that are tried on one route */
+    MOST_TALKER_OFFSETS = 64, /* that are tried on one route */
+    GATE_TRY_COST = 7,
 };
 
 struct waiting {
@@ -16,6 +17,7 @@ struct waiting {
     uint32_t *leaders; /* for each hop, the first of its group */
     nanos *offsets;    /* for each hop, the talker offset with which it would start then without
                           waiting */
+
     nanos retry_after; /* after a failure: how much later the talker should try; 0 if that is no use
                         */
 };
@@ -111,7 +113,14 @@ static struct obstacle book_from(struct waiting *waiting, uint32_t stream)
             placement->delays[(size_t)r * hop_count + i] =
                 waiting->offsets[i] - waiting->offsets[0];
     }
-    return reservations_add_where_free(fit->table, stream, placement, 0, &waiting->retry_after);
+    struct obstacle obstacle =
+        reservations_add_where_free(fit->table, stream, placement, 0, &waiting->retry_after);
+    /* Frames that are sent later wait less, and so need their queues for less time. */
+    if (obstacle.kind == OBSTACLE_QUEUE)
+        waiting->retry_after =
+            nanos_max(nanos_min(waiting->retry_after, fit->stream->period),
+                      placement_wait(fit->table->network, placement, 0, obstacle.hop) / 2);
+    return obstacle;
 }
 
 struct obstacle reservations_waiting_fit(struct reservation_table *table, uint32_t stream,
@@ -130,14 +139,19 @@ struct obstacle reservations_waiting_fit(struct reservation_table *table, uint32
     };
     struct obstacle obstacle = {.kind = OBSTACLE_RESOURCE};
     waiting.offsets[0] = route->min_offset;
-    for (int tries = form_groups(&waiting) ? MOST_TALKER_OFFSETS : 0; tries; tries--) {
+    for (int tries = form_groups(&waiting) ? MOST_TALKER_OFFSETS : 0; tries > 0; tries--) {
         obstacle = book_from(&waiting, stream);
+        /* GCLs are costly to judge, and tell little about where else to try. */
+        tries -= obstacle.kind == OBSTACLE_GATES ? GATE_TRY_COST : 0;
         if (!obstacle.kind || waiting.retry_after <= 0 || waiting.retry_after > route->max_offset)
             break;
         waiting.offsets[0] =
             nanos_round_up(waiting.offsets[0] + waiting.retry_after, table->network->tick);
     }
-    if (obstacle.kind) {
+    bool waits = false;
+    for (uint32_t i = 0; i < route->hop_count; i++)
+        waits |= waiting.offsets[i] != waiting.offsets[0];
+    if (obstacle.kind || !waits) {
         free(placement->delays);
         placement->delays = NULL;
     }

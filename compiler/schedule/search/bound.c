@@ -210,7 +210,7 @@ index_list bound_doomed(const struct search *search, unsigned flags)
     for (size_t i = 0; i < search->streams.count; i++) {
         uint32_t stream = search->streams.items[i];
         const struct entry *entry = &search->entries[stream];
-        if (proof.ideal_devices && entry->lost_route)
+        if (!entry->routed || (proof.ideal_devices && entry->lost_route))
             continue;
         if (entry->routes.count)
             list_user(&proof, stream, flags & BOUND_BY_RANK ? entry->rank : 0);

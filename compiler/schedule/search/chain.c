@@ -97,7 +97,7 @@ static bool fit_on(struct chain *chain, uint32_t stream, struct route *route)
 
 static bool wait_on(struct chain *chain, uint32_t stream, struct route *route)
 {
-    if (!network_lets_wait(chain->search->network))
+    if (!chain->search->may_wait)
         return false;
     struct placement trial = trial_create(chain, stream, route);
     if (reservations_waiting_fit(chain->draft, stream, &trial).kind) {
@@ -108,9 +108,32 @@ static bool wait_on(struct chain *chain, uint32_t stream, struct route *route)
     return true;
 }
 
+/* Chains must not change the entries. The list is valid until the chain roams again. */
+static struct routes route_for_now(struct chain *chain, uint32_t stream)
+{
+    const struct search *search = chain->search;
+    struct routes all = routes_shortest(chain->finder, search->network,
+                                        &search->network->streams[stream], search->options->paths);
+    size_t first = chain->roamed.count;
+    for (size_t i = 0; i < all.count; i++) {
+        if (all.items[i]->flaw)
+            free(all.items[i]);
+        else
+            PUSH(chain->roamed, all.items[i]);
+    }
+    free(all.items);
+    return (struct routes){.items = chain->roamed.count ? chain->roamed.items + first : NULL,
+                           .count = chain->roamed.count - first};
+}
+
 static bool fit_on_listed(struct chain *chain, uint32_t stream)
 {
     const struct routes *routes = &chain->search->entries[stream].routes;
+    struct routes own = {0};
+    if (!chain->search->entries[stream].routed) {
+        own = route_for_now(chain, stream);
+        routes = &own;
+    }
     chain->tried.count = 0;
     for (size_t i = 0; i < routes->count; i++)
         if (fit_on(chain, stream, routes->items[i]))

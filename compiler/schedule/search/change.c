@@ -37,9 +37,12 @@ static void reserve_changes(struct search *search, change_list *changes)
     }
     for (size_t i = 0; i < clashed.count; i++) {
         struct change *at = &changes->items[clashed.items[i]];
-        if (!reservations_first_fit(table, at->stream, &at->placement).kind)
+        if (!(search->may_wait ? reservations_first_fit : reservations_rigid_fit)(table, at->stream,
+                                                                                  &at->placement)
+                 .kind)
             continue;
         placement_clear(&at->placement);
+        search_route(search, 0, at->stream);
         fit_on_any(search, table, at->stream, &search->entries[at->stream].routes, &at->placement);
     }
     free(clashed.items);

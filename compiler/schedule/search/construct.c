@@ -31,27 +31,6 @@ static uint32_t jobs_for(size_t streams)
     return (uint32_t)((streams + STREAMS_PER_JOB - 1) / STREAMS_PER_JOB);
 }
 
-static struct routes find_routes(const struct search *search, uint32_t member, uint32_t stream,
-                                 uint32_t k)
-{
-    if (!search->request->routes)
-        return routes_shortest(search->finders[member], search->network,
-                               &search->network->streams[stream], k);
-    const struct routes *given = &search->request->routes[stream];
-    struct routes copy = {0};
-    for (size_t i = 0; i < given->count; i++)
-        PUSH(copy, route_copy(given->items[i]));
-    return copy;
-}
-
-static uint64_t route_burden(const struct route *route, nanos period)
-{
-    uint64_t burden = 0;
-    for (uint32_t i = 0; i < route->hop_count; i++)
-        burden += (uint64_t)(nanos_min(route->hops[i].booked, period) * 1000000 / period);
-    return burden;
-}
-
 static void make_keys(void *context, uint32_t member, uint32_t job)
 {
     const struct turn *turn = context;
@@ -60,7 +39,8 @@ static void make_keys(void *context, uint32_t member, uint32_t job)
     for (size_t i = (size_t)job * STREAMS_PER_JOB; i < turn->end && i / STREAMS_PER_JOB == job;
          i++) {
         uint32_t stream = search->streams.items[i];
-        struct routes routes = late ? (struct routes){0} : find_routes(search, member, stream, 1);
+        struct routes routes =
+            late ? (struct routes){0} : search_find_routes(search, member, stream, 1);
         nanos period = search->network->streams[stream].period;
         uint64_t burden = routes.count ? route_burden(routes.items[0], period) : 0;
         search->entries[stream].burden = burden;
@@ -94,59 +74,6 @@ static void order_streams(struct search *search)
     free(turn.keys);
 }
 
-static void keep_if_sound(const struct search *search, uint32_t stream, struct route *route)
-{
-    struct entry *entry = &search->entries[stream];
-    if (route && !route->flaw) {
-        PUSH(entry->routes, route);
-        return;
-    }
-    entry->lost_route |= route && route_is_sound_with_ideal_devices(
-                                      search->network, &search->network->streams[stream], route);
-    free(route);
-}
-
-/* On switch chips a route can hold frames at more or fewer hops than planned. */
-static void add_other_holdings(const struct search *search, uint32_t stream)
-{
-    struct routes *routes = &search->entries[stream].routes;
-    for (size_t i = 0, count = routes->count; i < count; i++) {
-        const struct route *planned = routes->items[i];
-        for (enum holding holding = HOLD_NEVER; planned->pcps && holding <= HOLD_ALWAYS;
-             holding++) {
-            struct route *other =
-                route_from_hops(search->network, &search->network->streams[stream], planned->hops,
-                                planned->hop_count, holding);
-            bool helps = false;
-            for (uint32_t j = 0; j < other->hop_count; j++)
-                helps |= other->hops[j].release != planned->hops[j].release &&
-                         (other->hops[j].early != planned->hops[j].early ||
-                          network_lets_wait(search->network));
-            if (helps && !other->flaw)
-                PUSH(*routes, other);
-            else
-                free(other);
-        }
-    }
-}
-
-static void route_stream(const struct search *search, uint32_t member, uint32_t stream)
-{
-    struct entry *entry = &search->entries[stream];
-    struct routes all = find_routes(search, member, stream, search->options->paths);
-    for (size_t i = 0; i < all.count; i++)
-        keep_if_sound(search, stream, all.items[i]);
-    free(all.items);
-    entry->may_roam &= !all.exhaustive;
-    /* More hops can be quicker: over faster links, or around a radio. */
-    if (!entry->routes.count && entry->may_roam)
-        keep_if_sound(search, stream,
-                      route_quickest(search->finders[member], search->network,
-                                     &search->network->streams[stream]));
-    if (!search->request->routes)
-        add_other_holdings(search, stream);
-}
-
 static void fit_streams(struct turn *turn)
 {
     struct search *search = turn->search;
@@ -168,7 +95,7 @@ static void do_job(void *context, uint32_t member, uint32_t job)
     }
     size_t first = turn->route + (size_t)(job - 1) * STREAMS_PER_JOB;
     for (size_t i = first; i < turn->end && i < first + STREAMS_PER_JOB; i++)
-        route_stream(turn->search, member, turn->search->streams.items[i]);
+        search_route(turn->search, member, turn->search->streams.items[i]);
 }
 
 bool search_construct(struct search *search)

@@ -71,6 +71,7 @@ static void find_room(struct promotion *promotion, uint32_t stream)
     const struct search *search = promotion->search;
     const struct entry *entry = &search->entries[stream];
     struct change change = {.stream = stream};
+    search_route(search, 0, stream);
     if (!fit_on_any(search, promotion->draft, stream, &entry->routes, &change.placement) &&
         promotion->try_many_paths && entry->may_roam && entry->routes.count) {
         struct routes many = routes_shortest(search->finders[0], search->network,

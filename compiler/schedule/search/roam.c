@@ -27,6 +27,30 @@ static uint32_t price_by_load(const void *context, uint32_t index)
            (uint32_t)random_below(&(struct random){pricing->salt + index}, FULL / 2) * price / FULL;
 }
 
+static uint32_t price_shortest_first(const void *context, uint32_t index)
+{
+    const struct load_pricing *pricing = context;
+    const struct port *port = &pricing->network->ports[index];
+    uint32_t load = (uint32_t)(reservations_resource_load(pricing->table, port->resource) * FULL /
+                               pricing->network->cycle);
+    return (port->radio ? RADIO_PRICE : FULL) + load * load / FULL;
+}
+
+struct route *least_loaded_route(const struct search *search, uint32_t stream, uint32_t attempt,
+                                 struct random *random)
+{
+    if (attempt)
+        return roam(search, search->finders[0], search->table, stream, random);
+    struct load_pricing pricing = {.network = search->network, .table = search->table};
+    struct route *route =
+        route_cheapest(search->finders[0], search->network, &search->network->streams[stream],
+                       &(struct pricing){price_shortest_first, &pricing});
+    if (route && !route->flaw)
+        return route;
+    free(route);
+    return NULL;
+}
+
 struct route *roam(const struct search *search, struct pathfinder *finder,
                    const struct reservation_table *table, uint32_t stream, struct random *random)
 {

@@ -2,11 +2,14 @@
 
 #include "compiler/schedule/search/bound.h"
 #include "compiler/schedule/search/construct.h"
+#include "compiler/schedule/search/construct_waiting.h"
 #include "compiler/schedule/search/promote.h"
 #include "compiler/schedule/search/stages.h"
 
 enum {
     MOST_THREADS = 64, /* no round has more chains */
+    /* Up to this many streams, search does its best without waiting before any frame waits. */
+    MOST_STREAMS_WITHOUT_WAITING = 10000,
 };
 
 static void enlist(struct search *search)
@@ -77,11 +80,9 @@ static bool optimal_with_ideal_devices(const struct search *search, const index_
     return optimal;
 }
 
-/* The planned gaps are only one way to give best effort its due. */
-static void fit_beside_gaps(struct search *search)
+static void fit_rejected(struct search *search)
 {
     index_list rejected = {0};
-    reservations_release_gaps(search->table);
     search_list_rejected(search, &rejected);
     network_sort_by_priority(search->network, &rejected);
     for (size_t i = 0; i < rejected.count && !deadline_passed(&search->deadline); i++) {
@@ -90,9 +91,30 @@ static void fit_beside_gaps(struct search *search)
             fit_on_any(search, search->table, stream, &search->entries[stream].routes,
                        &search->solution->placements[stream]);
     }
-    if (rejected.count)
-        search_promote(search);
     free(rejected.items);
+}
+
+static bool admits_all(const struct search *search)
+{
+    return search->admitted - search->fixed == search->streams.count;
+}
+
+static void improve(struct search *search, bool gaps_kept)
+{
+    search->doomed = bound_doomed(search, BOUND_BY_RANK);
+    search_run_stages(search);
+    if (!admits_all(search) && network_lets_wait(search->network) && !search->may_wait) {
+        search->may_wait = true;
+        search->work = 0;
+        fit_rejected(search);
+        search_run_stages(search);
+    }
+    /* The planned gaps are only one way to give best effort its due. */
+    if (!admits_all(search) && gaps_kept) {
+        reservations_release_gaps(search->table);
+        fit_rejected(search);
+        search_promote(search);
+    }
 }
 
 void search_solve(const struct network *network, const struct scheduler_options *options,
@@ -112,16 +134,14 @@ void search_solve(const struct network *network, const struct scheduler_options 
     index_list rejected = {0};
     bool complete = false;
     report->bound = (uint32_t)search.streams.count;
-    bool planned = reservations_keep_gaps(search.table);
-    if (search_construct(&search)) {
+    bool gaps_kept = reservations_keep_gaps(search.table);
+    search.may_wait =
+        network_lets_wait(network) && search.streams.count > MOST_STREAMS_WITHOUT_WAITING;
+    if (search.may_wait ? search_construct_waiting(&search) : search_construct(&search)) {
         search_list_rejected(&search, &rejected);
-        if (rejected.count) {
-            search.doomed = bound_doomed(&search, BOUND_BY_RANK);
-            search_run_stages(&search);
-            if (planned)
-                fit_beside_gaps(&search);
-            search_list_rejected(&search, &rejected);
-        }
+        if (!admits_all(&search))
+            improve(&search, gaps_kept);
+        search_list_rejected(&search, &rejected);
         complete = compare_worth(&search, &rejected, &search.doomed) == 0;
         report->bound = most_admissible(&search, &rejected);
     }

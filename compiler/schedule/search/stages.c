@@ -67,7 +67,10 @@ static bool run_cycle(struct search *search, uint64_t *end)
 
 void search_run_stages(struct search *search)
 {
-    uint64_t end = search->request->work ? search->request->work : allow(search, in_all);
+    /* With waiting, the first fit leaves little to gain, and the search before it is only a try. */
+    uint64_t end = search->request->work
+                       ? search->request->work
+                       : allow(search, network_lets_wait(search->network) ? when_far : in_all);
     if (misses_more_than(search, HOPELESS))
         search_promote(search);
     while (run_cycle(search, &end) && search->work < end - end / 8 &&

@@ -1,11 +1,94 @@
 #include "compiler/schedule/search/state.h"
 
+#include <stdlib.h>
+
+struct routes search_find_routes(const struct search *search, uint32_t member, uint32_t stream,
+                                 uint32_t k)
+{
+    if (!search->request->routes)
+        return routes_shortest(search->finders[member], search->network,
+                               &search->network->streams[stream], k);
+    const struct routes *given = &search->request->routes[stream];
+    struct routes copy = {0};
+    for (size_t i = 0; i < given->count; i++)
+        PUSH(copy, route_copy(given->items[i]));
+    return copy;
+}
+
+uint64_t route_burden(const struct route *route, nanos period)
+{
+    uint64_t burden = 0;
+    for (uint32_t i = 0; i < route->hop_count; i++)
+        burden += (uint64_t)(nanos_min(route->hops[i].booked, period) * 1000000 / period);
+    return burden;
+}
+
+static void keep_if_sound(const struct search *search, uint32_t stream, struct route *route)
+{
+    struct entry *entry = &search->entries[stream];
+    if (route && !route->flaw) {
+        PUSH(entry->routes, route);
+        return;
+    }
+    entry->lost_route |= route && route_is_sound_with_ideal_devices(
+                                      search->network, &search->network->streams[stream], route);
+    free(route);
+}
+
+/* On switch chips a route can hold frames at more or fewer hops than planned. */
+static void add_other_holdings(const struct search *search, uint32_t stream)
+{
+    struct routes *routes = &search->entries[stream].routes;
+    for (size_t i = 0, count = routes->count; i < count; i++) {
+        const struct route *planned = routes->items[i];
+        for (enum holding holding = HOLD_NEVER; planned->pcps && holding <= HOLD_ALWAYS;
+             holding++) {
+            struct route *other =
+                route_from_hops(search->network, &search->network->streams[stream], planned->hops,
+                                planned->hop_count, holding);
+            bool helps = false;
+            for (uint32_t j = 0; j < other->hop_count; j++)
+                helps |= other->hops[j].release != planned->hops[j].release &&
+                         (other->hops[j].early != planned->hops[j].early ||
+                          network_lets_wait(search->network));
+            if (helps && !other->flaw)
+                PUSH(*routes, other);
+            else
+                free(other);
+        }
+    }
+}
+
+void search_route(const struct search *search, uint32_t member, uint32_t stream)
+{
+    struct entry *entry = &search->entries[stream];
+    if (entry->routed)
+        return;
+    entry->routed = true;
+    struct routes all = search_find_routes(search, member, stream, search->options->paths);
+    for (size_t i = 0; i < all.count; i++)
+        keep_if_sound(search, stream, all.items[i]);
+    free(all.items);
+    entry->may_roam &= !all.exhaustive;
+    /* More hops can be quicker: over faster links, or around a radio. */
+    if (!entry->routes.count && entry->may_roam)
+        keep_if_sound(search, stream,
+                      route_quickest(search->finders[member], search->network,
+                                     &search->network->streams[stream]));
+    if (!search->request->routes)
+        add_other_holdings(search, stream);
+}
+
 void search_list_rejected(const struct search *search, index_list *rejected)
 {
     rejected->count = 0;
-    for (size_t i = 0; i < search->streams.count; i++)
-        if (!search_has(search, search->streams.items[i]))
-            PUSH(*rejected, search->streams.items[i]);
+    for (size_t i = 0; i < search->streams.count; i++) {
+        uint32_t stream = search->streams.items[i];
+        if (search_has(search, stream))
+            continue;
+        search_route(search, 0, stream);
+        PUSH(*rejected, stream);
+    }
 }
 
 /* The highest rank in a list that is below `above`, or INT64_MIN. */
@@ -61,8 +144,7 @@ bool fit_on_any(const struct search *search, struct reservation_table *table, ui
                 const struct routes *routes, struct placement *placement)
 {
     return fit_on_first(search, table, stream, routes, false, placement) ||
-           (network_lets_wait(search->network) &&
-            fit_on_first(search, table, stream, routes, true, placement));
+           (search->may_wait && fit_on_first(search, table, stream, routes, true, placement));
 }
 
 void search_report_progress(const struct search *search, const char *stage)

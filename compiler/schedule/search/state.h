@@ -8,6 +8,7 @@
 /* A stream, as the search sees it. */
 struct entry {
     struct routes routes; /* only sound ones */
+    bool routed;          /* else `routes` is not filled in yet; only admitted streams can be so */
     bool movable;         /* it is one of the streams to place */
     bool may_roam;        /* it may take routes beyond the list */
     bool lost_route;      /* a candidate is missing from the list only for a queue or a gate */
@@ -22,6 +23,7 @@ struct search {
     const struct search_request *request;
     struct deadline deadline;
     struct random random;
+    bool may_wait; /* in the stage at hand */
 
     struct thread_pool *pool;
     struct pathfinder **finders; /* for each member of the pool; all NULL if routes are given */
@@ -44,7 +46,18 @@ static inline bool search_has(const struct search *search, uint32_t stream)
     return search->solution->placements[stream].route != NULL;
 }
 
-/* Replaces the list by the movable streams that are not admitted. */
+/* Fills in an entry's routes, unless it has them. `member` is the calling one of the thread pool.
+ */
+void search_route(const struct search *search, uint32_t member, uint32_t stream);
+
+/* Up to `k` candidates, as the request gives them or else the shortest. */
+struct routes search_find_routes(const struct search *search, uint32_t member, uint32_t stream,
+                                 uint32_t k);
+
+/* What a route books in all, in millionths of a resource. */
+uint64_t route_burden(const struct route *route, nanos period);
+
+/* Replaces the list by the movable streams that are not admitted, and routes those. */
 void search_list_rejected(const struct search *search, index_list *rejected);
 
 /* Above 0 if the streams `a` are worth more than `b` by the objective; 0 if as much. */
