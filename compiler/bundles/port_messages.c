@@ -14,6 +14,7 @@ struct interface_use {
     VECTOR(struct opening) openings;
     uint32_t largest_frames[PRIORITY_COUNT]; /* in each class */
     uint32_t tunnel_overhead;
+    bool faces_chip;
 };
 
 void *message_create(struct arena *arena, const ProtobufCMessageDescriptor *descriptor)
@@ -38,6 +39,7 @@ static struct interface_use *use_port(const struct node_source *source, uint32_t
     struct interface_use *use =
         &uses[place_of(&source->network->nodes[source->node], port->interface)];
     use->used = true;
+    use->faces_chip |= source->network->nodes[port->to].device->classes_by_pcp;
     if (port->radio && port->radio->tunnel_overhead > use->tunnel_overhead)
         use->tunnel_overhead = port->radio->tunnel_overhead;
     return use;
@@ -156,6 +158,7 @@ static Gatewright__Port *port_message(const struct node_source *source, struct n
     if (interface->radio && node->has_mac)
         message->mac = (ProtobufCBinaryData){MAC_BYTES, node->mac};
     message->tunnel_overhead_bytes = use->tunnel_overhead;
+    message->clears_pcp = use->faces_chip && device_has_filters(node->device);
     if (!list->entries.count)
         return message;
     message->gates = gates_message(source, list);

@@ -164,8 +164,8 @@ static uint64_t weigh(const void *context, uint32_t stream)
     const struct entry *entries = chain->search->entries;
     if (!entries[stream].movable)
         return IMMOVABLE;
-    uint64_t weight =
-        (uint64_t)EV("BW", 1) + MISS_WEIGHT * ((uint64_t)entries[stream].misses + chain->traces[stream].misses);
+    uint64_t weight = (uint64_t)EV("BW", 1) + MISS_WEIGHT * ((uint64_t)entries[stream].misses +
+                                                             chain->traces[stream].misses);
     bool spared =
         chain->task.manner == TRIAGE && entries[stream].rank >= entries[chain->task.stream].rank;
     return spared ? weight * RANK_WEIGHT : weight;

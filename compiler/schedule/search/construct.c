@@ -1,7 +1,7 @@
 #include "compiler/schedule/search/construct.h"
 
-#include <stdlib.h>
 #include "compiler/schedule/search/roam.h"
+#include <stdlib.h>
 
 enum {
     STREAMS_PER_JOB = 16,
@@ -61,7 +61,8 @@ static int compare_keys(const void *left, const void *right)
         return COMPARE(a->freedom, b->freedom);
     if (a->period != b->period)
         return COMPARE(a->period, b->period);
-    return a->burden != b->burden ? (EV("HF",0) ? -1 : 1) * COMPARE(a->burden, b->burden) : COMPARE(a->stream, b->stream);
+    return a->burden != b->burden ? (EV("HF", 0) ? -1 : 1) * COMPARE(a->burden, b->burden)
+                                  : COMPARE(a->stream, b->stream);
 }
 
 static void order_streams(struct search *search)
@@ -84,12 +85,17 @@ static void fit_streams(struct turn *turn)
         bool ok = false;
         for (uint32_t a = 0; !ok && a < (uint32_t)EV("PRE", 0); a++) {
             struct route *route = least_loaded_route(search, stream, a, &search->random);
-            if (!route) continue;
+            if (!route)
+                continue;
             *pl = placement_create(search->network, &search->network->streams[stream], route);
-            ok = !(EV("TF",0) ? reservations_tight_fit : reservations_rigid_fit)(search->table, stream, pl).kind;
-            if (!ok) placement_clear(pl);
+            ok = !(EV("TF", 0) ? reservations_tight_fit : reservations_rigid_fit)(search->table,
+                                                                                  stream, pl)
+                      .kind;
+            if (!ok)
+                placement_clear(pl);
         }
-        search->admitted += ok || fit_on_any(search, search->table, stream, &search->entries[stream].routes, pl);
+        search->admitted +=
+            ok || fit_on_any(search, search->table, stream, &search->entries[stream].routes, pl);
         turn->cut_short = deadline_passed(&search->deadline);
     }
 }

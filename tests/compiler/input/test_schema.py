@@ -81,7 +81,7 @@ def test_sound_files_are_valid(tmp_path):
         jsonschema.validate(yaml.safe_load(NETWORK.replace("10µs", "10")), SCHEMA)
 
 
-def test_the_sample_compiles_and_has_every_stream_key(tmp_path):
+def test_the_sample_of_the_first_release_compiles(tmp_path):
     gatewright("compile", SAMPLE / "network.yaml", "-o", tmp_path / "out")
     header = next(csv.reader((SAMPLE / "streams.csv").read_text().splitlines()))
-    assert set(header) == set(DEFINED["stream"]["properties"])
+    assert set(header) <= set(DEFINED["stream"]["properties"])

@@ -111,7 +111,7 @@ def test_a_network_without_margin_is_warned_of(tmp_path):
     "device, periods, limit",
     [
         ({"entries": 4}, ["1ms"] * 4, "4 gate entries"),
-        ("felix", ["2s"], "longest cycle of 1 s"),
+        ({"profile": "felix", "classes": "stream"}, ["2s"], "longest cycle of 1 s"),
         ("igc", ["1ms", "3ms"], "one window per queue"),
     ],
 )

@@ -51,14 +51,14 @@ def test_each_stream_is_on_time_as_often_as_promised(seed, tmp_path):
             assert stream["on_time"] <= sent * promised + chance or not exact
 
 
-@pytest.mark.parametrize("size, warned", [(20, False), (130, True)])
-def test_compile_warns_where_a_slow_wire_makes_a_radio_wait(tmp_path, size, warned):
+@pytest.mark.parametrize("size", [20, 130])
+def test_the_promise_allows_for_a_slow_wire_that_makes_a_radio_wait(tmp_path, size):
     radio = histogram(tmp_path, [(20, 1), (200, 0)])
     burst = dict(name="s", talker="b", listener="ue1", period="10ms", size=size, frames=4)
     path = write_network(tmp_path, wireless(radio, [burst], gamma=0.4))
-    summary = json.loads(gatewright("compile", path, "-o", tmp_path / "out", "--json").stdout)
-    assert any("probability of s may be too high" in each for each in summary["warnings"]) == warned
-    simulate(path, tmp_path / "out", "--cycles", 20000, status=3 if warned else 0)
+    gatewright("compile", path, "-o", tmp_path / "out")
+    (stream,) = simulate(path, tmp_path / "out", "--cycles", 40000)["streams"]
+    assert stream["measured"] == pytest.approx(stream["promised"], abs=0.01)
 
 
 @pytest.fixture
