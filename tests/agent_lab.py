@@ -2,13 +2,17 @@
 
 import json
 import re
+import subprocess
 import zlib
 from dataclasses import dataclass
 from pathlib import Path
 
+import pytest
 from lab.machine import Job, run_job
 from lab.pcap import read_frames
-from programs import BIN, agent, compile_network, write_network
+from programs import BIN, ROOT, agent, compile_network, run, write_network
+
+FIRST_RELEASE = "cb0f3a0"
 
 FUNCTIONS = r"""
 # step NAME COMMAND...: keeps the command's status and output.
@@ -86,18 +90,30 @@ def node_bundles(folder, name, network, *words):
     return schedule
 
 
-def lateness(capture, schedule, name, hop=-1):
+def lateness(capture, schedule, name, hop=-1, dst_mac=None):
     """For each test frame of a stream, how long after its window's start it was seen."""
     (found,) = (each for each in schedule["streams"] if each["name"] == name)
     starts, cycle = found["hops"][hop]["starts_ns"], schedule["cycle_ns"]
     late = []
     for frame in read_frames(capture):
-        if frame.stream_hash == zlib.crc32(name.encode()):
+        if frame.stream_hash == zlib.crc32(name.encode()) and dst_mac in (None, frame.dst_mac):
             near = frame.time_ns // cycle * len(starts)
             instance = near + (frame.marker[0] - near + 2**31) % 2**32 - 2**31
             start = instance // len(starts) * cycle + starts[instance % len(starts)]
             late.append(frame.time_ns - start)
     return late
+
+
+def first_release_agent(folder):
+    """Builds the agent of release 1.0.0 from git's history, as FOLDER/old-agent."""
+    archive = subprocess.run(["git", "-C", ROOT, "archive", FIRST_RELEASE], capture_output=True)
+    if archive.returncode:
+        pytest.skip("the first release is not in this checkout's git history")
+    subprocess.run(["tar", "-x", "-C", folder], input=archive.stdout, check=True)
+    run(["cmake", "-S", folder, "-B", folder / "build", "-DCMAKE_BUILD_TYPE=None",
+         *(f"-DGATEWRIGHT_{part}=OFF" for part in ("COMPILER", "CAPTURE", "SIGNING"))])
+    run(["cmake", "--build", folder / "build", "--target", "gatewright-agent", "--parallel", "2"])
+    return (folder / "build" / "bin" / "gatewright-agent").rename(folder / "old-agent")
 
 
 def long_list(entries, talker=0, listener=1):

@@ -8,6 +8,7 @@
 #include "agent/kernel/clock.h"
 #include "agent/kernel/front.h"
 #include "agent/kernel/inspect.h"
+#include "agent/kernel/interfaces.h"
 
 /* A chip behind a slow bus must have its list before that is to start. */
 #define OFFLOAD_ALLOWANCE (20 * MILLISECOND)
@@ -27,6 +28,7 @@ struct job job_for(struct netlink *netlink, const struct surveyed_port *port, na
             .decision = *decision,
             .gate_device = state->front ? state->front->index : port->link->index,
             .marker = {.owns_clsact = state->marker.owns_clsact,
+.owns_promiscuity = state->marker.owns_promiscuity || (decision->to->promiscuous && !port->link->promiscuous),
                        .plan = decision->to->digest,
                        .gates = gated->gates_digest,
                        .plan_before = decision->from->digest,
@@ -67,7 +69,10 @@ bool job_install_rules(struct job *job, struct error *error)
 {
     job->begun = true;
     job->change.marker.complete = false;
-    return datapaths_install(&job->change, error);
+    const struct port_change *change = &job->change;
+    return datapaths_install(&job->change, error) &&
+           (!change->decision.to->promiscuous || change->link->promiscuous ||
+            interface_set_promiscuous(change->netlink, change->link->index, true, error));
 }
 
 bool job_write_marker(struct job *job, struct error *error)
@@ -234,6 +239,7 @@ bool job_clear(struct job *job, struct error *error)
     bool whole_qdisc = state->marker.owns_clsact && !state->foreign_filters &&
                        state->filter_qdisc == FILTER_QDISC_CLSACT;
     return job_remove_gates(job, error) &&
+           (!state->marker.owns_promiscuity || interface_set_promiscuous(change->netlink, change->link->index, false, error)) &&
            (whole_qdisc ? qdisc_delete(change->netlink, change->link->index, TC_H_CLSACT, error)
                         : datapaths_remove(change, error)) &&
            remove_front(change, error);

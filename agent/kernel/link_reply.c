@@ -111,6 +111,7 @@ bool reply_link(const struct nlmsghdr *reply, struct link *link)
         .group = attribute_u32(run, IFLA_GROUP),
         .up = header.ifi_flags & IFF_UP,
         .connected = header.ifi_flags & IFF_UP && header.ifi_flags & LOWER_UP,
+        .promiscuous = header.ifi_flags & IFF_PROMISC,
         .raw_ip = header.ifi_type != ARPHRD_ETHER,
         .has_xdp = attribute_u8(attribute_nest(run, IFLA_XDP), IFLA_XDP_ATTACHED),
         .carrier_changes = attribute_u32(run, IFLA_CARRIER_CHANGES),

@@ -10,6 +10,7 @@
 #define FORMAT "/2"
 #define FIRST_FORMAT "/1"
 #define OWNS_CLSACT "+clsact"
+#define OWNS_PROMISCUITY "+promisc"
 
 enum {
     FIELD_COUNT = 10
@@ -30,8 +31,8 @@ struct marker_text marker_format(const struct applied_marker *marker)
         (uint64_t)marker->clock_epoch,
     };
     struct marker_text name;
-    int used = snprintf(name.text, sizeof name.text, OWNER "%s" FORMAT,
-                        marker->owns_clsact ? OWNS_CLSACT : "");
+    int used = snprintf(name.text, sizeof name.text, OWNER "%s%s" FORMAT,
+                        marker->owns_clsact ? OWNS_CLSACT : "", marker->owns_promiscuity ? OWNS_PROMISCUITY : "");
     for (size_t i = 0; marker->complete && i < FIELD_COUNT; i++)
         used += snprintf(name.text + used, sizeof name.text - (size_t)used, ":%" PRIx64, fields[i]);
     return name;
@@ -50,6 +51,7 @@ struct applied_marker marker_parse(const char *name)
 {
     struct applied_marker marker = {.ours = skip(&name, OWNER)};
     marker.owns_clsact = marker.ours && skip(&name, OWNS_CLSACT);
+    marker.owns_promiscuity = marker.ours && skip(&name, OWNS_PROMISCUITY);
     marker.first_release = marker.ours && skip(&name, FIRST_FORMAT);
     if (!marker.ours || !(marker.first_release || skip(&name, FORMAT)))
         return marker;
@@ -65,6 +67,7 @@ struct applied_marker marker_parse(const char *name)
         .ours = true,
         .first_release = marker.first_release,
         .owns_clsact = marker.owns_clsact,
+        .owns_promiscuity = marker.owns_promiscuity,
         .complete = !*name,
         .plan = fields[0],
         .gates = fields[1],

@@ -70,6 +70,10 @@ struct decision port_decide(const struct port_state *state, const struct port_pl
         decision.action = is_ours(state) ? ACTION_CLEAR : ACTION_NONE;
         return decision;
     }
+    /* No gates can run on a dead link, which the next bundle does without. Its filters may still
+     * eliminate for the node's other ports. */
+    if (!after->port && !state->link->connected)
+        return (struct decision){FOUND_NO_LINK, ACTION_NONE, before, after, false};
     bool healthy = port_health(state, moment) == FOUND_IN_ORDER &&
                    decision.finding != FOUND_FOREIGN_QDISC && decision.finding != FOUND_OTHER_LIST;
     bool changing = is_changing(state, moment);

@@ -38,6 +38,7 @@ struct link {
     uint32_t index, group;
     bool up, connected; /* connected is up, and with a carrier */
     bool raw_ip;        /* its packets have no Ethernet header */
+    bool promiscuous;   /* someone has set that flag */
     bool has_xdp;
     uint32_t carrier_changes;
     uint32_t queue_count, queue_length;
@@ -61,6 +62,7 @@ struct link {
     /* Its driver puts offloaded gates back after a reset of the link. To set them up again would
      * make igc flap for ever, and would reset the whole of an sja1105. */
     bool restores_gates;
+    bool filters_vlans;      /* its card drops the VLANs that it has no device for */
     bool round_robin;        /* am65-cpsw's default, with which it takes no gates */
     const struct chip *chip; /* NULL if it is none that we know */
     bool has_phc;

@@ -25,6 +25,7 @@ struct port_plan {
     bool in_hardware;                      /* a switch chip forwards to and from it */
     const struct link *tunnel_underlay;    /* of a tunnel, if it is known */
     bool underlay;                         /* it carries another port's tunnel */
+    bool promiscuous;                      /* or else its card would drop the streams' VLANs */
     bool clears_pcp;                       /* best effort leaves with PCP 0 */
     nanos guard;
     uint64_t digest, gates_digest; /* of all of it, and of the qdiscs alone; 0 for none */

@@ -16,7 +16,7 @@ static const struct {
     [FOUND_NOTHING] = {"not-set-up", "it was not set up"},
     [FOUND_UNFINISHED] = {"unfinished", "its set-up was interrupted, or a filter was removed"},
     [FOUND_FOREIGN_QDISC] = {"foreign-qdisc", "it has someone else's qdisc"},
-    [FOUND_ALTERED] = {"altered", "its qdiscs or filters were altered"},
+    [FOUND_ALTERED] = {"altered", "its qdiscs, filters or flags were altered"},
     [FOUND_LINK_RESET] = {"link-reset", "the link went down or changed, which stops the gates"},
     [FOUND_CLOCK_STEP] = {"clock-stepped", "the clock was stepped"},
     [FOUND_OTHER_LIST] = {"other-gates", "someone changed its gate list"},
@@ -108,6 +108,8 @@ enum finding port_compare(const struct port_state *state, const struct port_plan
         return FOUND_OTHER_LIST;
     if (state->marker.plan != plan->digest)
         return FOUND_OTHER_BUNDLE;
+    if (plan->promiscuous && !state->link->promiscuous)
+        return FOUND_ALTERED;
     bool gates_to_spare = !has_gates(plan) && (state->root == ROOT_OURS || state->front);
     if (gates_to_spare && !is_changing(state, moment))
         return FOUND_LEFT_OVER;

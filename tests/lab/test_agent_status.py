@@ -1,13 +1,8 @@
 """What `status` says of streams, and of filters that run before ours; and a takeover from 1.0.0."""
 
-import subprocess
-
 import pytest
-from agent_lab import lateness, node_bundles, run_script
+from agent_lab import first_release_agent, lateness, node_bundles, run_script
 from lab.kernel import KERNELS
-from programs import ROOT, run
-
-FIRST_RELEASE = "cb0f3a0"
 
 LINE = r"""
 for node in a sw b; do ip netns add $node; done
@@ -107,21 +102,9 @@ def test_a_filter_that_runs_before_ours_is_not_ok(done):
     assert done["shadowed-sw"].by_port("state") == {"p0": "earlier-filter", "p1": "ok"}
 
 
-@pytest.fixture(scope="module")
-def old_agent(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("first-release")
-    archive = subprocess.run(["git", "-C", ROOT, "archive", FIRST_RELEASE], capture_output=True)
-    if archive.returncode:
-        pytest.skip("the first release is not in this checkout's git history")
-    subprocess.run(["tar", "-x", "-C", folder], input=archive.stdout, check=True)
-    run(["cmake", "-S", folder, "-B", folder / "build", "-DCMAKE_BUILD_TYPE=None",
-         *(f"-DGATEWRIGHT_{part}=OFF" for part in ("COMPILER", "CAPTURE", "SIGNING"))])
-    run(["cmake", "--build", folder / "build", "--target", "gatewright-agent", "--parallel", "2"])
-    return (folder / "build" / "bin" / "gatewright-agent").rename(folder / "old-agent")
-
-
-def test_a_new_agent_takes_over_from_the_first_release_without_a_loss(compiled, old_agent, tmp_path):
-    done = run_script(TAKEOVER, KERNELS[0], compiled[0], tmp_path, [old_agent])
+def test_a_new_agent_takes_over_from_the_first_release_without_a_loss(compiled, tmp_path):
+    old_agent = first_release_agent(tmp_path)
+    done = run_script(TAKEOVER, KERNELS[0], compiled[0], tmp_path / "results", [old_agent])
     assert done["old-sw"].status == done["new-sw"].status == 0
     assert done["takeover"].by_port("action")["p1"] == "swap-rules"
     assert not done["again"].json["changed"]

@@ -30,6 +30,7 @@ sleep 4
 # try INTERFACE NETWORK
 try() {{
     step "$1-apply" on a gatewright-agent apply wire-a.pb --interface "eth0=$1"
+    on b gatewright-agent apply wire-b.pb --interface "eth0=$1" >/dev/null
     start_capture /results/captures "b/$1"
     load a "$1" 02:00:00:00:00:02 50Mbps 0.2
     talk a wire-a.pb {CYCLES}
@@ -37,7 +38,6 @@ try() {{
     stop_capture; hurry 1
     step "$1-status" on a gatewright-agent status --json
 }}
-ip -n a -o link >/results/links-before
 try virtio 2
 try bond 3
 try e1000e 1
@@ -55,7 +55,8 @@ step renamed on a gatewright-agent apply other-a.pb --json
 talk a other-a.pb 10
 step renamed-status on a gatewright-agent status --json
 step remove on a gatewright-agent remove
-ip -n a -o link >/results/links-after
+on b gatewright-agent remove >/dev/null
+{{ ip -n a -o link; ip -n b -o link; }} >/results/links-after
 step ping-after on a ping -c 1 -W 1 10.0.1.2
 """
 
@@ -154,7 +155,7 @@ def test_a_front_device_is_changed_over_repaired_and_removed(cards):
     assert (cards["damaged"].status, cards["damaged"].by_port("state")) == (3, {"e1000e": "altered"})
     assert cards["repair"].by_port("action") == {"e1000e": "set-up"}
     assert cards["remove"].status == cards["ping-after"].status == 0
-    assert "gwfront" not in cards.text("links-after")
+    assert not re.search("gwfront|PROMISC", cards.text("links-after"))
 
 
 def test_a_renamed_port_is_found_by_its_altname(cards):

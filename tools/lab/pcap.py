@@ -56,7 +56,8 @@ class Frame(NamedTuple):
         return int.from_bytes(self.marked[4:8], "big"), int.from_bytes(self.marked[8:10], "big")
 
 
-def read_frames(path: Path) -> Iterator[Frame]:
+def read_frames(path: Path, raw: bool = False) -> Iterator[Frame]:
+    """`raw` is for frames that are not Ethernet: all of each is its payload."""
     content = path.read_bytes()
     at = FILE_HEADER_BYTES
     while at < len(content):
@@ -70,5 +71,6 @@ def read_frames(path: Path) -> Iterator[Frame]:
             sequence, rest = int.from_bytes(rest[4:6], "big"), rest[6:]
         yield Frame(
             seconds * 10**9 + nanoseconds + TAI_OFFSET_NS, length + 4, data[:6].hex(":"),
-            tag & 0xFFF, tag >> 13, int.from_bytes(rest[:2], "big"), rest[2:], sequence,
+            tag & 0xFFF, tag >> 13, int.from_bytes(rest[:2], "big"), data if raw else rest[2:],
+            sequence,
         )

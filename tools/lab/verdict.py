@@ -92,6 +92,7 @@ def _verify(run: Run, interface: Interface) -> Any:
         "--port", interface.name, "--pcap", str(run.capture(interface)), "--one-way", "--json",
         "--tai-offset", "37", "--from", seconds(run.start_ns),
         "--duration", f"{run.duration_ns}ns",
+        *(["--neighbour", "--link-delay", "0"] if interface.node.is_chip else []),
     ]
     return json.loads(output_of(command, (YES, NO)))
 

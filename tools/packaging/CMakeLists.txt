@@ -19,6 +19,8 @@ endfunction()
 
 install_help(gatewright-agent agent)
 install(PROGRAMS service/start DESTINATION "${CMAKE_INSTALL_LIBEXECDIR}/gatewright" COMPONENT agent)
+install(DIRECTORY linuxptp prometheus DESTINATION "${CMAKE_INSTALL_DATADIR}/gatewright-agent"
+        COMPONENT agent)
 if(GATEWRIGHT_SYSTEMD)
   # The prefix can still change at install time.
   set(unit "${CMAKE_CURRENT_BINARY_DIR}/gatewright-agent.service")

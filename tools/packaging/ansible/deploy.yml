@@ -2,6 +2,7 @@
 #
 #   ansible-playbook -i INVENTORY deploy.yml -e gatewright_output=DIR
 #
+# With -e gatewright_fallback=NAME it changes over to that fallback, and without it back again.
 # If a node refuses its bundle, nothing changes anywhere. If one fails later, none is confirmed,
 # and each goes back to its previous bundle by itself.
 - name: Deploy a Gatewright compilation
@@ -10,10 +11,17 @@
   any_errors_fatal: true
   vars:
     node: "{{ gatewright_node | default(inventory_hostname) }}"
-    output: "{{ [lookup('env', 'PWD'), gatewright_output] | path_join }}"
+    compiled: "{{ [lookup('env', 'PWD'), gatewright_output] | path_join }}"
+    fallback: "{{ gatewright_fallback | default('') }}"
+    output: "{{ [compiled, 'fallbacks', fallback] | path_join if fallback else compiled }}"
     bundle: "{{ output }}/bundles/{{ node }}.pb"
     has_bundle: "{{ bundle is file }}"
-    staged: "{{ gatewright_staged | default('/run/gatewright-staged.pb') }}"
+    staged_main: "{{ gatewright_staged | default('/run/gatewright-staged.pb') }}"
+    staged_fallbacks: "{{ gatewright_staged_fallbacks | default(staged_main ~ '.fallbacks') }}"
+    staged: "{{ staged_fallbacks ~ '/' ~ fallback ~ '.pb' if fallback else staged_main }}"
+    fallback_names: >-
+      {{ query('pipe', 'ls ' ~ (compiled ~ '/fallbacks') | quote)[0].splitlines()
+         if (compiled ~ '/fallbacks') is directory else [] }}
     agent: "{{ gatewright_agent | default(['gatewright-agent']) }}"
     state: "{{ ['--state-dir', gatewright_state_dir] if gatewright_state_dir is defined else [] }}"
     apply: "{{ agent + ['apply', staged, '--json', '--node', node] + state + gatewright_options | default([]) }}"
@@ -28,6 +36,21 @@
         fail_msg: "{{ output }} is no output folder of gatewright compile"
         quiet: true
       run_once: true
+
+    - name: Make a place for the fallbacks
+      ansible.builtin.file:
+        path: "{{ staged_fallbacks }}"
+        state: directory
+        mode: "0755"
+      when: fallback_names | length > 0
+
+    - name: Stage the fallbacks, so that a change to one has nothing to copy
+      ansible.builtin.copy:
+        src: "{{ compiled }}/fallbacks/{{ item }}/bundles/{{ node }}.pb"
+        dest: "{{ staged_fallbacks }}/{{ item }}.pb"
+        mode: "0644"
+      loop: "{{ [] if fallback else fallback_names }}"
+      when: (compiled ~ '/fallbacks/' ~ item ~ '/bundles/' ~ node ~ '.pb') is file
 
     - name: Stage the bundle
       ansible.builtin.copy:
