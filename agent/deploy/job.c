@@ -28,7 +28,8 @@ struct job job_for(struct netlink *netlink, const struct surveyed_port *port, na
             .decision = *decision,
             .gate_device = state->front ? state->front->index : port->link->index,
             .marker = {.owns_clsact = state->marker.owns_clsact,
-.owns_promiscuity = state->marker.owns_promiscuity || (decision->to->promiscuous && !port->link->promiscuous),
+                       .owns_promiscuity = state->marker.owns_promiscuity ||
+                                           (decision->to->promiscuous && !port->link->promiscuous),
                        .plan = decision->to->digest,
                        .gates = gated->gates_digest,
                        .plan_before = decision->from->digest,
@@ -239,7 +240,8 @@ bool job_clear(struct job *job, struct error *error)
     bool whole_qdisc = state->marker.owns_clsact && !state->foreign_filters &&
                        state->filter_qdisc == FILTER_QDISC_CLSACT;
     return job_remove_gates(job, error) &&
-           (!state->marker.owns_promiscuity || interface_set_promiscuous(change->netlink, change->link->index, false, error)) &&
+           (!state->marker.owns_promiscuity ||
+            interface_set_promiscuous(change->netlink, change->link->index, false, error)) &&
            (whole_qdisc ? qdisc_delete(change->netlink, change->link->index, TC_H_CLSACT, error)
                         : datapaths_remove(change, error)) &&
            remove_front(change, error);

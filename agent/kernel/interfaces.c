@@ -122,8 +122,10 @@ void interface_ask_driver(struct netlink *netlink, struct link *link)
     identify_chip(netlink, link, driver.driver);
     /* The command, the number of blocks, and the first of them. */
     uint32_t features[] = {ETHTOOL_GFEATURES, 1, 0, 0, 0, 0};
-    link->filters_vlans = ask_ethtool(netlink, link, features) &&
-                          features[2 + offsetof(struct ethtool_get_features_block, active) / sizeof *features] & RX_VLAN_FILTER;
+    link->filters_vlans =
+        ask_ethtool(netlink, link, features) &&
+        features[2 + offsetof(struct ethtool_get_features_block, active) / sizeof *features] &
+            RX_VLAN_FILTER;
     struct ethtool_channels channels = {.cmd = ETHTOOL_GCHANNELS};
     if (ask_ethtool(netlink, link, &channels)) {
         uint32_t in_use = channels.tx_count + channels.combined_count;
@@ -132,9 +134,11 @@ void interface_ask_driver(struct netlink *netlink, struct link *link)
     }
 }
 
-bool interface_set_promiscuous(struct netlink *netlink, uint32_t interface, bool on, struct error *error)
+bool interface_set_promiscuous(struct netlink *netlink, uint32_t interface, bool on,
+                               struct error *error)
 {
-    struct ifinfomsg *header = mnl_nlmsg_get_payload(netlink_begin_link(netlink, RTM_SETLINK, 0, interface, IFF_PROMISC));
+    struct ifinfomsg *header =
+        mnl_nlmsg_get_payload(netlink_begin_link(netlink, RTM_SETLINK, 0, interface, IFF_PROMISC));
     header->ifi_flags = on ? IFF_PROMISC : 0;
     return netlink_send(netlink, error) || fail_within(error, "cannot change its promiscuous mode");
 }

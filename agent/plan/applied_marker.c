@@ -32,7 +32,8 @@ struct marker_text marker_format(const struct applied_marker *marker)
     };
     struct marker_text name;
     int used = snprintf(name.text, sizeof name.text, OWNER "%s%s" FORMAT,
-                        marker->owns_clsact ? OWNS_CLSACT : "", marker->owns_promiscuity ? OWNS_PROMISCUITY : "");
+                        marker->owns_clsact ? OWNS_CLSACT : "",
+                        marker->owns_promiscuity ? OWNS_PROMISCUITY : "");
     for (size_t i = 0; marker->complete && i < FIELD_COUNT; i++)
         used += snprintf(name.text + used, sizeof name.text - (size_t)used, ":%" PRIx64, fields[i]);
     return name;

@@ -11,10 +11,10 @@
 
 struct applied_marker {
     bool ours;
-    bool first_release; /* its plans are named by the digests of release 1.0.0 */
-    bool owns_clsact;   /* we added that qdisc */
+    bool first_release;    /* its plans are named by the digests of release 1.0.0 */
+    bool owns_clsact;      /* we added that qdisc */
     bool owns_promiscuity; /* and set that flag */
-    bool complete;      /* the rest is there */
+    bool complete;         /* the rest is there */
     uint64_t plan, gates;
     uint64_t plan_before, gates_before; /* these run until the changeover */
     nanos at;                           /* when the changeover was asked for; 0 for at once */

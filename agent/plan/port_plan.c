@@ -197,7 +197,8 @@ struct port_plan port_plan_make(const struct deployment *deployment, const struc
         digest = stream_rules_digest(digest, &plan.rules[direction]);
     }
     /* A VLAN device would open the filter too, but would take the frames from the listener. */
-    for (size_t i = 0; link->filters_vlans && !plan.in_hardware && i < plan.rules[INGRESS].count; i++)
+    for (size_t i = 0; link->filters_vlans && !plan.in_hardware && i < plan.rules[INGRESS].count;
+         i++)
         plan.promiscuous |= plan.rules[INGRESS].items[i].identification.address.vlan != 0;
     if (plan.port->gates)
         plan_gates(&plan);

@@ -14,9 +14,10 @@ SCRIPT = r"""
 ip netns add a; ip netns add b
 ip link set eth0 netns a up; ip link set eth1 netns b name eth0 address 02:00:00:00:00:02 up
 sleep 4
+for node in a b; do on $node ethtool -C eth0 rx-usecs 0; done
 ptp() {
     node=$1 name=$2; shift 2
-    spawn "$node" chrt -f 40 ptp4l -f gptp.cfg -i eth0 -S -m -q --clock_servo nullf \
+    spawn "$node" chrt -f 40 ptp4l -f gptp.cfg -i eth0 -S -m -q --clock_servo nullf --first_step_threshold 0 \
         --summary_interval -3 --logMinPdelayReqInterval -2 --logAnnounceInterval -2 "$@" \
         >"/results/$name.log" 2>&1
 }
@@ -53,7 +54,8 @@ def done(request, tmp_path_factory):
     node_bundles(folder, "slow", NETWORK)
     shutil.copy(ROOT / "tools" / "packaging" / "linuxptp" / "gptp.cfg", folder)
     return run_script(SCRIPT, request.param, folder, tmp_path_factory.mktemp("results"),
-                      packaged_programs("linuxptp", "ptp4l"), ["e1000e InterruptThrottleRate=0,0"])
+                      packaged_programs("linuxptp", "ptp4l")
+                      + packaged_programs("ethtool", "ethtool"), ["e1000e"])
 
 
 def test_ptp4l_stays_synchronised_behind_a_front_device_under_a_flood(done):
