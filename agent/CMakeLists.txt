@@ -17,12 +17,6 @@ target_compile_definitions(gatewright_agent PUBLIC GATEWRIGHT_CAPTURE=$<BOOL:${G
 
 add_executable(gatewright-agent cli/main.c)
 target_link_libraries(gatewright-agent PRIVATE gatewright_agent)
-# Packed, the relocations take a twentieth of the flash.
-include(CheckLinkerFlag)
-check_linker_flag(C "LINKER:--fatal-warnings,-z,pack-relative-relocs" HAS_PACKED_RELOCATIONS)
-if(HAS_PACKED_RELOCATIONS AND NOT CMAKE_CROSSCOMPILING)
-  target_link_options(gatewright-agent PRIVATE LINKER:-z,pack-relative-relocs)
-endif()
 install(TARGETS gatewright-agent COMPONENT agent)
 
 # Flash is scarce, and only the code that judges frames is hot. Nothing unwinds the stack at run
