@@ -148,7 +148,7 @@ static bool fit_on_further(struct chain *chain, uint32_t stream)
 {
     const struct entry *entry = &chain->search->entries[stream];
     /* Detours are costly to find and take more room, so a walk keeps them for hard streams. */
-    if (!entry->may_roam || (chain->task.manner == WALK && entry->misses < (uint32_t)EV("MR", 4)))
+    if (!entry->may_roam || (chain->task.manner == WALK && entry->misses < MISSES_BEFORE_ROAMING))
         return false;
     struct route *route = roam(chain->search, chain->finder, chain->draft, stream, &chain->random);
     if (!route)
@@ -164,8 +164,8 @@ static uint64_t weigh(const void *context, uint32_t stream)
     const struct entry *entries = chain->search->entries;
     if (!entries[stream].movable)
         return IMMOVABLE;
-    uint64_t weight = (uint64_t)EV("BW", 1) + MISS_WEIGHT * ((uint64_t)entries[stream].misses +
-                                                             chain->traces[stream].misses);
+    uint64_t weight =
+        1 + MISS_WEIGHT * ((uint64_t)entries[stream].misses + chain->traces[stream].misses);
     bool spared =
         chain->task.manner == TRIAGE && entries[stream].rank >= entries[chain->task.stream].rank;
     return spared ? weight * RANK_WEIGHT : weight;
@@ -177,7 +177,7 @@ static void choose_position(struct chain *chain, uint32_t stream, struct placeme
     struct weighing weighing = {weigh, chain};
     uint64_t least = IMMOVABLE;
     size_t count = chain->tried.count, first = random_below(&chain->random, count);
-    for (size_t i = 0; i < count && i < (size_t)EV("NR", 9) && least > (uint64_t)EV("LE", 1); i++) {
+    for (size_t i = 0; i < count && least > 1; i++) {
         struct placement trial =
             trial_create(chain, stream, chain->tried.items[(first + i) % count]);
         uint64_t weight = reservations_least_blocked(chain->draft, stream, &trial, &weighing, least,

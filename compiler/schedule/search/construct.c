@@ -1,6 +1,5 @@
 #include "compiler/schedule/search/construct.h"
 
-#include "compiler/schedule/search/roam.h"
 #include <stdlib.h>
 
 enum {
@@ -61,8 +60,7 @@ static int compare_keys(const void *left, const void *right)
         return COMPARE(a->freedom, b->freedom);
     if (a->period != b->period)
         return COMPARE(a->period, b->period);
-    return a->burden != b->burden ? (EV("HF", 0) ? -1 : 1) * COMPARE(a->burden, b->burden)
-                                  : COMPARE(a->stream, b->stream);
+    return a->burden != b->burden ? COMPARE(a->burden, b->burden) : COMPARE(a->stream, b->stream);
 }
 
 static void order_streams(struct search *search)
@@ -81,21 +79,9 @@ static void fit_streams(struct turn *turn)
     struct search *search = turn->search;
     for (size_t i = turn->fit; i < turn->route && !turn->cut_short; i++) {
         uint32_t stream = search->streams.items[i];
-        struct placement *pl = &search->solution->placements[stream];
-        bool ok = false;
-        for (uint32_t a = 0; !ok && a < (uint32_t)EV("PRE", 0); a++) {
-            struct route *route = least_loaded_route(search, stream, a, &search->random);
-            if (!route)
-                continue;
-            *pl = placement_create(search->network, &search->network->streams[stream], route);
-            ok = !(EV("TF", 0) ? reservations_tight_fit : reservations_rigid_fit)(search->table,
-                                                                                  stream, pl)
-                      .kind;
-            if (!ok)
-                placement_clear(pl);
-        }
         search->admitted +=
-            ok || fit_on_any(search, search->table, stream, &search->entries[stream].routes, pl);
+            fit_on_any(search, search->table, stream, &search->entries[stream].routes,
+                       &search->solution->placements[stream]);
         turn->cut_short = deadline_passed(&search->deadline);
     }
 }

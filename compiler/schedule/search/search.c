@@ -139,15 +139,8 @@ void search_solve(const struct network *network, const struct scheduler_options 
         network_lets_wait(network) && search.streams.count > MOST_STREAMS_WITHOUT_WAITING;
     if (search.may_wait ? search_construct_waiting(&search) : search_construct(&search)) {
         search_list_rejected(&search, &rejected);
-        double t0 = (double)clock_now(CLOCK_PROCESS_CPUTIME_ID) / 1e9;
         if (!admits_all(&search))
             improve(&search, gaps_kept);
-        if (getenv("X")) {
-            fprintf(stderr, "ff %zu t %.1f left %zu work %lu t %.1f | ", rejected.count, t0,
-                    search.streams.count - search.admitted, search.work / 1000000,
-                    (double)clock_now(CLOCK_PROCESS_CPUTIME_ID) / 1e9);
-            exit(0);
-        }
         search_list_rejected(&search, &rejected);
         complete = compare_worth(&search, &rejected, &search.doomed) == 0;
         report->bound = most_admissible(&search, &rejected);

@@ -17,15 +17,6 @@ struct entry {
     uint32_t misses;      /* how often it has found no room; others then give way to it */
 };
 
-#include <stdio.h>
-#include <stdlib.h>
-#define EV(n, d)                                  \
-    __extension__({                               \
-        static int v_ = -1;                       \
-        if (v_ < 0)                               \
-            v_ = getenv(n) ? atoi(getenv(n)) : d; \
-        v_;                                       \
-    })
 struct search {
     const struct network *network;
     const struct scheduler_options *options;
