@@ -64,7 +64,6 @@ static const struct command_option options[] = {
 
 const struct command learn_command = {
     .name = "learn",
-    .operands = "",
     .summary = "Finds the cyclic flows in a capture or on a port, and writes a stream table.",
     .details = "It sends nothing. The status is 3 if no flow is cyclic.",
     .options = options,

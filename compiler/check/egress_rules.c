@@ -108,6 +108,14 @@ static bool check_queue(const struct departure *departure, const Gatewright__Str
     return true;
 }
 
+/* How long after the start a burst's last frame may come from a radio, if the burst does not wait.
+ */
+static nanos latest_from_radio(const struct departure *departure)
+{
+    nanos step = passage_step(&departure->before, &departure->passage);
+    return nanos_max(reach_of(departure).end - step, 0) + departure->passage.network->guard;
+}
+
 static bool check_lateness(const struct departure *departure, const Gatewright__Stream *stream,
                            const Gatewright__Egress *egress, const struct port_gates *gates,
                            nanos last_arrival, struct error *found)
@@ -128,7 +136,7 @@ static bool check_lateness(const struct departure *departure, const Gatewright__
         return violation(found, "late frames would leave after their window");
     bool merges = stream->n_further_ingresses;
     if (departure->feeder && departure->before.port->radio && !merges &&
-        egress->accept_after_ns > last_arrival + departure->feeder->overrun)
+        egress->accept_after_ns > latest_from_radio(departure) + departure->feeder->overrun)
         return violation(found, "frames that miss their release time would not be dropped");
     return egress->gate_ns >= egress->accept_after_ns + nanos_max(last_frame, 1) ||
            violation(found, "its gate shuts before its frames have left");

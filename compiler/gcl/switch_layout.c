@@ -93,9 +93,11 @@ static void find_holds(struct switch_layout *layout, struct openings openings)
         /* The clearance has room for two entries and a step before the first frame can come. */
         if (!opening->at_once && opening->start != last_held) {
             nanos first_frame = opening->start - opening->clearance + 2 * layout->min_entry + step;
-            PUSH(layout->holds,
-                 (struct hold){nanos_round_up(*until, step), nanos_round_down(first_frame, step),
-                               opening->start - opening->early, opening->traffic_class});
+            nanos release = opening->start - opening->early;
+            /* The gate must shut before it opens, even if no frame can come early. */
+            nanos latest = nanos_round_down(nanos_min(first_frame, release - 1), step);
+            PUSH(layout->holds, (struct hold){nanos_round_up(*until, step), latest, release,
+                                              opening->traffic_class});
             last_held = opening->start;
         }
         *until = nanos_max(*until, opening->start + opening->gate);

@@ -62,9 +62,11 @@ static void read_device_limits(const struct record *record, struct device *devic
 
 static void read_queueing(const struct record *record, struct device *device)
 {
-    size_t classes = device->classes_by_pcp, release = 0;
-    uint32_t control_class = device->control_class;
+    /* A chip's profile with `offload: false` stands for its limits on a software bridge. */
+    bool by_chip = device->offload || !record_value(record, "offload");
+    size_t classes = device->classes_by_pcp && by_chip, release = 0;
     record_choice(record, "classes", WORDS("stream", "pcp"), &classes);
+    uint32_t control_class = classes || by_chip ? device->control_class : 0;
     record_count(record, "control_class", 0, PCP_COUNT - 1, &control_class);
     device->classes_by_pcp = classes == 1 && !device->no_agent;
     device->control_class = (uint8_t)control_class;

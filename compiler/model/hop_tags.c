@@ -42,15 +42,21 @@ static void count_copies(const struct network *network, struct route *route, uin
         hop->copies += route->hops[i].copies;
 }
 
-/* A node without filters cannot add the R-TAG, so a node before it must. */
-static void tag_upstream(const struct network *network, struct route *route)
+/* A node without filters can neither add the R-TAG nor remove it, so its neighbours must. Returns
+ * whether any hop gained one. */
+static bool spread_r_tags(const struct network *network, struct route *route)
 {
+    bool gained = false;
     for (uint32_t index = route->hop_count; index-- > 0;) {
-        const struct hop *hop = &route->hops[index];
-        if (hop->r_tag && !device_has_filters(port_device(network, hop->port)))
-            for (uint32_t i = hop->feeder; i != NONE; i = next_feeder(network, route, index, i))
-                route->hops[i].r_tag = true;
+        struct hop *hop = &route->hops[index];
+        if (device_has_filters(port_device(network, hop->port)))
+            continue;
+        for (uint32_t i = hop->feeder; i != NONE; i = next_feeder(network, route, index, i)) {
+            gained |= hop->r_tag != route->hops[i].r_tag;
+            hop->r_tag = route->hops[i].r_tag = hop->r_tag || route->hops[i].r_tag;
+        }
     }
+    return gained;
 }
 
 static bool meets_pcp_device(const struct network *network, const struct hop *hop)
@@ -81,7 +87,8 @@ void hop_tags_assign(const struct network *network, const struct stream *stream,
             (hop->feeder == NONE || network->nodes[stream->talker].device->no_agent) &&
             (hop->feeder == NONE || route->hops[hop->feeder].feeder == NONE);
     }
-    tag_upstream(network, route);
+    while (spread_r_tags(network, route))
+        continue;
     /* Where the stated PCP will not do, an alias has another; without one the route has a flaw. */
     if (stream->pcp_stated && route->pcps >> stream->pcp & 1)
         route->pcps = (uint8_t)(1U << stream->pcp);

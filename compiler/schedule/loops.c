@@ -109,9 +109,12 @@ struct stream *loops_share_time(const struct network *network, uint32_t paths,
             stream->earliest_offset =
                 nanos_max(stream->earliest_offset, earlier_offset(stream, previous));
         for (uint32_t j = 0; j < stream->after_count; j++) {
+            /* The bound is too tight for further listeners and for a fractional period. Such inputs
+             * are left to loops_settle. */
             struct stream *input = &streams[stream->after[j]];
-            input->max_latency =
-                nanos_min(input->max_latency, stream->earliest_offset - stream->compute);
+            if (input->listener_count == 1 && !input->period_divisor)
+                input->max_latency =
+                    nanos_min(input->max_latency, stream->earliest_offset - stream->compute);
         }
     }
     free(is_new);
@@ -127,16 +130,40 @@ struct loop_fit {
     index_list streams; /* of the loop at hand, in their order */
 };
 
+/* The earliest offset at which its inputs, which must be placed, let a stream leave. */
+static nanos ready_at(const struct loop_fit *fit, const struct stream *stream)
+{
+    nanos ready = 0;
+    for (uint32_t i = 0; i < stream->after_count; i++) {
+        uint32_t input = stream->after[i];
+        nanos arrival = placement_latency(fit->network, &fit->network->streams[input],
+                                          &fit->solution->placements[input], stream->talker);
+        ready = nanos_max(ready, arrival + stream->compute);
+    }
+    return ready;
+}
+
+static bool loop_is_whole(const struct loop_fit *fit)
+{
+    for (size_t i = 0; i < fit->streams.count; i++) {
+        const struct stream *stream = &fit->network->streams[fit->streams.items[i]];
+        const struct placement *placement = &fit->solution->placements[fit->streams.items[i]];
+        if (!placement->route)
+            return false;
+        nanos ready = ready_at(fit, stream);
+        for (uint32_t r = 0; r < stream_instances(fit->network, stream); r++)
+            if (placement->offsets[r] < ready)
+                return false;
+    }
+    return true;
+}
+
 /* On the route on which it arrives first. */
 static bool place_after_inputs(struct loop_fit *fit, uint32_t index)
 {
     const struct network *network = fit->network;
     struct stream stream = network->streams[index];
-    for (uint32_t i = 0; i < stream.after_count; i++) {
-        nanos ready = placement_latency(network, &network->streams[stream.after[i]],
-                                        &fit->solution->placements[stream.after[i]], stream.talker);
-        stream.earliest_offset = nanos_max(stream.earliest_offset, ready + stream.compute);
-    }
+    stream.earliest_offset = nanos_max(stream.earliest_offset, ready_at(fit, &stream));
     struct routes routes = routes_shortest(fit->finder, network, &stream, fit->paths);
     struct placement *best = &fit->solution->placements[index];
     for (size_t i = 0; i < routes.count; i++) {
@@ -179,9 +206,7 @@ static void exchange(struct loop_fit *fit, struct placement *others)
 static void settle_loop(struct loop_fit *fit, bool tighten, index_list *changed)
 {
     size_t count = fit->streams.count;
-    bool whole = true, placed = true;
-    for (size_t i = 0; i < count; i++)
-        whole &= fit->solution->placements[fit->streams.items[i]].route != NULL;
+    bool whole = loop_is_whole(fit), placed = true;
     if (whole && !tighten)
         return;
     struct placement *earlier = NEW(struct placement, count);

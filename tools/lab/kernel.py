@@ -14,8 +14,7 @@ from pathlib import Path
 from lab.host import BAD_INPUT, LabError, cached, output_of, system_program
 from lab.packages import dependencies, unpack_packages
 
-META_PACKAGES = {"6.1": "linux-image-amd64", "6.12": "linux-image-6.12-amd64"}
-KERNELS = tuple(META_PACKAGES)
+KERNELS = ("6.1", "6.12")
 CHIP_MODULE = "labchip"
 CHIP_SOURCES = Path(__file__).parent / "chip"
 
@@ -78,7 +77,7 @@ class Kernel:
 
 
 def fetch_kernel(version: str) -> Kernel:
-    if version not in META_PACKAGES:
+    if version not in KERNELS:
         raise LabError(f"no kernel {version}; the lab has {' and '.join(KERNELS)}", BAD_INPUT)
     return Kernel(cached(f"kernel-{version}", lambda folder: _download(version, folder)))
 
@@ -87,17 +86,24 @@ def _module_name(path: str) -> str:
     return Path(path).name.split(".")[0].replace("-", "_")
 
 
-def _download(version: str, folder: Path) -> None:
-    def choose(options: list[str]) -> list[str]:
-        meta = META_PACKAGES[version]
-        images = dependencies(meta, options)
-        if not images or not images[0].startswith(f"linux-image-{version}."):
-            raise LabError(f"apt has no Linux {version} in {meta}; the lab needs Debian 12, amd64")
-        headers = images[0].replace("-image-", "-headers-")
+def _newest_packages(version: str, options: list[str]) -> list[str]:
+    """An image and its headers. The signed image of a new release comes days after its headers."""
+    search = [system_program("apt-cache"), *options, "search", "--names-only", "^linux-"]
+    known = set(re.findall(r"^\S+", output_of(search), re.MULTILINE))
+    pattern = rf"linux-headers-({re.escape(version)}\.[-\d]+(\+deb\d+)?-amd64)"
+    releases = [found[1] for name in known if (found := re.fullmatch(pattern, name))]
+    for release in sorted(releases, key=lambda text: [-int(n) for n in re.findall(r"\d+", text)]):
+        headers = f"linux-headers-{release}"
         parts = filter(re.compile("-common|-kbuild").search, dependencies(headers, options))
-        return [images[0], headers, *parts]
+        for image in f"linux-image-{release}", f"linux-image-{release}-unsigned":
+            if image in known:
+                return [image, headers, *parts]
+    raise LabError(f"apt has no Linux {version} with headers; the lab needs Debian 12, amd64")
 
-    unpack_packages(choose, folder, [f"--exclude=*/kernel/{part}" for part in UNWANTED])
+
+def _download(version: str, folder: Path) -> None:
+    unpack_packages(lambda options: _newest_packages(version, options), folder,
+                    [f"--exclude=*/kernel/{part}" for part in UNWANTED])
     (packed,) = folder.glob("boot/vmlinuz-*")
     Kernel(folder).image.write_bytes(_unpack_image(packed.read_bytes()))
 

@@ -123,11 +123,20 @@ def _node(network: Network, node: Node, flows: list[Flow]) -> list[str]:
 
 
 def _carrier_function(network: Network) -> str:
-    """`carrier NODE/INTERFACE off` pulls a cable, so that both its ends lose their carrier."""
+    """`carrier NODE/INTERFACE off` pulls a cable, so that both its ends lose their carrier.
+
+    The kernel may take a second to pass that on, so filters stop the frames at once.
+    """
     lines = ["carrier() {", "case $1 in"]
     for interface in network.interfaces:
-        peers = [port.target for port in network.ports if port.source == interface]
-        ends = [interface] if interface.radio else [interface, *peers]
-        changes = [f'ip -n {side(network, end)} link set {tap(end)} carrier "$2"' for end in ends]
+        ports = [port for port in network.ports if port.source == interface]
+        ends = [interface] if interface.radio else [interface, ports[0].target]
+        filters = [(f"tc -n {name} filter", f"dev {pipe(port)} egress pref 1")
+                   for port in ports for name in SIDES]
+        changes = [
+            *(f'[ "$2" = off ] || {tc} delete {place} 2>/dev/null || true' for tc, place in filters),
+            *(f'ip -n {side(network, end)} link set {tap(end)} carrier "$2"' for end in ends),
+            *(f'[ "$2" = on ] || {tc} add {place} matchall action drop' for tc, place in filters),
+        ]
         lines.append(f"{shlex.quote(str(interface))}) {'; '.join(changes)} ;;")
     return "\n".join([*lines, '*) echo "no interface $1" >&2; return 1 ;;', "esac", "}"])

@@ -169,7 +169,8 @@ PURE(is_duplicate)
     const struct frame_number key = {rule->stream,
                                      frame->instance * rule->frame_count + frame->place};
     const uint64_t nothing = 0;
-    return map_update(MAP(MAP_RECOVERY), &key, &nothing, BPF_NOEXIST) == -EEXIST;
+    /* Before Linux 6.4 only the lower half of the result is set. */
+    return (int32_t)map_update(MAP(MAP_RECOVERY), &key, &nothing, BPF_NOEXIST) == -EEXIST;
 }
 
 /* The first frame of an instance resets its state. */
