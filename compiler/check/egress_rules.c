@@ -173,6 +173,15 @@ static bool is_ambiguous(const struct departure *departure, const Gatewright__Eg
            hop->starts[instance] - accept_before < before + egress->accept_after_ns;
 }
 
+/* A chip's gate may stay open for its guard band while the next stream already sends. */
+static nanos turn_length(const struct departure *departure, const Gatewright__Egress *egress)
+{
+    const struct scheduled_hop *hop = departure->hop;
+    return hop->early + (device_of(departure)->classes_by_pcp
+                             ? nanos_min(egress->gate_ns, hop->window + hop->overrun)
+                             : egress->gate_ns);
+}
+
 bool check_egress(const struct departure *departure, const Gatewright__Stream *stream,
                   const Gatewright__Egress *egress, struct port_gates *gates, struct error *found)
 {
@@ -197,10 +206,9 @@ bool check_egress(const struct departure *departure, const Gatewright__Stream *s
             return fail_within(found, "at %" PRId64 " ns", start);
         start = nanos_wrap(start - departure->hop->early, gates->network_cycle);
         if (departure->passage.port->radio)
-            PUSH(gates->turns,
-                 (struct gate_turn){{start, start + departure->hop->early + egress->gate_ns},
-                                    egress,
-                                    stream->name});
+            PUSH(gates->turns, (struct gate_turn){{start, start + turn_length(departure, egress)},
+                                                  egress,
+                                                  stream->name});
     }
     return true;
 }

@@ -24,6 +24,7 @@ for node in a b c; do
 done
 ip link add br0 up type bridge
 for port in p0 p1 p2; do ip link set $port master br0; done
+sleep 1.1  # until the bridge has heard of every carrier
 tables() { { bridge vlan show; bridge mdb show; bridge fdb show | grep static || true
              tc filter show dev p0 ingress; } >"/results/$1.tables"; }
 # traffic NAME BUNDLE
@@ -39,6 +40,7 @@ OLD = "CHIP=felix OPTIONS=" + LINE + r"""
 on a old-agent apply a.pb >/dev/null
 step old-apply old-agent apply sw.pb
 traffic old a.pb
+cat /sys/class/net/p1/labchip >/results/chip.json
 step old-status old-agent status
 step new-status agent status --json
 step new-apply agent apply sw.pb
@@ -108,10 +110,11 @@ def network(device, listener, period):
 
 
 @pytest.mark.parametrize("chip", CHIPS)
-def test_the_robot_cell_holds_on_each_chip_under_load(chip):
-    done = run([ROOT / "tools" / "demo", "--chip", chip, "--cycles", "50", "--json"],
+def test_the_robot_cell_holds_on_each_chip_under_load(chip, tmp_path):
+    done = run([ROOT / "tools" / "demo", "--chip", chip, "--cycles", "50", "-o", tmp_path],
                env={**os.environ, "GATEWRIGHT_BIN": str(BIN)})
-    verdict = json.loads(done.stdout)
+    assert done.stdout.splitlines()[-1].startswith("PASS")
+    verdict = json.loads((tmp_path / "verdict.json").read_text())
     assert verdict["passed"] and len(verdict["deliveries"]) == 14
     assert all(each["delivered"] == each["expected"] for each in verdict["deliveries"])
     assert all(each["flood_frames"] > 10 for each in verdict["best_effort"])
@@ -124,6 +127,7 @@ def test_the_first_releases_bundles_fail_on_a_chip_and_are_now_refused(tmp_path)
     delivered = [frame for frame in read_frames(done.capture("old/c/eth0.in"))
                  if frame.ethertype == TEST_ETHERTYPE]
     assert len(delivered) == 20, "the chip floods the stream to a port that is not its own"
+    assert json.loads(done.text("chip.json"))["classes"][5]["dropped"] == 20
     assert (done["new-status"].status, done["new-status"].by_port("state")["p1"]) == (3, "bypassed")
     assert done["new-apply"].status == 1 and "`device: felix`" in done["new-apply"].stderr
 

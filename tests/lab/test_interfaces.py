@@ -5,7 +5,6 @@ import re
 import pytest
 from agent_lab import lateness, node_bundles, run_script
 from lab.kernel import KERNELS
-from lab.packages import packaged_programs
 from lab.pcap import FLOOD_ETHERTYPE, read_frames
 
 CYCLES = 150
@@ -27,7 +26,7 @@ ip link add x numtxqueues 8 type veth peer name y; pair bond x y
 ip -n a link set bond name member; ip -n a link add bond type bond mode active-backup
 ip -n a link set member master bond; address bond 3
 sleep 4
-for node in a b; do on $node ethtool -C e1000e rx-usecs 0; done
+poll_card b e1000e
 
 # try INTERFACE NETWORK
 try() {{
@@ -126,7 +125,7 @@ def compiled(tmp_path_factory):
 @pytest.fixture(scope="module", params=KERNELS)
 def cards(request, compiled, tmp_path_factory):
     return run_script(CARDS, request.param, compiled[0], tmp_path_factory.mktemp("cards"),
-                      packaged_programs("ethtool", "ethtool"), ["e1000e", "virtio_net", "bonding"])
+                      modules=["e1000e", "virtio_net", "bonding"])
 
 
 @pytest.fixture(scope="module", params=KERNELS)
@@ -142,7 +141,7 @@ def test_frames_are_on_time_under_load_and_the_port_still_works(cards, compiled,
     assert cards[f"{interface}-status"].by_port("front")[interface].startswith("gwfront")
     capture = cards.capture(f"b/{interface}.in")
     late = lateness(capture, compiled[1]["wire"], "s")
-    print(interface, min(late), max(late))
+    print(f"{interface}: from {min(late)} to {max(late)} ns after the start")
     assert len(late) == CYCLES and min(late) >= 0
     # QEMU passes virtio's frames on when its main loop next runs.
     if interface == "virtio":

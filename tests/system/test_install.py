@@ -74,7 +74,7 @@ def test_it_builds_from_a_git_url(tmp_path):
 
 
 def test_the_smallest_agent_needs_no_glpk_libpcap_or_libsodium(tmp_path):
-    off = [f"-DGATEWRIGHT_{part}=OFF" for part in ["COMPILER", "CAPTURE", "SIGNING"]]
+    off = [f"-DGATEWRIGHT_{part}=OFF" for part in ["COMPILER", "CAPTURE", "SIGNING", "SWITCHDEV"]]
     build(ROOT, tmp_path / "build", tmp_path, "-DGATEWRIGHT_WERROR=ON", *off)
     assert os.listdir(tmp_path / "bin") == ["gatewright-agent"]
     agent, sample = tmp_path / "bin/gatewright-agent", ROOT / "tests/samples/format-1/compilation"

@@ -8,7 +8,7 @@ from lab.host import BAD_INPUT, LabError
 CHIPS = ("felix", "sja1105", "lan966x", "hellcreek", "am65-cpsw")
 # Its driver queues by PCP only from Linux 6.5 on.
 NEEDS_NEWER_KERNEL = "lan966x"
-SJA1105_STEP = "200ns"
+TICKS = {"sja1105": "200ns", "am65-cpsw": "8ns"}
 
 
 def with_chips(network: Path, chip: str, copy: Path) -> Path:
@@ -22,8 +22,8 @@ def with_chips(network: Path, chip: str, copy: Path) -> Path:
                 node["device"] = chip
     except (yaml.YAMLError, KeyError, TypeError) as error:
         raise LabError(f"{network}: cannot put chips into it: {error!r}", BAD_INPUT) from error
-    if chip == "sja1105":
-        content.setdefault("tick", SJA1105_STEP)
+    if chip in TICKS:
+        content.setdefault("tick", TICKS[chip])
     copy.parent.mkdir(parents=True, exist_ok=True)
     copy.write_text(json.dumps(_with_whole_paths(content, network.resolve().parent), indent=1))
     return copy

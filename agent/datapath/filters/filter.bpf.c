@@ -39,9 +39,13 @@ PURE(judge_best_effort)
         return 0;
     bool fits =
         !control->longest_best_effort || frame->uncut_length <= control->longest_best_effort;
-    if (!fits || frame->now < control->times.best_effort_blocked_until)
+    if (!fits)
         return -1;
-    frame->priority = may_go_first(control, frame) ? control->control_priority : 0;
+    /* A changeover spares these short frames, since ptp4l takes one loss for a fault. */
+    bool first = may_go_first(control, frame);
+    if (!first && frame->now < control->times.best_effort_blocked_until)
+        return -1;
+    frame->priority = first ? control->control_priority : 0;
     return 1;
 }
 

@@ -229,6 +229,8 @@ static void describe_port(struct chip_port *port)
     static const struct device_type dsa = {.name = "dsa"};
     struct chip *chip = port->chip;
     struct net_device *device = port->device;
+    /* The kernel keeps DCB entries by interface index alone, whatever the namespace. */
+    device->ifindex = 1000 + chip->number * MOST_PORTS + port->index;
     device->netdev_ops = &port_operations;
     device->ethtool_ops = chip->kind == AM65_CPSW ? &am65_settings : &port_settings;
     device->features |= NETIF_F_HW_TC;

@@ -64,6 +64,15 @@ hurry() {
     echo "$1" >/sys/kernel/rcu_expedited
 }
 
+# poll_card NODE INTERFACE: QEMU's e1000e raises an interrupt every 128 us at most, which would blur
+# the times of arrival. This has the driver look for frames every 10 us while there are any.
+poll_card() {
+    # shellcheck disable=SC2016 # The inner shell expands it.
+    ip netns exec "$1" sh -ec 'cd "/sys/class/net/$1"
+        echo 10000 >gro_flush_timeout
+        echo 150 >napi_defer_hard_irqs' sh "$2"
+}
+
 # chip PROFILE [steered] [prepared] PORT:WIRE:MBPS...: makes a switch chip, if the job has the
 # module labchip. Each WIRE is the far end of its PORT's cable. tools/lab/chip/main.c says more.
 chip() {

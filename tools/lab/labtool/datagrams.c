@@ -32,7 +32,8 @@ static enum status send_datagrams(const struct arguments *arguments, struct erro
     int fd = socket(AF_INET, SOCK_DGRAM, 0);
     bool done = connect(fd, (const struct sockaddr *)&address, sizeof address) == 0;
     uint8_t payload[LARGEST_PAYLOAD] = {0};
-    nanos due = clock_now(CLOCK_MONOTONIC);
+    /* Other programs that are starting would hold this one up. */
+    nanos due = clock_now(CLOCK_MONOTONIC) + 50 * MILLISECOND;
     for (int64_t number = 0; done && number < argument_number(arguments, "count"); number++) {
         const struct timespec time = nanos_to_timespec(due += argument_number(arguments, "period"));
         clock_nanosleep(CLOCK_MONOTONIC, TIMER_ABSTIME, &time, NULL);

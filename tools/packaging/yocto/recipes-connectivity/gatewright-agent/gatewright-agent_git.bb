@@ -12,9 +12,10 @@ DEPENDS = "libmnl protobuf-c protobuf-c-native"
 
 inherit cmake pkgconfig systemd update-rc.d bash-completion
 
-PACKAGECONFIG ??= "signing ${@bb.utils.filter('DISTRO_FEATURES', 'systemd', d)}"
+PACKAGECONFIG ??= "signing switchdev ${@bb.utils.filter('DISTRO_FEATURES', 'systemd', d)}"
 PACKAGECONFIG[capture] = "-DGATEWRIGHT_CAPTURE=ON,-DGATEWRIGHT_CAPTURE=OFF,libpcap"
 PACKAGECONFIG[signing] = "-DGATEWRIGHT_SIGNING=ON,-DGATEWRIGHT_SIGNING=OFF,libsodium"
+PACKAGECONFIG[switchdev] = "-DGATEWRIGHT_SWITCHDEV=ON,-DGATEWRIGHT_SWITCHDEV=OFF"
 PACKAGECONFIG[systemd] = "-DGATEWRIGHT_SYSTEMD=ON,-DGATEWRIGHT_SYSTEMD=OFF"
 EXTRA_OECMAKE = "-DGATEWRIGHT_COMPILER=OFF -DGATEWRIGHT_UNIT_DIR=${systemd_system_unitdir}"
 
@@ -27,4 +28,5 @@ do_install:append() {
 }
 
 RRECOMMENDS:${PN} = "kernel-module-sch-taprio kernel-module-sch-ingress kernel-module-cls-bpf \
-    kernel-module-sch-prio kernel-module-sch-fq kernel-module-sch-htb kernel-module-sch-fq-codel"
+    kernel-module-sch-prio kernel-module-sch-fq kernel-module-sch-htb kernel-module-sch-fq-codel \
+    kernel-module-8021q"

@@ -1,0 +1,112 @@
+"""Unchanged UDP programs, a talker without an agent, and a control loop, under load."""
+
+import pytest
+from agent_lab import FUNCTIONS, Results
+from lab.experiment import Experiment, run_experiment
+from lab.kernel import KERNELS
+from lab.pcap import read_frames
+from lab.verdict import judge, port_holds
+from programs import compile_network, write_network
+
+# What the lab gives the first interface of the first link.
+PLC_MAC, PLC_ADDRESS = "02:1a:b0:00:00:00", "10.0.0.1"
+# At 1,000 ppm each program passes through every phase of its windows in that many periods.
+DATAGRAMS = 1020
+BOUND_NS, COMPUTE_NS = 2_400_000, 200_000
+
+
+def datagrams(name, talker, port):
+    return {"name": name, "talker": talker, "listener": "plc", "period": "2ms", "size": 96,
+            "timing": "free", "max_latency": f"{BOUND_NS}ns", "dst_mac": PLC_MAC, "vlan": 0,
+            "pcp": 0, "protocol": "udp", "dst_ip": PLC_ADDRESS, "dst_port": port}
+
+
+NETWORK = {
+    "guard": "80us", "best_effort": {"gap": True, "share": "20%"},
+    "link_defaults": {"rate": "100Mbps", "processing": "50us"},
+    "nodes": [{"name": "sw", "type": "bridge"}]
+    + [{"name": name, "type": "station"} for name in ("plc", "pc", "drive")]
+    + [{"name": name, "type": "station", "device": "none"} for name in ("legacy", "sensor")],
+    "links": [{"a": f"{name}/eth0", "b": f"sw/{name}"}
+              for name in ("plc", "pc", "drive", "legacy", "sensor")],
+    "streams": [
+        datagrams("fast", "pc", 4840), datagrams("slow", "legacy", 4841),
+        {"name": "position", "talker": "sensor", "listener": "plc", "period": "4ms", "size": 64,
+         "earliest_offset": "500us", "latest_offset": "500us"},
+        {"name": "command", "talker": "plc", "listener": "drive", "period": "4ms", "size": 64,
+         "after": "position", "compute": f"{COMPUTE_NS}ns", "max_latency": "1200us"},
+    ],
+}
+
+# The programs know their listener's address before they start, as they would after a while.
+BEFORE = FUNCTIONS + f"""
+for node in pc legacy; do on $node ping -q -c 1 -W 1 {PLC_ADDRESS} >/dev/null; done
+head -c 200000 /bin/labtool >payload
+spawn plc nc -l -p 5000 -e sh -c 'cat >received'
+for port in 4840 4841; do
+    awaited plc chrt -f 45 labtool udp-receive {PLC_ADDRESS} --port $port --patience 400ms \\
+        >/results/$port.out
+    echo 0 >/results/$port.status; : >/results/$port.err
+done
+sleep 0.03
+"""
+
+SEND = f"""
+awaited plc chrt -f 50 gatewright-agent send bundles/plc.pb --at $WARM_UP --cycles 545 >/dev/null
+awaited sensor chrt -f 60 labtool talk bundles/sw.pb sensor eth0 --from $WARM_UP --until $OVER
+"""
+
+DURING = f"""
+labtool clock --wait $START >/dev/null
+program() {{
+    awaited "$1" chrt -f 40 labtool udp-send {PLC_ADDRESS} --port "$2" --period "$3" \\
+        --count {DATAGRAMS}
+}}
+program pc 4840 1998us
+program legacy 4841 2002us
+step ping on pc ping -c 3 -i 0.1 -W 1 {PLC_ADDRESS}
+step tcp on pc sh -c 'nc {PLC_ADDRESS} 5000 <payload'
+"""
+
+
+@pytest.fixture(scope="module", params=KERNELS)
+def plant(request, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("plant")
+    path = write_network(folder, NETWORK)
+    compile_network(path, folder / "out", status=0)
+    experiment = Experiment(path, folder / "out", request.param, 540, load=0.03, before=BEFORE,
+                            send=SEND, during=DURING, after="step copied cmp payload received")
+    done = run_experiment(experiment, folder / "results")
+    return done, judge(done), Results(done.folder)
+
+
+@pytest.mark.parametrize("port", ["4840", "4841"])
+def test_every_datagram_of_a_fast_and_a_slow_program_arrives_within_its_bound(plant, port):
+    counted = plant[2][port].json
+    assert (counted["received"], counted["out_of_order"]) == (DATAGRAMS, 0)
+    assert 2_000_000 < counted["worst_latency_ns"] <= BOUND_NS
+
+
+def test_ping_and_tcp_to_their_listener_work_and_every_window_is_kept(plant):
+    _, verdict, steps = plant
+    assert [steps[name].status for name in ("ping", "tcp", "copied")] == [0, 0, 0]
+    assert " 0% packet loss" in steps["ping"].stdout
+    assert {name: report for name, report in verdict.ports.items() if not port_holds(report)} == {}
+    assert all(each.flood_frames > 100 for each in verdict.best_effort)
+
+
+def test_the_command_follows_the_pinned_sensors_value_within_the_cycle(plant):
+    done, verdict, _ = plant
+    loop = [each for each in verdict.deliveries if each.stream in ("position", "command")]
+    assert [each.delivered for each in loop] == [540, 540]
+    assert loop[1].worst_latency_ns <= 1_200_000
+
+    def times(name, direction):
+        (stream,) = (each for each in done.network.streams if each.name == name)
+        return {frame.marker[0]: frame.time_ns
+                for frame in read_frames(done.capture("plc/eth0", direction))
+                if frame.stream_hash == stream.name_hash}
+
+    came, left = times("position", "in"), times("command", "out")
+    least = min(left[instance] - came[instance] for instance in came.keys() & left)
+    assert least >= COMPUTE_NS - done.network.guard_ns
