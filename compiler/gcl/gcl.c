@@ -141,7 +141,7 @@ enum gate_limit gates_fit_interface(const struct network *network, uint32_t inte
                                     struct openings openings)
 {
     if (interface_device(network, interface)->classes_by_pcp)
-        return switch_gcl_fits(network, interface, openings);
+        return switch_gcl_need(network, interface, openings).limit;
     if (!network->best_effort.max_wait && device_surely_takes(network, interface, openings.count) &&
         demand_is_surely_met(network, interface, openings))
         return GATES_FIT;

@@ -167,11 +167,11 @@ static enum gate_limit improve_list(const struct switch_port *port, size_t allow
     return best->entries.count ? GATES_FIT : limit;
 }
 
-enum gate_limit switch_gcl_fits(const struct network *network, uint32_t interface,
+struct gcl_need switch_gcl_need(const struct network *network, uint32_t interface,
                                 struct openings openings)
 {
     if (!openings.count)
-        return GATES_FIT;
+        return (struct gcl_need){GATES_FIT, 0, 1};
     struct switch_port port = switch_port_of(network, interface, openings);
     struct gcl_plan list = {0};
     size_t allowed = interface_device(network, interface)->max_entries;
@@ -180,7 +180,22 @@ enum gate_limit switch_gcl_fits(const struct network *network, uint32_t interfac
         port.cycles[1] <= interface_device(network, interface)->max_cycle)
         limit = make_list(&port, port.cycles[1], allowed, false, &list);
     free(list.entries.items);
-    return limit;
+    return (struct gcl_need){limit, list.entries.count, limit == GATES_FIT ? list.cycle : 1};
+}
+
+enum gate_limit switch_needs_fit(const struct node *node, const struct gcl_need *needs)
+{
+    const struct device *device = node->device;
+    nanos common = 1, total = 0;
+    for (uint32_t i = 0; i < node->interface_count; i++)
+        common = common_multiple(common, needs[i].cycle);
+    if (device->distinct_instants && common > device->max_cycle)
+        return GATES_OVER_CYCLE;
+    for (uint32_t i = 0; i < node->interface_count; i++)
+        total +=
+            (nanos)needs[i].entries * (device->distinct_instants ? common / needs[i].cycle : 1);
+    return device->shared_entries && total > device->shared_entries ? GATES_OVER_SHARED_ENTRIES
+                                                                    : GATES_FIT;
 }
 
 /* The instants of the other ports' lists, and the releases of those that have no list yet. */

@@ -135,6 +135,7 @@ struct gate_plan {
     /* Search keeps the last gap_length of every gap_period free for best effort. 0: no plan. */
     nanos gap_period, gap_length;
     nanos early_allowed; /* a switch chip holds frames that could leave earlier than this */
+    nanos booked;        /* of the cycle, if all streams take their shortest routes */
 };
 
 struct network {

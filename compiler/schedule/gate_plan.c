@@ -149,16 +149,21 @@ static nanos choose_period(const struct network *network, const uint32_t *interf
     return best;
 }
 
+static nanos booked_time(const demand_list *demands)
+{
+    nanos booked = 0;
+    for (size_t i = 0; i < demands->count; i++)
+        booked += demands->items[i].booked * demands->items[i].instances;
+    return booked;
+}
+
 static nanos early_allowed(const struct network *network, uint32_t interface,
                            const demand_list *demands)
 {
     const struct node *node = &network->nodes[network->interfaces[interface].node];
-    nanos windows = 0, booked = 0;
-    for (const struct period_demand *demand = demands->items;
-         demand < demands->items + demands->count; demand++) {
-        windows += (nanos)demand->streams * demand->instances;
-        booked += demand->booked * demand->instances;
-    }
+    nanos windows = 0, booked = booked_time(demands);
+    for (size_t i = 0; i < demands->count; i++)
+        windows += (nanos)demands->items[i].streams * demands->items[i].instances;
     if (!windows)
         return UNBOUNDED;
     nanos spare =
@@ -194,6 +199,7 @@ static void plan_node(const struct network *network, const struct node *node,
                                                all[interface].count ? &all[interface] : &of_node);
         plan->gap_length = plan->gap_period ? gap_length(network, interface, plan->gap_period) : 0;
         plan->early_allowed = early_allowed(network, interface, &all[interface]);
+        plan->booked = booked_time(&all[interface]);
     }
     free(of_node.items);
 }

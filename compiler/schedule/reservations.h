@@ -30,6 +30,10 @@ struct reservation_table *reservations_draft(const struct reservation_table *bas
 /* Makes a draft equal to its base again. Needed whenever the base has changed. */
 void reservations_revert(struct reservation_table *draft);
 
+/* From now on the draft only estimates whether the lists of a chip's ports fit together, which is
+ * much quicker. What is placed on it must be checked again on another table. */
+void reservations_estimate_chips(struct reservation_table *draft);
+
 /* Lets `altered` stand for one stream that is not booked, until the next call; NULL ends that. Its
  * period must divide the cycle. */
 void reservations_alter_stream(struct reservation_table *table, uint32_t stream,

@@ -5,6 +5,7 @@ Every schedule is checked. The exit status is 3 if a figure misses its target.
 """
 
 import filecmp
+import re
 import shutil
 import sys
 from collections.abc import Iterator, Sequence
@@ -12,9 +13,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from common import Bench, Run, argument_parser, open_bench, percent, print_table
-
-Row = Sequence[object]
+from common import Bench, Row, Run, Targets, argument_parser, open_bench, percent, print_table
 
 
 @dataclass(frozen=True)
@@ -24,9 +23,11 @@ class Target:
     name: str
     kind: str
     per_mille: int
-    seconds: int
+    seconds: float
     mib: int | None = None
     whole_top_priority: bool = False
+    waiting: bool = False
+    streams: int | None = None  # where that is not the kind's own number
 
     def is_met(self, run: Run) -> bool:
         summary = run.json()
@@ -47,9 +48,11 @@ TARGETS = [
     Target("planted/small-280", "small", 1000, 1),
     Target("planted/medium-890", "medium", 1000, 1),
     Target("planted/large-6500", "large", 1000, 3, 100),
-    Target("planted/hard-6500", "hard", 995, 20, 100, whole_top_priority=True),
-    Target("planted/huge-65000", "huge", 995, 60, 1024),
+    Target("planted/hard-6500", "hard", 1000, 1.5, 100, whole_top_priority=True),
+    Target("planted/huge-65000", "huge", 1000, 60, 1024),
     Target("wired/wired-48000", "wired", 880, 20, 1024),
+    Target("wired/wired-48000", "wired", 1000, 4, 250, waiting=True),
+    Target("wired/wired-72000", "wired", 980, 15, waiting=True, streams=72000),
 ]
 
 # A profile, and the tick that its time step needs.
@@ -82,7 +85,7 @@ class Admission:
     bench: Bench
     kinds: Sequence[str]
     seeds: Sequence[int]
-    missed: list[str] = field(default_factory=list)
+    targets: Targets = field(default_factory=Targets)
 
     def compile(self, network: Path, *options: object, output: str = "out") -> Run:
         """Always into a new folder, so that no run pays for removing another's files."""
@@ -92,13 +95,21 @@ class Admission:
         self.bench.check(network, folder)
         return run
 
-    def verdict(self, name: str, met: bool) -> str:
-        if not met:
-            self.missed.append(name)
-        return "yes" if met else "NO"
+    def with_fifo_queues(self, network: Path) -> Path:
+        """A copy in which frames may wait, but are not released by time."""
+        text = re.sub(r"^streams: (.*)", rf"streams: {network.parent}/\1", network.read_text(),
+                      flags=re.MULTILINE)
+        copy = self.bench.scratch / "waiting.yaml"
+        copy.write_text(f"{text}waiting: true\nbridge_device: {{release: gate}}\n")
+        return copy
 
     def target_row(self, name: str, network: Path, target: Target) -> Row:
-        run = self.compile(network)
+        options = []
+        if target.waiting:
+            name += ", waiting"
+            network = self.with_fifo_queues(network)
+            options = ["--objective", "count"]
+        run = self.compile(network, *options)
         return (
             name,
             share(run.json()),
@@ -107,7 +118,7 @@ class Admission:
             f"{run.cpu_seconds:.2f} s",
             f"{run.peak_mib:.0f} MiB",
             target,
-            self.verdict(name, target.is_met(run)),
+            self.targets.judge(name, target.is_met(run)),
         )
 
     def set_rows(self) -> Iterator[Row]:
@@ -120,8 +131,9 @@ class Admission:
         for target in TARGETS:
             for seed in self.seeds if target.kind in self.kinds else []:
                 words = "--kind", target.kind, "--seed", seed
-                self.bench.gatewright("generate", *words, "-o", network)
-                yield self.target_row(f"{target.kind}, seed {seed}", network, target)
+                count = ["--streams", target.streams] if target.streams else []
+                self.bench.gatewright("generate", *words, *count, "-o", network)
+                yield self.target_row(f"Like {Path(target.name).name}, seed {seed}", network, target)
 
     def print_sets(self) -> None:
         header = ["Set", "Admitted", "Of top priority", "Time", "CPU", "Memory", "Target", "Met"]
@@ -149,7 +161,7 @@ class Admission:
             f"{sum(run.cpu_seconds for run in runs):.1f} s",
             f"{max(run.seconds for run in runs):.2f} s",
             f"{fewest}, {seconds} s",
-            self.verdict(name, complete >= fewest and total <= seconds),
+            self.targets.judge(name, complete >= fewest and total <= seconds),
         )
 
     def print_suites(self) -> None:
@@ -243,7 +255,7 @@ PARTS = {
 
 
 def main() -> int:
-    kinds = [target.kind for target in TARGETS]
+    kinds = list(dict.fromkeys(target.kind for target in TARGETS))
     parser = argument_parser(__doc__)
     parser.add_argument("--only", nargs="+", choices=PARTS, default=PARTS, help="these tables")
     parser.add_argument("--kinds", nargs="+", choices=kinds, default=kinds, help="these sets")
@@ -255,9 +267,7 @@ def main() -> int:
         admission = Admission(bench, arguments.kinds, arguments.seeds)
         for part in arguments.only:
             PARTS[part](admission)
-    if admission.missed:
-        print(f"\nMissed: {'; '.join(admission.missed)}", file=sys.stderr)
-    return 3 if admission.missed else 0
+    return admission.targets.status()
 
 
 if __name__ == "__main__":

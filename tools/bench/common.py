@@ -8,12 +8,14 @@ import tempfile
 import time
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from os import environ
 from pathlib import Path
 from typing import Any
 
 ROOT = Path(__file__).resolve().parents[2]
+
+Row = Sequence[object]
 
 
 @dataclass(frozen=True)
@@ -81,6 +83,21 @@ class Bench:
             self.gatewright("check", network, output)
 
 
+@dataclass
+class Targets:
+    missed: list[str] = field(default_factory=list)
+
+    def judge(self, name: str, met: bool) -> str:
+        if not met:
+            self.missed.append(name)
+        return "yes" if met else "NO"
+
+    def status(self) -> int:
+        if self.missed:
+            print(f"\nMissed: {'; '.join(self.missed)}", file=sys.stderr)
+        return 3 if self.missed else 0
+
+
 def argument_parser(description: str | None) -> argparse.ArgumentParser:
     """With the options that every benchmark has."""
     parser = argparse.ArgumentParser(description=description)
@@ -112,7 +129,7 @@ def percent(part: int, whole: int, digits: int = 2) -> str:
     return f"{part * 100 * 10**digits // whole / 10**digits:.{digits}f}%"
 
 
-def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+def print_table(title: str, header: Sequence[str], rows: Iterable[Row]) -> None:
     """As Markdown, each row as soon as it is known."""
     print(f"\n{title}\n\n| {' | '.join(header)} |\n|{'---|' * len(header)}", flush=True)
     for row in rows:

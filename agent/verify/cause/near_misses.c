@@ -13,6 +13,9 @@ static bool is_near(const struct expected_flow *flow, const struct frame_counts 
     if (differences == 1U << FIELD_DST_MAC && !flow->identity.key.tag &&
         flow->identity.fields == ADDRESS_FIELDS)
         return false;
+    /* A talker that has the wrong address has it in all its frames. */
+    if (differences == 1U << FIELD_DST_MAC && counts->frames)
+        return false;
     /* Other traffic to the same host is usual. It matters if it makes up for what is missing. */
     if (!counts->missing)
         return !counts->frames && !flow->may_be_absent;

@@ -28,6 +28,62 @@ static enum gate_limit check_node(struct reservation_table *table, uint32_t inde
     return limit;
 }
 
+/* The streams of one change mostly cross the same few nodes. */
+static enum gate_limit check_node_once(struct reservation_table *table, uint32_t index)
+{
+    if (table->base)
+        return check_node(table, index);
+    if (!table->nodes_fitted)
+        table->nodes_fitted = NEW(uint64_t, table->network->node_count);
+    const struct node *node = &table->network->nodes[index];
+    bool changed = false;
+    for (uint32_t i = 0; i < node->interface_count; i++)
+        changed |= table->timelines.items[table->interface_timelines[node->interfaces[i]]].version >
+                   table->nodes_fitted[index];
+    enum gate_limit limit = changed ? check_node(table, index) : GATES_FIT;
+    if (limit == GATES_FIT)
+        table->nodes_fitted[index] = table->changes;
+    return limit;
+}
+
+void reservations_estimate_chips(struct reservation_table *draft)
+{
+    if (draft->network->gate_plans)
+        draft->known_needs = NEW(struct known_need, 2 * (size_t)draft->network->interface_count);
+}
+
+static struct gcl_need need_of(struct reservation_table *table, uint32_t interface)
+{
+    uint32_t index = table->interface_timelines[interface];
+    const struct timeline *timeline = reservations_timeline(table, index);
+    struct known_need *known = &table->known_needs[2 * interface + (table->copy_of[index] != 0)];
+    if (known->version != timeline->version || !known->need.cycle) {
+        table->openings.count = 0;
+        add_openings(table, interface);
+        const struct openings openings = {table->openings.items, timeline->count};
+        *known = (struct known_need){timeline->version,
+                                     switch_gcl_need(table->network, interface, openings)};
+        table->openings.count = 0;
+    }
+    return known->need;
+}
+
+static enum gate_limit estimate_node(struct reservation_table *table, const struct port *port)
+{
+    const struct node *node = &table->network->nodes[port->from];
+    /* What is known depends on the thread, so the work must not. */
+    table->work += 8 * reservations_interface(table, port->interface).count;
+    enum gate_limit limit = need_of(table, port->interface).limit;
+    if (limit != GATES_FIT)
+        return limit;
+    struct gcl_need *needs = NEW(struct gcl_need, node->interface_count);
+    for (uint32_t i = 0; i < node->interface_count; i++)
+        needs[i] = need_of(table, node->interfaces[i]);
+    limit = switch_needs_fit(node, needs);
+    free(needs);
+    return limit;
+}
+
 /* A switch chip's list then has only the gap of its plan, which is known to fit. */
 static bool follows_plan(const struct reservation_table *table, uint32_t interface)
 {
@@ -53,7 +109,8 @@ static enum gate_limit check_port(struct reservation_table *table, const struct 
     if (device->no_agent || (device->classes_by_pcp && switch_follows_plan(table, port)))
         return GATES_FIT;
     if (device_couples_interfaces(device))
-        return check_node(table, port->from);
+        return table->known_needs && device->classes_by_pcp ? estimate_node(table, port)
+                                                            : check_node_once(table, port->from);
     if (!count || gates_surely_fit(network, port->interface, count,
                                    reservations_gaps_kept(table, port->interface)))
         return GATES_FIT;

@@ -1,7 +1,14 @@
 /* What the files behind reservations.h share. */
 #pragma once
 
+#include "compiler/gcl/switch_gcl.h"
 #include "compiler/schedule/reservations/timeline.h"
+
+/* What an interface's list needed when its timeline had this version. */
+struct known_need {
+    uint64_t version;
+    struct gcl_need need;
+};
 
 /* What one hop needs of one timeline, counted from when the instance leaves the talker. */
 struct claim {
@@ -27,7 +34,11 @@ struct reservation_table {
 
     const struct stream *altered;
     uint32_t altered_index;
-    uint64_t work;
+    uint64_t work, changes;
+    /* If it estimates: two for each interface, of the base's timeline and of the draft's own. */
+    struct known_need *known_needs;
+    /* Not of a draft: for each node, the changes until its lists last fitted together; or NULL. */
+    uint64_t *nodes_fitted;
 
     /* Scratch memory. */
     VECTOR(struct claim) claims;

@@ -66,6 +66,8 @@ void reservations_free(struct reservation_table *table)
     }
     free(table->timelines.items);
     free(table->copy_of);
+    free(table->known_needs);
+    free(table->nodes_fitted);
     free(table->copied.items);
     free(table->claims.items);
     free(table->cursors.items);
@@ -79,9 +81,7 @@ void reservations_free(struct reservation_table *table)
 static struct timeline *timeline_to_change(struct reservation_table *table, uint32_t index)
 {
     table->work += 8 + reservations_timeline(table, index)->count / 8;
-    if (!table->base)
-        return &table->timelines.items[index];
-    if (!table->copy_of[index]) {
+    if (table->base && !table->copy_of[index]) {
         if (table->copied.count == table->timelines.count)
             PUSH(table->timelines, (struct timeline){0});
         timeline_copy(&table->timelines.items[table->copied.count],
@@ -89,7 +89,10 @@ static struct timeline *timeline_to_change(struct reservation_table *table, uint
         PUSH(table->copied, index);
         table->copy_of[index] = (uint32_t)table->copied.count;
     }
-    return &table->timelines.items[table->copy_of[index] - 1];
+    struct timeline *timeline =
+        &table->timelines.items[table->base ? table->copy_of[index] - 1 : index];
+    timeline->version = ++table->changes;
+    return timeline;
 }
 
 /* The timelines that a hop takes time on: its resource's, and perhaps its interface's. */

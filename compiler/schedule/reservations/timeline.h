@@ -7,7 +7,8 @@ struct timeline {
     struct reservation *items; /* by rising start */
     uint32_t count, capacity;
     nanos load;
-    uint32_t held; /* how many are released by their gate */
+    uint64_t version; /* differs after each change */
+    uint32_t held;    /* how many are released by their gate */
     /* No reservation has its queue for longer before its start, or after its end. */
     nanos longest_clearance, longest_tail;
 };

@@ -45,6 +45,7 @@ struct chain *chain_create(const struct search *search, struct pathfinder *finde
     chain->search = search;
     chain->finder = finder;
     chain->draft = reservations_draft(search->table);
+    reservations_estimate_chips(chain->draft);
     chain->traces = NEW(struct trace, search->network->stream_count);
     return chain;
 }

@@ -35,27 +35,61 @@ static void keep_if_sound(const struct search *search, uint32_t stream, struct r
     free(route);
 }
 
-/* On switch chips a route can hold frames at more or fewer hops than planned. */
-static void add_other_holdings(const struct search *search, uint32_t stream)
+/* The same route, with frames held on its busiest port of a switch chip too. */
+static struct route *held_where_busiest(const struct network *network, const struct stream *stream,
+                                        const struct route *planned)
 {
-    struct routes *routes = &search->entries[stream].routes;
-    for (size_t i = 0, count = routes->count; i < count; i++) {
-        const struct route *planned = routes->items[i];
-        for (enum holding holding = HOLD_NEVER; planned->pcps && holding <= HOLD_ALWAYS;
-             holding++) {
-            struct route *other =
-                route_from_hops(search->network, &search->network->streams[stream], planned->hops,
-                                planned->hop_count, holding);
-            bool helps = false;
-            for (uint32_t j = 0; j < other->hop_count; j++)
-                helps |= other->hops[j].release != planned->hops[j].release &&
-                         (other->hops[j].early != planned->hops[j].early ||
-                          network_lets_wait(search->network));
-            if (helps && !other->flaw)
-                PUSH(*routes, other);
-            else
-                free(other);
+    struct route *given = route_copy(planned);
+    struct hop *busiest = NULL;
+    nanos most = -1;
+    for (struct hop *hop = given->hops; hop < given->hops + given->hop_count; hop++) {
+        nanos booked = network->gate_plans[network->ports[hop->port].interface].booked;
+        if (port_device(network, hop->port)->classes_by_pcp && booked > most) {
+            most = booked;
+            busiest = hop;
         }
+    }
+    if (busiest)
+        busiest->release = RELEASE_BY_GATE;
+    struct route *held =
+        route_from_hops(network, stream, given->hops, given->hop_count, HOLD_AS_GIVEN);
+    free(given);
+    return held;
+}
+
+/* Takes over `other`, and keeps it if it makes a difference. */
+static void offer_holding(const struct network *network, struct routes *routes,
+                          const struct route *planned, struct route *other)
+{
+    bool helps = false;
+    for (uint32_t i = 0; i < other->hop_count; i++)
+        helps |= other->hops[i].release != planned->hops[i].release &&
+                 (other->hops[i].early != planned->hops[i].early || network_lets_wait(network));
+    if (helps && !other->flaw)
+        PUSH(*routes, other);
+    else
+        free(other);
+}
+
+/* On switch chips a route can hold frames at more or fewer hops than planned. */
+static void add_other_holdings(const struct network *network, const struct stream *stream,
+                               struct routes *routes)
+{
+    for (size_t i = 0, count = network->gate_plans ? routes->count : 0; i < count; i++) {
+        const struct route *planned = routes->items[i];
+        if (!planned->pcps)
+            continue;
+        offer_holding(network, routes, planned, held_where_busiest(network, stream, planned));
+        /* Holding where it is not needed would use up the entries that a busy port needs. */
+        bool shares_entries = false;
+        for (uint32_t j = 0; j < planned->hop_count; j++)
+            shares_entries |= port_device(network, planned->hops[j].port)->shared_entries > 0;
+        enum holding most =
+            shares_entries && !network_lets_wait(network) ? HOLD_NEVER : HOLD_ALWAYS;
+        for (enum holding holding = HOLD_NEVER; holding <= most; holding++)
+            offer_holding(
+                network, routes, planned,
+                route_from_hops(network, stream, planned->hops, planned->hop_count, holding));
     }
 }
 
@@ -76,7 +110,7 @@ void search_route(const struct search *search, uint32_t member, uint32_t stream)
                       route_quickest(search->finders[member], search->network,
                                      &search->network->streams[stream]));
     if (!search->request->routes)
-        add_other_holdings(search, stream);
+        add_other_holdings(search->network, &search->network->streams[stream], &entry->routes);
 }
 
 void search_list_rejected(const struct search *search, index_list *rejected)
