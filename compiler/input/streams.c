@@ -8,6 +8,7 @@
 #include "proto/bundle/stream.h"
 
 enum {
+    HEADER_AND_FCS = 18,
     LARGEST_JUMBO_FRAME = 9238 /* an MTU of 9,216 bytes, with a VLAN tag */
 };
 
@@ -143,9 +144,16 @@ static void read_frames(struct reading *reading, const struct record *record, st
 
 static void check_sizes(struct reading *reading, const struct record *record, struct stream *stream)
 {
-    uint32_t largest = 0;
-    for (uint32_t i = 0; i < stream->frame_count; i++)
+    uint32_t largest = 0, smallest = UINT32_MAX;
+    for (uint32_t i = 0; i < stream->frame_count; i++) {
         largest = stream->sizes[i] > largest ? stream->sizes[i] : largest;
+        smallest = stream->sizes[i] < smallest ? stream->sizes[i] : smallest;
+    }
+    if (smallest <= HEADER_AND_FCS && reading->network->ethernet_framing)
+        problem_warning(record->problems, record_place(record, "size"),
+                        "size: no Ethernet frame has only %u bytes; count its header, any tag and "
+                        "its FCS too",
+                        smallest);
     if (largest > reading->network->largest_frame)
         reading->network->largest_frame = largest;
     if (largest > ETHERNET_FULL_FRAME && reading->network->ethernet_framing)
