@@ -6,11 +6,10 @@
 
 enum {
     MOST_WAITING = 32,     /* a chain that has more streams out is going nowhere */
-    MISS_WEIGHT = 16,      /* a stream that has never missed weighs 1 */
     RANK_WEIGHT = 1024,    /* in triage, the factor for streams that are not of lower rank */
     MOST_GATE_VICTIMS = 4, /* displaced, beyond those in the way, to make a gate list fit */
     GATE_VICTIM_DRAWS = 4,
-    MISSES_BEFORE_ROAMING = 4,
+    MISSES_BEFORE_ROAMING = 8,
     STEP_WORK = 200, /* what a step costs beside the table's and the pathfinder's work */
 };
 
@@ -163,10 +162,12 @@ static uint64_t weigh(const void *context, uint32_t stream)
 {
     const struct chain *chain = context;
     const struct entry *entries = chain->search->entries;
-    if (!entries[stream].movable)
+    uint64_t weight = chain->search->weights[stream];
+    if (!weight)
         return IMMOVABLE;
-    uint64_t weight =
-        1 + MISS_WEIGHT * ((uint64_t)entries[stream].misses + chain->traces[stream].misses);
+    /* Most chains take one step, and then only the stream in hand has missed. */
+    if (chain->proposal->missed.count > 1 && chain->traces[stream].misses)
+        weight += (uint64_t)chain->traces[stream].misses * miss_weight(&entries[stream]);
     bool spared =
         chain->task.manner == TRIAGE && entries[stream].rank >= entries[chain->task.stream].rank;
     return spared ? weight * RANK_WEIGHT : weight;
@@ -194,7 +195,7 @@ static void choose_position(struct chain *chain, uint32_t stream, struct placeme
     /* Two streams can displace each other for ever from the places that look best to each. As they
      * grow heavy all else counts for little, and then a place drawn by chance is nearly as good. */
     if (best->route)
-        reservations_blocked_somewhere(chain->draft, stream, best, &weighing, least + least / 4 + 1,
+        reservations_blocked_somewhere(chain->draft, stream, best, &weighing, least + least / 2 + 1,
                                        &chain->random);
 }
 

@@ -8,12 +8,10 @@ enum {
     STREAMS_PER_TURN = 512,
 };
 
-/* Streams with little choice of offsets go first. Then come short periods, since they need a gap in
- * every period. Then come the streams that take least. Priorities are left to the later stages:
- * heeding them here packs worse. */
+/* Streams with little choice of offsets go first: those with short periods, long routes or pinned
+ * talkers. Priorities are left to the later stages: heeding them here packs worse. */
 struct sort_key {
-    nanos freedom; /* the range of offsets that its talker or loop leaves it; else UNBOUNDED */
-    nanos period;
+    nanos freedom; /* the range of its offsets */
     uint64_t burden;
     uint32_t stream;
 };
@@ -41,14 +39,12 @@ static void make_keys(void *context, uint32_t member, uint32_t job)
         uint32_t stream = search->streams.items[i];
         struct routes routes =
             late ? (struct routes){0} : search_find_routes(search, member, stream, 1);
-        nanos period = search->network->streams[stream].period;
-        uint64_t burden = routes.count ? route_burden(routes.items[0], period) : 0;
-        search->entries[stream].burden = burden;
-        const struct stream *spec = &search->network->streams[stream];
-        bool confined = routes.count && (spec->has_latest_offset || spec->loop);
-        nanos freedom =
-            confined ? routes.items[0]->max_offset - routes.items[0]->min_offset : UNBOUNDED;
-        turn->keys[i] = (struct sort_key){freedom, period, burden, stream};
+        nanos freedom = UNBOUNDED;
+        if (routes.count) {
+            search_assess(search, stream, routes.items[0]);
+            freedom = routes.items[0]->max_offset - routes.items[0]->min_offset;
+        }
+        turn->keys[i] = (struct sort_key){freedom, search->entries[stream].burden, stream};
         routes_clear(&routes);
     }
 }
@@ -58,8 +54,6 @@ static int compare_keys(const void *left, const void *right)
     const struct sort_key *a = left, *b = right;
     if (a->freedom != b->freedom)
         return COMPARE(a->freedom, b->freedom);
-    if (a->period != b->period)
-        return COMPARE(a->period, b->period);
     return a->burden != b->burden ? COMPARE(a->burden, b->burden) : COMPARE(a->stream, b->stream);
 }
 

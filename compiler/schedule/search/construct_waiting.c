@@ -171,7 +171,7 @@ static bool place(struct search *search, uint32_t index)
         if (!route)
             continue;
         if (!search->entries[index].burden)
-            search->entries[index].burden = route_burden(route, stream->period);
+            search_assess(search, index, route);
         *placement = placement_create(search->network, stream, route);
         if (!reservations_waiting_fit(search->table, index, placement).kind ||
             (attempt == 1 && !reservations_rigid_fit(search->table, index, placement).kind))

@@ -10,10 +10,12 @@ enum {
     STREAMS_PER_CHAIN = 512,
 
     /* A walk's chains take a step or two, unless few are left to share this work. */
-    WALK_CHAIN_WORK = 10000,
-    WALK_SWEEP_WORK = 200000,
-    /* A walk has lost its way if it rejects a sixth more streams than at first, and this many. */
+    WALK_CHAIN_WORK = 2000,
+    WALK_SWEEP_WORK = 50000,
+    /* A walk has lost its way if it rejects a sixth more streams than at first, and this many, and
+     * more than one in so many of all. */
     WALK_LEEWAY = 100,
+    WALK_REJECTS_ONE_IN = 6,
     /* A climb's chains are short while there are easy gains, and longer in each sweep. */
     FIRST_CLIMB_WORK = 30000,
     MOST_CLIMB_WORK = 1000000,
@@ -74,8 +76,11 @@ static void run_round(struct rounds *rounds, uint32_t count)
     thread_pool_run(search->pool, run_chain, rounds, count);
     for (uint32_t i = 0; i < count; i++) {
         struct chain_result *proposal = &rounds->proposals[i];
-        for (size_t j = 0; j < proposal->missed.count; j++)
-            search->entries[proposal->missed.items[j]].misses++;
+        for (size_t j = 0; j < proposal->missed.count; j++) {
+            struct entry *entry = &search->entries[proposal->missed.items[j]];
+            entry->misses++;
+            search->weights[proposal->missed.items[j]] += miss_weight(entry);
+        }
         if (search_has(search, rounds->tasks[i].stream))
             changes_discard(&proposal->changes);
         uint64_t work_before = reservations_work(search->table);
@@ -148,6 +153,8 @@ static bool walk(struct search *search, struct effort effort)
     rounds->waypoint = &best;
     waypoint_set(search, &best);
     size_t fewest = rounds->rejected.count, lost_at = fewest + fewest / 6 + WALK_LEEWAY;
+    if (lost_at < search->streams.count / WALK_REJECTS_ONE_IN)
+        lost_at = search->streams.count / WALK_REJECTS_ONE_IN;
     while (rounds->rejected.count < lost_at && !is_over(rounds)) {
         assert(rounds->rejected.count);
         sweep(rounds, WALK_CHAIN_WORK + WALK_SWEEP_WORK / rounds->rejected.count);

@@ -26,7 +26,9 @@ static void enlist(struct search *search)
         PUSH(search->streams, request->streams[i]);
     search->fixed = search->admitted;
     search->entries = NEW(struct entry, network->stream_count);
+    search->weights = NEW(uint64_t, network->stream_count);
     for (size_t i = 0; i < search->streams.count; i++) {
+        search->weights[search->streams.items[i]] = 1;
         const struct stream *stream = &network->streams[search->streams.items[i]];
         search->entries[search->streams.items[i]] =
             (struct entry){.movable = true,
@@ -57,6 +59,7 @@ static void release(struct search *search)
         reservations_free(search->table);
     free(search->finders);
     free(search->entries);
+    free(search->weights);
     free(search->doomed.items);
     free(search->streams.items);
 }

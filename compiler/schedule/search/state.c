@@ -15,12 +15,18 @@ struct routes search_find_routes(const struct search *search, uint32_t member, u
     return copy;
 }
 
-uint64_t route_burden(const struct route *route, nanos period)
+/* A stream is hard to place again if its transit takes up much of the time that it has. */
+void search_assess(const struct search *search, uint32_t stream, const struct route *route)
 {
-    uint64_t burden = 0;
+    struct entry *entry = &search->entries[stream];
+    nanos period = search->network->streams[stream].period;
+    entry->burden = 0;
     for (uint32_t i = 0; i < route->hop_count; i++)
-        burden += (uint64_t)(nanos_min(route->hops[i].booked, period) * 1000000 / period);
-    return burden;
+        entry->burden += (uint64_t)(nanos_min(route->hops[i].booked, period) * 1000000 / period);
+    nanos freedom = nanos_max(route->max_offset - route->min_offset, 0);
+    entry->difficulty =
+        (uint32_t)(MOST_DIFFICULTY * route->transit / (route->transit + freedom + 1));
+    search->weights[stream] = 1 + entry->difficulty * entry->difficulty / MOST_DIFFICULTY;
 }
 
 static void keep_if_sound(const struct search *search, uint32_t stream, struct route *route)

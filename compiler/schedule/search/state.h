@@ -14,8 +14,19 @@ struct entry {
     bool lost_route;      /* a candidate is missing from the list only for a queue or a gate */
     int32_t rank;         /* its priority, or 0 if only the count matters */
     uint64_t burden;      /* what its shortest route books in all, in millionths of a resource */
+    uint32_t difficulty;  /* how little choice of offsets that route leaves it; see search_assess */
     uint32_t misses;      /* how often it has found no room; others then give way to it */
 };
+
+enum {
+    MOST_DIFFICULTY = 64
+};
+
+/* What each miss adds to a stream's weight. */
+static inline uint32_t miss_weight(const struct entry *entry)
+{
+    return 2 + entry->difficulty;
+}
 
 struct search {
     const struct network *network;
@@ -30,7 +41,10 @@ struct search {
     uint32_t thread_pool_size;
 
     struct entry *entries; /* for each stream of the network */
-    index_list streams;    /* the movable ones, in the order of the first fit */
+    /* How much it hurts to displace each; 0 if it is fixed. Apart from the entries, since the
+     * innermost loop reads them. */
+    uint64_t *weights;
+    index_list streams; /* the movable ones, in the order of the first fit */
 
     index_list doomed; /* see bound.h */
     uint64_t work;     /* spent on chains */
@@ -54,8 +68,8 @@ void search_route(const struct search *search, uint32_t member, uint32_t stream)
 struct routes search_find_routes(const struct search *search, uint32_t member, uint32_t stream,
                                  uint32_t k);
 
-/* What a route books in all, in millionths of a resource. */
-uint64_t route_burden(const struct route *route, nanos period);
+/* Sets a stream's burden, difficulty and first weight by its shortest route. */
+void search_assess(const struct search *search, uint32_t stream, const struct route *route);
 
 /* Replaces the list by the movable streams that are not admitted, and routes those. */
 void search_list_rejected(const struct search *search, index_list *rejected);
