@@ -17,12 +17,18 @@ struct claim {
     uint32_t hop;
 };
 
+/* The timelines on which a port's windows and its interface's openings lie. */
+struct port_timelines {
+    uint32_t resource, gates;
+};
+
 struct reservation_table {
     const struct network *network;
     /* Timeline n is resource n. An interface has its openings on its resource's timeline, unless it
      * shares that resource or has several; then it has one of its own, after those of the
      * resources. */
     uint32_t *interface_timelines;
+    struct port_timelines *port_timelines; /* the same by port, which is quicker to look up */
     uint32_t timeline_count;
     struct timeline *gaps; /* for each interface, those that are kept for best effort; or NULL */
 
@@ -69,8 +75,7 @@ static inline const struct timeline *reservations_timeline(const struct reservat
 static inline const struct timeline *
 reservations_gate_timeline(const struct reservation_table *table, const struct hop *hop)
 {
-    uint32_t interface = table->network->ports[hop->port].interface;
-    return reservations_timeline(table, table->interface_timelines[interface]);
+    return reservations_timeline(table, table->port_timelines[hop->port].gates);
 }
 
 static inline bool reservations_gaps_kept(const struct reservation_table *table, uint32_t interface)

@@ -16,6 +16,7 @@ struct reservation_table *reservations_create(const struct network *network)
 {
     struct reservation_table *table = reservations_without_timelines(network);
     table->interface_timelines = NEW(uint32_t, network->interface_count);
+    table->port_timelines = NEW(struct port_timelines, network->port_count);
     table->timeline_count = network->port_count;
     for (uint32_t i = 0; i < network->port_count; i++) {
         const struct port *port = &network->ports[i];
@@ -24,6 +25,7 @@ struct reservation_table *reservations_create(const struct network *network)
             *timeline = port->resource;
         else if (!*timeline)
             *timeline = table->timeline_count++;
+        table->port_timelines[i] = (struct port_timelines){port->resource, *timeline};
     }
     table->timelines.items = NEW(struct timeline, table->timeline_count);
     table->timelines.count = table->timelines.capacity = table->timeline_count;
@@ -36,6 +38,7 @@ struct reservation_table *reservations_draft(const struct reservation_table *bas
     struct reservation_table *draft = reservations_without_timelines(base->network);
     draft->base = base;
     draft->interface_timelines = base->interface_timelines;
+    draft->port_timelines = base->port_timelines;
     draft->gaps = base->gaps;
     draft->copy_of = NEW(uint32_t, base->timeline_count);
     return draft;
@@ -62,6 +65,7 @@ void reservations_free(struct reservation_table *table)
         free(table->timelines.items[i].items);
     if (!table->base) {
         free(table->interface_timelines);
+        free(table->port_timelines);
         reservations_release_gaps(table);
     }
     free(table->timelines.items);
@@ -101,12 +105,11 @@ struct needs {
     nanos lengths[2];
 };
 
-static struct needs hop_needs(const struct reservation_table *table, const struct hop *hop)
+static inline struct needs hop_needs(const struct reservation_table *table, const struct hop *hop)
 {
-    const struct port *port = &table->network->ports[hop->port];
-    uint32_t gates = table->interface_timelines[port->interface];
-    return (struct needs){gates != port->resource && hop->gate ? 2 : 1,
-                          {port->resource, gates},
+    struct port_timelines of = table->port_timelines[hop->port];
+    return (struct needs){of.gates != of.resource && hop->gate ? 2 : 1,
+                          {of.resource, of.gates},
                           {hop_extent(hop), hop->early + hop->gate}};
 }
 
@@ -137,11 +140,13 @@ void reservations_add_claims(struct reservation_table *table, const struct route
             add_claim(table,
                       (struct claim){timeline, hop->offset - hop->early, needs.lengths[j], index});
     }
+    table->work++;
+    if (!table->gaps)
+        return;
     uint32_t interface = table->network->ports[hop->port].interface;
     if (hop->gate && reservations_gaps_kept(table, interface))
         add_claim(table, (struct claim){&table->gaps[interface], hop->offset - hop_lead(hop),
                                         hop_lead(hop) + hop->reserved, index});
-    table->work++;
 }
 
 void reservations_list_claims(struct reservation_table *table, const struct route *route)

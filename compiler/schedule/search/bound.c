@@ -55,7 +55,7 @@ static void allow_route(const struct proof *proof, const struct route *route, st
 static void list_user(struct proof *proof, uint32_t stream, int32_t rank)
 {
     const struct network *network = proof->search->network;
-    const struct routes *routes = &proof->search->entries[stream].routes;
+    const struct routes *routes = &proof->search->entries[stream].candidates.routes;
     size_t first = proof->users.count;
     for (uint32_t i = 0; i < routes->items[0]->hop_count; i++) {
         uint32_t port = routes->items[0]->hops[i].port;
@@ -210,9 +210,9 @@ index_list bound_doomed(const struct search *search, unsigned flags)
     for (size_t i = 0; i < search->streams.count; i++) {
         uint32_t stream = search->streams.items[i];
         const struct entry *entry = &search->entries[stream];
-        if (!entry->routed || (proof.ideal_devices && entry->lost_route))
+        if (!entry->candidates.known || (proof.ideal_devices && entry->candidates.lost_route))
             continue;
-        if (entry->routes.count)
+        if (entry->candidates.routes.count)
             list_user(&proof, stream, flags & BOUND_BY_RANK ? entry->rank : 0);
         else
             PUSH(proof.doomed, stream);

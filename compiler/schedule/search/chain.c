@@ -108,38 +108,36 @@ static bool wait_on(struct chain *chain, uint32_t stream, struct route *route)
     return true;
 }
 
-/* Chains must not change the entries. The list is valid until the chain roams again. */
-static struct routes route_for_now(struct chain *chain, uint32_t stream)
+/* Chains must not change the entries, so they hand over what they find. */
+static struct candidates candidates_of(struct chain *chain, uint32_t stream)
 {
     const struct search *search = chain->search;
-    struct routes all = routes_shortest(chain->finder, search->network,
-                                        &search->network->streams[stream], search->options->paths);
-    size_t first = chain->roamed.count;
-    for (size_t i = 0; i < all.count; i++) {
-        if (all.items[i]->flaw)
-            free(all.items[i]);
-        else
-            PUSH(chain->roamed, all.items[i]);
-    }
-    free(all.items);
-    return (struct routes){.items = chain->roamed.count ? chain->roamed.items + first : NULL,
-                           .count = chain->roamed.count - first};
+    if (search->entries[stream].candidates.known)
+        return search->entries[stream].candidates;
+    for (size_t i = 0; i < chain->proposal->routed.count; i++)
+        if (chain->proposal->routed.items[i].stream == stream)
+            return chain->proposal->routed.items[i].candidates;
+    struct candidates found = search_candidates(search, chain->finder, stream);
+    PUSH(chain->proposal->routed, (struct routed_stream){stream, found});
+    return found;
 }
 
 static bool fit_on_listed(struct chain *chain, uint32_t stream)
 {
-    const struct routes *routes = &chain->search->entries[stream].routes;
-    struct routes own = {0};
-    if (!chain->search->entries[stream].routed) {
-        own = route_for_now(chain, stream);
-        routes = &own;
-    }
+    /* A stream that has never needed its candidates mostly fits again on the route that it has. */
+    struct route *own = chain->search->entries[stream].candidates.known
+                            ? NULL
+                            : chain->search->solution->placements[stream].route;
     chain->tried.count = 0;
-    for (size_t i = 0; i < routes->count; i++)
-        if (fit_on(chain, stream, routes->items[i]))
+    if (own && fit_on(chain, stream, own))
+        return true;
+    const struct routes routes = candidates_of(chain, stream).routes;
+    const struct routes tried = {.items = &own, .count = own != NULL};
+    for (size_t i = 0; i < routes.count; i++)
+        if (!routes_contain(&tried, routes.items[i]) && fit_on(chain, stream, routes.items[i]))
             return true;
-    for (size_t i = 0; i < routes->count; i++)
-        if (wait_on(chain, stream, routes->items[i]))
+    for (size_t i = 0; i < routes.count; i++)
+        if (wait_on(chain, stream, routes.items[i]))
             return true;
     return false;
 }
@@ -148,7 +146,9 @@ static bool fit_on_further(struct chain *chain, uint32_t stream)
 {
     const struct entry *entry = &chain->search->entries[stream];
     /* Detours are costly to find and take more room, so a walk keeps them for hard streams. */
-    if (!entry->may_roam || (chain->task.manner == WALK && entry->misses < MISSES_BEFORE_ROAMING))
+    const struct candidates candidates = candidates_of(chain, stream);
+    if (!entry_may_roam(entry, &candidates) ||
+        (chain->task.manner == WALK && entry->misses < MISSES_BEFORE_ROAMING))
         return false;
     struct route *route = roam(chain->search, chain->finder, chain->draft, stream, &chain->random);
     if (!route)

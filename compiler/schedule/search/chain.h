@@ -25,10 +25,16 @@ struct chain_task {
     enum manner manner;
 };
 
+struct routed_stream {
+    uint32_t stream;
+    struct candidates candidates;
+};
+
 /* Start it zeroed. The vectors are reused. */
 struct chain_result {
     change_list changes;
-    index_list missed; /* a stream for each time that it found no room */
+    index_list missed;                   /* a stream for each time that it found no room */
+    VECTOR(struct routed_stream) routed; /* those whose candidates it had to find */
     uint64_t work;
 };
 
@@ -38,5 +44,5 @@ struct chain;
 struct chain *chain_create(const struct search *search, struct pathfinder *finder) NEVER_NULL;
 void chain_free(struct chain *chain);
 
-/* The proposal must have no changes. */
+/* The proposal must have no changes and no routed streams. */
 void chain_run(struct chain *chain, const struct chain_task *task, struct chain_result *proposal);

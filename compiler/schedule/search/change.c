@@ -42,8 +42,7 @@ static void reserve_changes(struct search *search, change_list *changes)
                  .kind)
             continue;
         placement_clear(&at->placement);
-        search_route(search, 0, at->stream);
-        fit_on_any(search, table, at->stream, &search->entries[at->stream].routes, &at->placement);
+        fit_on_any(search, table, at->stream, search_route(search, at->stream), &at->placement);
     }
     free(clashed.items);
 }

@@ -4,8 +4,7 @@
 
 enum {
     STREAMS_PER_JOB = 16,
-    /* Routing and fitting take turns, so that a short time limit still leaves a schedule. */
-    STREAMS_PER_TURN = 512,
+    STREAMS_PER_REPORT = 512,
 };
 
 /* Streams with little choice of offsets go first: those with short periods, long routes or pinned
@@ -14,37 +13,34 @@ struct sort_key {
     nanos freedom; /* the range of its offsets */
     uint64_t burden;
     uint32_t stream;
+    struct route *shortest; /* or NULL */
 };
 
-/* One turn fits the streams from `fit` on, while it routes those from `route` on. */
-struct turn {
-    struct search *search;
+struct ordering {
+    const struct search *search;
     struct sort_key *keys;
-    size_t fit, route, end;
-    bool cut_short;
 };
-
-static uint32_t jobs_for(size_t streams)
-{
-    return (uint32_t)((streams + STREAMS_PER_JOB - 1) / STREAMS_PER_JOB);
-}
 
 static void make_keys(void *context, uint32_t member, uint32_t job)
 {
-    const struct turn *turn = context;
-    const struct search *search = turn->search;
+    const struct ordering *ordering = context;
+    const struct search *search = ordering->search;
     bool late = deadline_passed(&search->deadline);
-    for (size_t i = (size_t)job * STREAMS_PER_JOB; i < turn->end && i / STREAMS_PER_JOB == job;
-         i++) {
+    for (size_t i = (size_t)job * STREAMS_PER_JOB;
+         i < search->streams.count && i / STREAMS_PER_JOB == job; i++) {
         uint32_t stream = search->streams.items[i];
-        struct routes routes =
-            late ? (struct routes){0} : search_find_routes(search, member, stream, 1);
-        nanos freedom = UNBOUNDED;
+        struct sort_key *key = &ordering->keys[i];
+        *key = (struct sort_key){.freedom = UNBOUNDED, .stream = stream};
+        struct routes routes = late
+                                   ? (struct routes){0}
+                                   : search_find_routes(search, search->finders[member], stream, 1);
         if (routes.count) {
-            search_assess(search, stream, routes.items[0]);
-            freedom = routes.items[0]->max_offset - routes.items[0]->min_offset;
+            key->shortest = routes.items[0];
+            routes.items[0] = NULL;
+            search_assess(search, stream, key->shortest);
+            key->freedom = key->shortest->max_offset - key->shortest->min_offset;
+            key->burden = search->entries[stream].burden;
         }
-        turn->keys[i] = (struct sort_key){freedom, search->entries[stream].burden, stream};
         routes_clear(&routes);
     }
 }
@@ -57,51 +53,47 @@ static int compare_keys(const void *left, const void *right)
     return a->burden != b->burden ? COMPARE(a->burden, b->burden) : COMPARE(a->stream, b->stream);
 }
 
-static void order_streams(struct search *search)
+/* Most streams fit on their shortest route, and so need no others. Takes over that route. */
+static bool fit(struct search *search, const struct sort_key *key)
 {
-    size_t count = search->streams.count;
-    struct turn turn = {.search = search, .keys = NEW(struct sort_key, count), .end = count};
-    thread_pool_run(search->pool, make_keys, &turn, jobs_for(count));
-    sort(turn.keys, count, sizeof(*turn.keys), compare_keys);
-    for (size_t i = 0; i < count; i++)
-        search->streams.items[i] = turn.keys[i].stream;
-    free(turn.keys);
-}
-
-static void fit_streams(struct turn *turn)
-{
-    struct search *search = turn->search;
-    for (size_t i = turn->fit; i < turn->route && !turn->cut_short; i++) {
-        uint32_t stream = search->streams.items[i];
-        search->admitted +=
-            fit_on_any(search, search->table, stream, &search->entries[stream].routes,
-                       &search->solution->placements[stream]);
-        turn->cut_short = deadline_passed(&search->deadline);
+    struct placement *placement = &search->solution->placements[key->stream];
+    struct routes others = {0};
+    bool tried = key->shortest && !key->shortest->flaw;
+    if (tried) {
+        *placement = placement_create(search->network, &search->network->streams[key->stream],
+                                      key->shortest);
+        if (!reservations_rigid_fit(search->table, key->stream, placement).kind)
+            return true;
+        placement_clear(placement);
+    } else {
+        free(key->shortest);
     }
-}
-
-static void do_job(void *context, uint32_t member, uint32_t job)
-{
-    struct turn *turn = context;
-    if (job == 0) {
-        fit_streams(turn);
-        return;
-    }
-    size_t first = turn->route + (size_t)(job - 1) * STREAMS_PER_JOB;
-    for (size_t i = first; i < turn->end && i < first + STREAMS_PER_JOB; i++)
-        search_route(turn->search, member, turn->search->streams.items[i]);
+    const struct routes *all = search_route(search, key->stream);
+    if (all->count > tried)
+        others = (struct routes){.items = all->items + tried, .count = all->count - tried};
+    return fit_on_any(search, search->table, key->stream, &others, placement);
 }
 
 bool search_construct(struct search *search)
 {
     size_t count = search->streams.count;
     search_report_progress(search, "routing");
-    order_streams(search);
-    struct turn turn = {.search = search};
-    for (; turn.fit < count && !turn.cut_short; turn.fit = turn.route, turn.route = turn.end) {
-        turn.end = count - turn.route < STREAMS_PER_TURN ? count : turn.route + STREAMS_PER_TURN;
-        thread_pool_run(search->pool, do_job, &turn, 1 + jobs_for(turn.end - turn.route));
-        search_report_progress(search, "first fit");
+    struct ordering ordering = {search, NEW(struct sort_key, count)};
+    thread_pool_run(search->pool, make_keys, &ordering,
+                    (uint32_t)((count + STREAMS_PER_JOB - 1) / STREAMS_PER_JOB));
+    sort(ordering.keys, count, sizeof *ordering.keys, compare_keys);
+    bool in_time = true;
+    for (size_t i = 0; i < count; i++) {
+        search->streams.items[i] = ordering.keys[i].stream;
+        if (!in_time) {
+            free(ordering.keys[i].shortest);
+            continue;
+        }
+        search->admitted += fit(search, &ordering.keys[i]);
+        in_time = !deadline_passed(&search->deadline);
+        if (i % STREAMS_PER_REPORT == 0)
+            search_report_progress(search, "first fit");
     }
-    return !turn.cut_short;
+    free(ordering.keys);
+    return in_time;
 }

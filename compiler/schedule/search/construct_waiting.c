@@ -162,15 +162,14 @@ static bool place(struct search *search, uint32_t index)
 {
     const struct stream *stream = &search->network->streams[index];
     struct placement *placement = &search->solution->placements[index];
-    if (!search->entries[index].may_roam) {
-        search_route(search, 0, index);
-        return fit_on_any(search, search->table, index, &search->entries[index].routes, placement);
-    }
+    const struct entry *entry = &search->entries[index];
+    if (!entry_may_roam(entry, &entry->candidates))
+        return fit_on_any(search, search->table, index, search_route(search, index), placement);
     for (uint32_t attempt = 0; attempt < ROUTE_ATTEMPTS; attempt++) {
         struct route *route = least_loaded_route(search, index, attempt, &search->random);
         if (!route)
             continue;
-        if (!search->entries[index].burden)
+        if (!entry->burden)
             search_assess(search, index, route);
         *placement = placement_create(search->network, stream, route);
         if (!reservations_waiting_fit(search->table, index, placement).kind ||

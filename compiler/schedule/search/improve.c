@@ -55,6 +55,7 @@ static bool rounds_end(struct rounds *rounds)
     for (uint32_t i = 0; i < MOST_CHAINS; i++) {
         free(rounds->proposals[i].changes.items);
         free(rounds->proposals[i].missed.items);
+        free(rounds->proposals[i].routed.items);
     }
     free(rounds->chains);
     free(rounds->rejected.items);
@@ -70,6 +71,18 @@ static void run_chain(void *context, uint32_t member, uint32_t item)
     chain_run(rounds->chains[member], &rounds->tasks[item], &rounds->proposals[item]);
 }
 
+static void keep_candidates(struct search *search, struct chain_result *proposal)
+{
+    while (proposal->routed.count) {
+        struct routed_stream *routed = &proposal->routed.items[--proposal->routed.count];
+        struct candidates *kept = &search->entries[routed->stream].candidates;
+        if (kept->known)
+            routes_clear(&routed->candidates.routes);
+        else
+            *kept = routed->candidates;
+    }
+}
+
 static void run_round(struct rounds *rounds, uint32_t count)
 {
     struct search *search = rounds->search;
@@ -81,6 +94,7 @@ static void run_round(struct rounds *rounds, uint32_t count)
             entry->misses++;
             search->weights[proposal->missed.items[j]] += miss_weight(entry);
         }
+        keep_candidates(search, proposal);
         if (search_has(search, rounds->tasks[i].stream))
             changes_discard(&proposal->changes);
         uint64_t work_before = reservations_work(search->table);
@@ -114,7 +128,7 @@ static void shuffle_routable(struct search *search, index_list *rejected)
     size_t count = 0;
     for (size_t i = 0; i < rejected->count; i++) {
         uint32_t stream = rejected->items[i];
-        if (!search->entries[stream].routes.count)
+        if (!search->entries[stream].candidates.routes.count)
             continue;
         size_t place = random_below(&search->random, count + 1);
         rejected->items[count++] = rejected->items[place];

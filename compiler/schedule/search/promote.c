@@ -39,7 +39,7 @@ static void take_apart(struct promotion *promotion, const index_list *rejected)
     int32_t top = INT32_MIN;
     for (size_t i = 0; i < rejected->count; i++) {
         const struct entry *entry = &search->entries[rejected->items[i]];
-        if (entry->routes.count && entry->rank > top)
+        if (entry->candidates.routes.count && entry->rank > top)
             top = entry->rank;
     }
     for (uint32_t i = 0; i < search->streams.count; i++) {
@@ -71,9 +71,9 @@ static void find_room(struct promotion *promotion, uint32_t stream)
     const struct search *search = promotion->search;
     const struct entry *entry = &search->entries[stream];
     struct change change = {.stream = stream};
-    search_route(search, 0, stream);
-    if (!fit_on_any(search, promotion->draft, stream, &entry->routes, &change.placement) &&
-        promotion->try_many_paths && entry->may_roam && entry->routes.count) {
+    const struct routes *routes = search_route(search, stream);
+    if (!fit_on_any(search, promotion->draft, stream, routes, &change.placement) &&
+        promotion->try_many_paths && entry_may_roam(entry, &entry->candidates) && routes->count) {
         struct routes many = routes_shortest(search->finders[0], search->network,
                                              &search->network->streams[stream], MANY_PATHS);
         fit_on_any(search, promotion->draft, stream, &many, &change.placement);

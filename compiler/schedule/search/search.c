@@ -54,7 +54,7 @@ static void release(struct search *search)
     for (uint32_t i = 0; i < search->thread_pool_size; i++)
         pathfinder_free(search->finders[i]);
     for (size_t i = 0; i < search->streams.count; i++)
-        routes_clear(&search->entries[search->streams.items[i]].routes);
+        routes_clear(&search->entries[search->streams.items[i]].candidates.routes);
     if (!search->request->table)
         reservations_free(search->table);
     free(search->finders);
@@ -90,9 +90,8 @@ static void fit_rejected(struct search *search)
     network_sort_by_priority(search->network, &rejected);
     for (size_t i = 0; i < rejected.count && !deadline_passed(&search->deadline); i++) {
         uint32_t stream = rejected.items[i];
-        search->admitted +=
-            fit_on_any(search, search->table, stream, &search->entries[stream].routes,
-                       &search->solution->placements[stream]);
+        search->admitted += fit_on_any(search, search->table, stream, search_route(search, stream),
+                                       &search->solution->placements[stream]);
     }
     free(rejected.items);
 }
@@ -104,7 +103,6 @@ static bool admits_all(const struct search *search)
 
 static void improve(struct search *search, bool gaps_kept)
 {
-    search->doomed = bound_doomed(search, BOUND_BY_RANK);
     search_run_stages(search);
     if (!admits_all(search) && network_lets_wait(search->network) && !search->may_wait) {
         search->may_wait = true;

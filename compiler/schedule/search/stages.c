@@ -1,5 +1,8 @@
 #include "compiler/schedule/search/stages.h"
 
+#include <stdlib.h>
+
+#include "compiler/schedule/search/bound.h"
 #include "compiler/schedule/search/improve.h"
 #include "compiler/schedule/search/promote.h"
 
@@ -17,6 +20,11 @@ static const struct allowance when_far = {MILLION / 2, 200 * MILLION};
 /* How long a stage goes on without a gain; longer when all are nearly admitted. */
 static const struct allowance patience = {MILLION / 10, 200 * MILLION};
 static const struct allowance patience_when_near = {MILLION, 250 * MILLION};
+
+/* A larger network first tries to admit all without finding every stream's candidates. */
+enum {
+    MOST_STREAMS_ROUTED_AT_ONCE = 2000
+};
 
 /* Percentages of the streams that are rejected although the bound does not doom them. */
 enum {
@@ -51,10 +59,22 @@ static uint64_t eighths_left(const struct search *search, uint64_t end, uint64_t
     return search->work < end ? search->work + (end - search->work) / 8 * eighths : end;
 }
 
+/* The bound is stronger with the candidates of all streams. */
+static void find_doomed(struct search *search, bool route_all)
+{
+    if (route_all && !search->all_routed)
+        search_route_all(search);
+    search->all_routed |= route_all;
+    free(search->doomed.items);
+    search->doomed = bound_doomed(search, BOUND_BY_RANK);
+}
+
 /* One stage of each kind. Returns whether any of them gained. */
 static bool run_cycle(struct search *search, uint64_t *end)
 {
     bool gained = run(search, WALK, eighths_left(search, *end, 6));
+    if (!search->all_routed && !search->may_wait && misses_more_than(search, 0))
+        find_doomed(search, true);
     if (!misses_more_than(search, FAR))
         gained |= run(search, CLIMB, eighths_left(search, *end, 5));
     else if (!search->request->work && *end > search->work + allow(search, when_far))
@@ -71,6 +91,7 @@ void search_run_stages(struct search *search)
     uint64_t end = search->request->work
                        ? search->request->work
                        : allow(search, network_lets_wait(search->network) ? when_far : in_all);
+    find_doomed(search, search->streams.count <= MOST_STREAMS_ROUTED_AT_ONCE);
     if (misses_more_than(search, HOPELESS))
         search_promote(search);
     while (run_cycle(search, &end) && search->work < end - end / 8 &&

@@ -3,5 +3,5 @@
 
 #include "compiler/schedule/search/state.h"
 
-/* Needs search->doomed. The last stage is search_promote, also after the deadline. */
+/* Sets search->doomed. The last stage is search_promote, also after the deadline. */
 void search_run_stages(struct search *search);

@@ -2,12 +2,11 @@
 
 #include <stdlib.h>
 
-struct routes search_find_routes(const struct search *search, uint32_t member, uint32_t stream,
-                                 uint32_t k)
+struct routes search_find_routes(const struct search *search, struct pathfinder *finder,
+                                 uint32_t stream, uint32_t k)
 {
     if (!search->request->routes)
-        return routes_shortest(search->finders[member], search->network,
-                               &search->network->streams[stream], k);
+        return routes_shortest(finder, search->network, &search->network->streams[stream], k);
     const struct routes *given = &search->request->routes[stream];
     struct routes copy = {0};
     for (size_t i = 0; i < given->count; i++)
@@ -29,15 +28,14 @@ void search_assess(const struct search *search, uint32_t stream, const struct ro
     search->weights[stream] = 1 + entry->difficulty * entry->difficulty / MOST_DIFFICULTY;
 }
 
-static void keep_if_sound(const struct search *search, uint32_t stream, struct route *route)
+static void keep_if_sound(const struct network *network, const struct stream *stream,
+                          struct route *route, struct candidates *candidates)
 {
-    struct entry *entry = &search->entries[stream];
     if (route && !route->flaw) {
-        PUSH(entry->routes, route);
+        PUSH(candidates->routes, route);
         return;
     }
-    entry->lost_route |= route && route_is_sound_with_ideal_devices(
-                                      search->network, &search->network->streams[stream], route);
+    candidates->lost_route |= route && route_is_sound_with_ideal_devices(network, stream, route);
     free(route);
 }
 
@@ -99,24 +97,44 @@ static void add_other_holdings(const struct network *network, const struct strea
     }
 }
 
-void search_route(const struct search *search, uint32_t member, uint32_t stream)
+struct candidates search_candidates(const struct search *search, struct pathfinder *finder,
+                                    uint32_t index)
 {
-    struct entry *entry = &search->entries[stream];
-    if (entry->routed)
-        return;
-    entry->routed = true;
-    struct routes all = search_find_routes(search, member, stream, search->options->paths);
+    const struct network *network = search->network;
+    const struct stream *stream = &network->streams[index];
+    struct routes all = search_find_routes(search, finder, index, search->options->paths);
+    struct candidates candidates = {.known = true, .all_there_are = all.exhaustive};
     for (size_t i = 0; i < all.count; i++)
-        keep_if_sound(search, stream, all.items[i]);
+        keep_if_sound(network, stream, all.items[i], &candidates);
     free(all.items);
-    entry->may_roam &= !all.exhaustive;
     /* More hops can be quicker: over faster links, or around a radio. */
-    if (!entry->routes.count && entry->may_roam)
-        keep_if_sound(search, stream,
-                      route_quickest(search->finders[member], search->network,
-                                     &search->network->streams[stream]));
+    if (!candidates.routes.count && entry_may_roam(&search->entries[index], &candidates))
+        keep_if_sound(network, stream, route_quickest(finder, network, stream), &candidates);
     if (!search->request->routes)
-        add_other_holdings(search->network, &search->network->streams[stream], &entry->routes);
+        add_other_holdings(network, stream, &candidates.routes);
+    return candidates;
+}
+
+const struct routes *search_route(const struct search *search, uint32_t stream)
+{
+    struct candidates *candidates = &search->entries[stream].candidates;
+    if (!candidates->known)
+        *candidates = search_candidates(search, search->finders[0], stream);
+    return &candidates->routes;
+}
+
+static void route_one(void *context, uint32_t member, uint32_t item)
+{
+    const struct search *search = context;
+    uint32_t stream = search->streams.items[item];
+    struct candidates *candidates = &search->entries[stream].candidates;
+    if (!candidates->known && !deadline_passed(&search->deadline))
+        *candidates = search_candidates(search, search->finders[member], stream);
+}
+
+void search_route_all(const struct search *search)
+{
+    thread_pool_run(search->pool, route_one, (void *)search, (uint32_t)search->streams.count);
 }
 
 void search_list_rejected(const struct search *search, index_list *rejected)
@@ -126,7 +144,7 @@ void search_list_rejected(const struct search *search, index_list *rejected)
         uint32_t stream = search->streams.items[i];
         if (search_has(search, stream))
             continue;
-        search_route(search, 0, stream);
+        search_route(search, stream);
         PUSH(*rejected, stream);
     }
 }

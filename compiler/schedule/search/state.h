@@ -5,17 +5,23 @@
 #include "compiler/schedule/search.h"
 #include "compiler/threads/thread_pool.h"
 
+/* The routes among which a stream may choose. */
+struct candidates {
+    struct routes routes; /* only sound ones */
+    bool known;           /* else they are not found yet; only admitted streams can be so */
+    bool all_there_are;
+    bool lost_route; /* one is missing from the list only for a queue or a gate */
+};
+
 /* A stream, as the search sees it. */
 struct entry {
-    struct routes routes; /* only sound ones */
-    bool routed;          /* else `routes` is not filled in yet; only admitted streams can be so */
-    bool movable;         /* it is one of the streams to place */
-    bool may_roam;        /* it may take routes beyond the list */
-    bool lost_route;      /* a candidate is missing from the list only for a queue or a gate */
-    int32_t rank;         /* its priority, or 0 if only the count matters */
-    uint64_t burden;      /* what its shortest route books in all, in millionths of a resource */
-    uint32_t difficulty;  /* how little choice of offsets that route leaves it; see search_assess */
-    uint32_t misses;      /* how often it has found no room; others then give way to it */
+    struct candidates candidates;
+    bool movable;        /* it is one of the streams to place */
+    bool may_roam;       /* it may take routes beyond its candidates */
+    int32_t rank;        /* its priority, or 0 if only the count matters */
+    uint64_t burden;     /* what its shortest route books in all, in millionths of a resource */
+    uint32_t difficulty; /* how little choice of offsets that route leaves it; see search_assess */
+    uint32_t misses;     /* how often it has found no room; others then give way to it */
 };
 
 enum {
@@ -46,6 +52,7 @@ struct search {
     uint64_t *weights;
     index_list streams; /* the movable ones, in the order of the first fit */
 
+    bool all_routed;
     index_list doomed; /* see bound.h */
     uint64_t work;     /* spent on chains */
 
@@ -60,13 +67,24 @@ static inline bool search_has(const struct search *search, uint32_t stream)
     return search->solution->placements[stream].route != NULL;
 }
 
-/* Fills in an entry's routes, unless it has them. `member` is the calling one of the thread pool.
- */
-void search_route(const struct search *search, uint32_t member, uint32_t stream);
+/* Changes nothing. `finder` is that of the calling thread. */
+struct candidates search_candidates(const struct search *search, struct pathfinder *finder,
+                                    uint32_t stream);
+
+/* A stream's candidates, which it finds and keeps if they are not known. */
+const struct routes *search_route(const struct search *search, uint32_t stream);
+
+/* The same for all streams, on all threads. */
+void search_route_all(const struct search *search);
+
+static inline bool entry_may_roam(const struct entry *entry, const struct candidates *candidates)
+{
+    return entry->may_roam && !candidates->all_there_are;
+}
 
 /* Up to `k` candidates, as the request gives them or else the shortest. */
-struct routes search_find_routes(const struct search *search, uint32_t member, uint32_t stream,
-                                 uint32_t k);
+struct routes search_find_routes(const struct search *search, struct pathfinder *finder,
+                                 uint32_t stream, uint32_t k);
 
 /* Sets a stream's burden, difficulty and first weight by its shortest route. */
 void search_assess(const struct search *search, uint32_t stream, const struct route *route);
