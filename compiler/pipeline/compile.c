@@ -41,7 +41,7 @@ bool compile_network(const struct network *network, const struct compile_request
                       &result->disturbances, error);
     struct thread_pool *pool = thread_pool_create(request->scheduling.threads);
     if (done) {
-        classes_spread(&planned, solution, request->previous);
+        classes_spread(&planned, solution, request->previous, pool);
         result->compilation.schedule =
             describe(&planned, request, result->report.stopped, solution);
         done = bundles_build(&planned, solution, request->key, pool, &result->compilation,

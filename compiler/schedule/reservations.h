@@ -10,6 +10,7 @@
 #include "compiler/model/route.h"
 #include "compiler/model/schedule.h"
 #include "compiler/routing/pathfinder.h"
+#include "compiler/threads/thread_pool.h"
 
 struct reservation_table;
 
@@ -134,7 +135,7 @@ void reservations_blockers(struct reservation_table *table, uint32_t stream,
  * classes, so that their frames can wait even if a link is quicker than stated. Streams that
  * `running` admits keep theirs; it may be NULL. */
 void classes_spread(const struct network *network, struct solution *solution,
-                    const struct schedule *running);
+                    const struct schedule *running, struct thread_pool *pool);
 
 /* One instance on one hop. */
 struct reservation {

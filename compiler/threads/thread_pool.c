@@ -1,7 +1,15 @@
 #include "compiler/threads/thread_pool.h"
 
 #include <pthread.h>
+#include <sched.h>
+#include <stdatomic.h>
 #include <stdlib.h>
+
+/* Search's rounds are so short that sleeping between them would take much of their time. So a
+ * thread that has to wait first yields this often. */
+enum {
+    YIELDS_BEFORE_SLEEP = 500
+};
 
 struct member {
     struct thread_pool *pool;
@@ -17,7 +25,8 @@ struct thread_pool {
     pthread_cond_t has_items, all_done;
     thread_pool_job *job;
     void *context;
-    uint32_t count, taken, done;
+    uint32_t count, taken;
+    _Atomic uint32_t done, runs; /* these two may be read without it */
     bool closing;
 };
 
@@ -34,13 +43,26 @@ static void work_off(struct thread_pool *pool, uint32_t member)
     }
 }
 
+/* Called with the lock held, which it gives up meanwhile. */
+static void yield_until(struct thread_pool *pool, const _Atomic uint32_t *counter, uint32_t value)
+{
+    pthread_mutex_unlock(&pool->lock);
+    for (int left = YIELDS_BEFORE_SLEEP; left && *counter != value; left--)
+        sched_yield();
+    pthread_mutex_lock(&pool->lock);
+}
+
 static void *serve(void *argument)
 {
     struct member *member = argument;
     struct thread_pool *pool = member->pool;
     pthread_mutex_lock(&pool->lock);
-    for (work_off(pool, member->number); !pool->closing; work_off(pool, member->number))
-        pthread_cond_wait(&pool->has_items, &pool->lock);
+    while (!pool->closing) {
+        work_off(pool, member->number);
+        yield_until(pool, &pool->runs, pool->runs + 1);
+        if (pool->taken == pool->count && !pool->closing)
+            pthread_cond_wait(&pool->has_items, &pool->lock);
+    }
     pthread_mutex_unlock(&pool->lock);
     return NULL;
 }
@@ -65,6 +87,7 @@ void thread_pool_free(struct thread_pool *pool)
 {
     pthread_mutex_lock(&pool->lock);
     pool->closing = true;
+    pool->runs++;
     pthread_cond_broadcast(&pool->has_items);
     pthread_mutex_unlock(&pool->lock);
     for (uint32_t i = 1; i < pool->size; i++)
@@ -74,6 +97,11 @@ void thread_pool_free(struct thread_pool *pool)
     pthread_mutex_destroy(&pool->lock);
     free(pool->members);
     free(pool);
+}
+
+uint32_t thread_pool_size(const struct thread_pool *pool)
+{
+    return pool ? pool->size : 1;
 }
 
 void thread_pool_run(struct thread_pool *pool, thread_pool_job *job, void *context, uint32_t count)
@@ -88,9 +116,11 @@ void thread_pool_run(struct thread_pool *pool, thread_pool_job *job, void *conte
     pool->context = context;
     pool->count = count;
     pool->taken = pool->done = 0;
+    pool->runs++;
     if (count > 1)
         pthread_cond_broadcast(&pool->has_items);
     work_off(pool, 0);
+    yield_until(pool, &pool->done, count);
     while (pool->done < count)
         pthread_cond_wait(&pool->all_done, &pool->lock);
     pthread_mutex_unlock(&pool->lock);

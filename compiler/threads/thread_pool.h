@@ -10,6 +10,7 @@ struct thread_pool;
 /* If the system refuses a thread, the pool does with fewer. */
 struct thread_pool *thread_pool_create(uint32_t size) NEVER_NULL;
 void thread_pool_free(struct thread_pool *pool);
+uint32_t thread_pool_size(const struct thread_pool *pool);
 
 /* `member` is below the pool's size, and no two jobs have it at once. */
 typedef void thread_pool_job(void *context, uint32_t member, uint32_t item);

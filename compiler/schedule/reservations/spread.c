@@ -4,7 +4,9 @@
 struct spreading {
     struct reservation_table *table;
     struct solution *solution; /* has the classes; those on the table go stale */
+    const struct schedule *running;
     nanos longest_lead;
+    uint32_t parts;
 };
 
 /* The clearance with which a frame may come as soon as it has begun to leave the node before. */
@@ -76,8 +78,26 @@ static nanos longest_lead(const struct network *network, const struct solution *
     return longest;
 }
 
+/* A hop's class matters only on its own interface, so each part of those is a job of its own. */
+static void spread_part(void *context, uint32_t member, uint32_t part)
+{
+    (void)member;
+    const struct spreading *spreading = context;
+    const struct network *network = spreading->table->network;
+    for (uint32_t i = 0; i < spreading->solution->count; i++) {
+        const struct route *route = spreading->solution->placements[i].route;
+        const struct scheduled_stream *before =
+            spreading->running ? schedule_stream(spreading->running, network->streams[i].name)
+                               : NULL;
+        for (uint32_t j = 0; route && !(before && before->admitted) && j < route->hop_count; j++)
+            if (spreading->table->port_timelines[route->hops[j].port].gates % spreading->parts ==
+                part)
+                spread_hop(spreading, i, j);
+    }
+}
+
 void classes_spread(const struct network *network, struct solution *solution,
-                    const struct schedule *running)
+                    const struct schedule *running, struct thread_pool *pool)
 {
     /* Where frames wait in queues, none is spare for long. */
     bool waits = false;
@@ -85,14 +105,8 @@ void classes_spread(const struct network *network, struct solution *solution,
         waits |= solution->placements[i].delays != NULL;
     if (waits)
         return;
-    struct spreading spreading = {reservations_from_solution(network, solution), solution,
-                                  longest_lead(network, solution)};
-    for (uint32_t i = 0; i < solution->count; i++) {
-        const struct route *route = solution->placements[i].route;
-        const struct scheduled_stream *before =
-            running ? schedule_stream(running, network->streams[i].name) : NULL;
-        for (uint32_t j = 0; route && !(before && before->admitted) && j < route->hop_count; j++)
-            spread_hop(&spreading, i, j);
-    }
+    struct spreading spreading = {reservations_from_solution(network, solution), solution, running,
+                                  longest_lead(network, solution), thread_pool_size(pool)};
+    thread_pool_run(pool, spread_part, &spreading, spreading.parts);
     reservations_free(spreading.table);
 }
