@@ -15,10 +15,12 @@ enum {
     /* A walk has lost its way if it rejects a sixth more streams than at first, and this many, and
      * more than one in so many of all. */
     WALK_LEEWAY = 100,
-    WALK_REJECTS_ONE_IN = 6,
+    WALK_REJECTS_ONE_IN = 7,
     /* A climb's chains are short while there are easy gains, and longer in each sweep. */
     FIRST_CLIMB_WORK = 30000,
     MOST_CLIMB_WORK = 1000000,
+
+    HEAVY = 1 << 20,
 };
 
 struct rounds {
@@ -71,6 +73,14 @@ static void run_chain(void *context, uint32_t member, uint32_t item)
     chain_run(rounds->chains[member], &rounds->tasks[item], &rounds->proposals[item]);
 }
 
+/* Among streams that are all heavy, only a part of its own weight makes a difference. */
+static void note_miss(struct search *search, uint32_t stream)
+{
+    uint64_t *weight = &search->weights[stream];
+    search->entries[stream].misses++;
+    *weight += miss_weight(&search->entries[stream]) + (*weight < HEAVY ? *weight / 10 : 0);
+}
+
 static void keep_candidates(struct search *search, struct chain_result *proposal)
 {
     while (proposal->routed.count) {
@@ -89,11 +99,8 @@ static void run_round(struct rounds *rounds, uint32_t count)
     thread_pool_run(search->pool, run_chain, rounds, count);
     for (uint32_t i = 0; i < count; i++) {
         struct chain_result *proposal = &rounds->proposals[i];
-        for (size_t j = 0; j < proposal->missed.count; j++) {
-            struct entry *entry = &search->entries[proposal->missed.items[j]];
-            entry->misses++;
-            search->weights[proposal->missed.items[j]] += miss_weight(entry);
-        }
+        for (size_t j = 0; j < proposal->missed.count; j++)
+            note_miss(search, proposal->missed.items[j]);
         keep_candidates(search, proposal);
         if (search_has(search, rounds->tasks[i].stream))
             changes_discard(&proposal->changes);
