@@ -178,11 +178,14 @@ static bool walk(struct search *search, struct effort effort)
         lost_at = search->streams.count / WALK_REJECTS_ONE_IN;
     while (rounds->rejected.count < lost_at && !is_over(rounds)) {
         assert(rounds->rejected.count);
-        sweep(rounds, WALK_CHAIN_WORK + WALK_SWEEP_WORK / rounds->rejected.count);
+        size_t before = rounds->rejected.count;
+        sweep(rounds, WALK_CHAIN_WORK + WALK_SWEEP_WORK / before);
         int order = compare_worth(search, &rounds->rejected, &best.rejected);
         if (order <= 0)
             waypoint_set(search, &best);
-        if (order < 0 || rounds->rejected.count < fewest)
+        /* A large network first rejects more, and takes long to come down from there. */
+        bool descends = rounds->rejected.count + before / 16 + WALK_LEEWAY < before;
+        if (order < 0 || rounds->rejected.count < fewest || descends)
             rounds->work_at_gain = search->work;
         rounds->gained |= order < 0;
         fewest = rounds->rejected.count < fewest ? rounds->rejected.count : fewest;
