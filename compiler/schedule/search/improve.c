@@ -19,8 +19,6 @@ enum {
     /* A climb's chains are short while there are easy gains, and longer in each sweep. */
     FIRST_CLIMB_WORK = 30000,
     MOST_CLIMB_WORK = 1000000,
-
-    HEAVY = 1 << 20,
 };
 
 struct rounds {
@@ -73,12 +71,10 @@ static void run_chain(void *context, uint32_t member, uint32_t item)
     chain_run(rounds->chains[member], &rounds->tasks[item], &rounds->proposals[item]);
 }
 
-/* Among streams that are all heavy, only a part of its own weight makes a difference. */
 static void note_miss(struct search *search, uint32_t stream)
 {
-    uint64_t *weight = &search->weights[stream];
     search->entries[stream].misses++;
-    *weight += miss_weight(&search->entries[stream]) + (*weight < HEAVY ? *weight / 10 : 0);
+    search->weights[stream] += miss_weight(&search->entries[stream]);
 }
 
 static void keep_candidates(struct search *search, struct chain_result *proposal)
