@@ -37,7 +37,7 @@ static void note_gates(const struct network *network, const struct node_port *po
     PUSH(facts->ports,
          (struct gated_port){port->interface, port->longest_gap,
                              gap_for_frame(network, port->interface, ETHERNET_FULL_FRAME),
-                             port->longest_closure});
+                             port->longest_closure, port->ptp_wait});
 }
 
 static uint32_t count_ports_without_margin(const Gatewright__Content *content, struct arena *arena)

@@ -9,6 +9,7 @@ struct gated_port {
     uint32_t interface;
     nanos longest_gap, needed_gap; /* the second for a full-size frame */
     nanos longest_closure;         /* UNBOUNDED if its gate never opens */
+    nanos ptp_wait;                /* the same, where an opening must fit a PTP frame */
 };
 
 struct gate_facts {

@@ -164,6 +164,7 @@ static Gatewright__Port *port_message(const struct node_source *source, struct n
     message->gates = gates_message(source, list);
     limit_frames(source, port->interface, use, message->gates);
     port->longest_closure = gcl_longest_closure(list, 0);
+    port->ptp_wait = gcl_longest_closure(list, gap_for_ptp(source->network, port->interface));
     port->longest_gap = list->longest_gap;
     for (uint32_t i = 1; i < list->class_count; i++)
         port->classes[i] = gate_times_of(message->gates, i, source->arena);

@@ -28,7 +28,7 @@ static inline char *message_text(const char *text)
 struct node_port {
     uint32_t interface;
     const char *name;
-    nanos longest_gap, longest_closure; /* of best effort's gate */
+    nanos longest_gap, longest_closure, ptp_wait; /* of best effort's gate */
     struct gate_times classes[PRIORITY_COUNT];
 };
 

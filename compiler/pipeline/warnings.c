@@ -28,29 +28,28 @@ static void warn_of_gates(struct writer *writer, const struct network *network,
     for (size_t i = 0; i < gates->ports.count; i++) {
         const struct gated_port *port = &gates->ports.items[i];
         const struct interface *interface = &network->interfaces[port->interface];
-        too_long += port->longest_closure > PTP4L_TIMEOUT;
-        worst = !worst || port->longest_closure > worst->longest_closure ? port : worst;
+        too_long += port->ptp_wait > PTP4L_TIMEOUT;
+        worst = !worst || port->ptp_wait > worst->ptp_wait ? port : worst;
         if (port->longest_gap < port->needed_gap)
             warn(writer,
                  mem_format("%s/%s leaves no gap for a full-size best-effort frame (%s of %s), so "
-                            "PTP, ARP and "
-                            "management may starve; demand one with 'best_effort: {gap: true}'",
+                            "PTP, ARP and management may starve; demand one with "
+                            "'best_effort: {gap: true}'",
                             network->nodes[interface->node].name, interface->name,
                             format_duration(port->longest_gap).text,
                             format_duration(port->needed_gap).text));
     }
-    if (!too_long || worst->longest_closure == UNBOUNDED)
+    if (!too_long || worst->ptp_wait == UNBOUNDED)
         return;
     const struct interface *interface = &network->interfaces[worst->interface];
     warn(writer,
-         mem_format("best effort is shut for more than 1 ms at a stretch on %u port%s, longest on "
-                    "%s/%s (%s), so ptp4l with "
-                    "its default would go FAULTY there; set its tx_timestamp_timeout to %lld or "
-                    "more, or bound the wait with "
+         mem_format("best effort waits for more than 1 ms at a stretch on %u port%s, longest on "
+                    "%s/%s (%s), so ptp4l with its default would go FAULTY there; set its "
+                    "tx_timestamp_timeout to %lld or more, or bound the wait with "
                     "'best_effort: {max_wait: 900us}'",
                     too_long, too_long == 1 ? "" : "s", network->nodes[interface->node].name,
-                    interface->name, format_duration(worst->longest_closure).text,
-                    (long long)(worst->longest_closure / MILLISECOND) + 2));
+                    interface->name, format_duration(worst->ptp_wait).text,
+                    (long long)(worst->ptp_wait / MILLISECOND) + 2));
 }
 
 /* For each kind of risk at a node: the first stream that runs it, and how many do. */
