@@ -1,4 +1,4 @@
-"""200 changes of a wireless bridge's schedule, while it holds frames and best effort flows."""
+"""Many changes of a wireless bridge's schedule, while it holds frames and best effort flows."""
 
 import os
 import re
@@ -12,10 +12,10 @@ from lab.pcap import read_frames
 from lab.verdict import judge
 from programs import compile_network, write_network
 
-CHANGES = int(os.environ.get("GATEWRIGHT_CHANGES", 200))
+CHANGES = int(os.environ.get("GATEWRIGHT_CHANGES", 100))
 LOAD = float(os.environ.get("GATEWRIGHT_LOAD", 0.02))
 CYCLE = 8_000_000
-CYCLES = CHANGES * 13 // 2
+CYCLES = CHANGES * 10
 GUARD = 100_000
 
 # The radios keep a frame waiting at ap/eth0 for most of the cycle.

@@ -1,8 +1,11 @@
 """What `status` says of streams, and of filters that run before ours; and a takeover from 1.0.0."""
 
+import re
+
 import pytest
 from agent_lab import first_release_agent, lateness, node_bundles, run_script
 from lab.kernel import KERNELS
+from programs import ROOT
 
 LINE = r"""
 for node in a sw b; do ip netns add $node; done
@@ -95,6 +98,12 @@ def test_a_stream_that_is_dropped_fails_with_its_cause_until_it_recovers(done):
     assert "miss their windows" in finding["cause"] and 2e6 < finding["missed_by_ns"] < 3e6
     assert 'direction="egress",state="dropping"} 1\n' in done["metrics"].stdout
     assert done["recovered-sw"].status == 0
+
+
+def test_the_alert_rules_use_only_metrics_that_status_gives(done):
+    rules = (ROOT / "tools/packaging/prometheus/alerts.yml").read_text()
+    given = set(re.findall(r"^gatewright_\w+", done["metrics"].stdout, re.MULTILINE))
+    assert {"gatewright_stream_state"} < set(re.findall(r"gatewright_\w+", rules)) <= given
 
 
 def test_a_filter_that_runs_before_ours_is_not_ok(done):
