@@ -18,7 +18,7 @@ static nanos look(const struct settings *settings)
 {
     struct update update;
     struct error error;
-    const struct record *record = &update.after;
+    const struct state_record *record = &update.after;
     for (int attempt = 0;; attempt++) {
         bool done = update_begin(&update, settings, false, &error) &&
                     ((!attempt && record_equal(record, &update.store.stored.record)) ||

@@ -67,7 +67,7 @@ static bool check_succession(const struct bundle *last, const struct bundle *bun
                 bundle->header->revision, last->header->revision);
 }
 
-bool check_admission(const struct admission *admission, const struct record *record,
+bool check_admission(const struct admission *admission, const struct state_record *record,
                      const struct bundle *bundle, struct error *error)
 {
     const struct deployment *latest = record_latest(record);

@@ -19,5 +19,5 @@ MUST_USE bool admission_trust(struct admission *admission, const char *path, str
 MUST_USE bool check_signature(const struct admission *admission, const struct bundle *bundle,
                               struct error *error);
 /* All checks, for a bundle that is to follow those of a record. */
-MUST_USE bool check_admission(const struct admission *admission, const struct record *record,
+MUST_USE bool check_admission(const struct admission *admission, const struct state_record *record,
                               const struct bundle *bundle, struct error *error);

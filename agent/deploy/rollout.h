@@ -38,7 +38,7 @@ static inline bool is_held_up(const struct port_outcome *port)
 }
 
 /* What a dry run finds in the way, besides the ports' problems. */
-enum obstacle {
+enum rollout_obstacle {
     OBSTACLE_CLOCK,
     OBSTACLE_KERNEL,
     OBSTACLE_STATE,

@@ -31,7 +31,7 @@ struct stream_status {
 
 struct node_status {
     struct store store;
-    struct record record;
+    struct state_record record;
     struct survey survey;
     char *refusal; /* of the last apply, if no bundle runs; else NULL */
     bool in_order, has_daemon;

@@ -9,7 +9,7 @@
 #include "agent/kernel/phc.h"
 #include "agent/plan/first_release.h"
 
-struct intent intent_of(const struct record *record, const struct deployment *known)
+struct intent intent_of(const struct state_record *record, const struct deployment *known)
 {
     return (struct intent){.before = record->next_at ? record->active.deployment : NULL,
                            .after = record_latest(record),

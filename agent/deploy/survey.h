@@ -5,7 +5,7 @@
 #include "agent/plan/survey.h"
 #include "agent/state/record.h"
 
-struct intent intent_of(const struct record *record, const struct deployment *known);
+struct intent intent_of(const struct state_record *record, const struct deployment *known);
 
 /* It points into the intent's bundles. Free it after a failure too. */
 MUST_USE bool survey_take(struct survey *survey, struct netlink *netlink,

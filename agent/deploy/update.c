@@ -171,7 +171,7 @@ bool update_apply(struct update *update, struct bundle *bundle, struct timing ti
 
 bool update_roll_back(struct update *update, nanos at, struct error *error)
 {
-    const struct record *record = &update->before;
+    const struct state_record *record = &update->before;
     const struct deployment *previous = record->active.previous;
     if (!record->next_at && !previous && !record->active.confirm_by)
         return fail(error, STATUS_FAILED, "there is no previous bundle to go back to");

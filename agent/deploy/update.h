@@ -28,7 +28,7 @@ struct update {
     struct rollout_policy policy;
     struct store store;
     struct deployment *offered;
-    struct record before, after;
+    struct state_record before, after;
     struct outcome outcome;
     bool changed;
 };

@@ -39,7 +39,7 @@ static void write_instant(struct writer *writer, const char *key, nanos instant)
         writer_null(writer, key);
 }
 
-void write_record(struct writer *writer, const struct record *record)
+void write_record(struct writer *writer, const struct state_record *record)
 {
     write_bundle(writer, "bundle", record->active.deployment);
     write_bundle(writer, "next", record->next.deployment);

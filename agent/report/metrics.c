@@ -52,7 +52,7 @@ static void gauge(FILE *file, const char *name, const char *help, int64_t value)
 
 static void print_node(FILE *file, const struct node_status *status)
 {
-    const struct record *record = &status->record;
+    const struct state_record *record = &status->record;
     gauge(file, "in_order",
           "Whether all ports do what the bundle says, and no stream is being dropped.",
           status->in_order);

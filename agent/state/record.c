@@ -1,6 +1,7 @@
 #include "agent/state/record.h"
 
-static struct record entering(struct record record, struct active_bundle active, nanos at)
+static struct state_record entering(struct state_record record, struct active_bundle active,
+                                    nanos at)
 {
     record.next_at = at;
     record.next = at ? active : (struct active_bundle){0};
@@ -9,21 +10,21 @@ static struct record entering(struct record record, struct active_bundle active,
     return record;
 }
 
-nanos record_due(const struct record *record)
+nanos record_due(const struct state_record *record)
 {
     nanos deadline = record->active.confirm_by;
     return deadline && (!record->next_at || deadline < record->next_at) ? deadline
                                                                         : record->next_at;
 }
 
-bool record_needs_watching(const struct record *record)
+bool record_needs_watching(const struct state_record *record)
 {
     const struct deployment *next = record->next.deployment;
     return record->active.confirm_by || record->next.confirm_by ||
            (next && next->bundle->content->switch_chip);
 }
 
-struct record record_by(struct record record, nanos now)
+struct state_record record_by(struct state_record record, nanos now)
 {
     for (nanos due; (due = record_due(&record)) && due <= now;) {
         if (due == record.next_at)
@@ -41,8 +42,8 @@ static const struct deployment *fallback_of(const struct active_bundle *active)
     return active->deployment && !active->confirm_by ? active->deployment : active->previous;
 }
 
-struct record record_updated(struct record record, const struct deployment *deployment, nanos at,
-                             nanos confirm_by)
+struct state_record record_updated(struct state_record record, const struct deployment *deployment,
+                                   nanos at, nanos confirm_by)
 {
     if (deployment_equal(deployment, record.active.deployment)) {
         record.active.reverted = false;
@@ -58,25 +59,25 @@ struct record record_updated(struct record record, const struct deployment *depl
                     at);
 }
 
-struct record record_rolled_back(struct record record, nanos at)
+struct state_record record_rolled_back(struct state_record record, nanos at)
 {
     if (record.next_at)
         return entering(record, record.active, 0);
     return entering(record, (struct active_bundle){.deployment = record.active.previous}, at);
 }
 
-struct record record_confirmed(struct record record)
+struct state_record record_confirmed(struct state_record record)
 {
     record.active.confirm_by = record.next.confirm_by = 0;
     return record;
 }
 
-struct record record_removed(struct record record)
+struct state_record record_removed(struct state_record record)
 {
-    return (struct record){.active = {.previous = fallback_of(&record.active)}};
+    return (struct state_record){.active = {.previous = fallback_of(&record.active)}};
 }
 
-const struct deployment *record_latest(const struct record *record)
+const struct deployment *record_latest(const struct state_record *record)
 {
     return record->next_at ? record->next.deployment : record->active.deployment;
 }
@@ -88,7 +89,7 @@ static bool active_bundle_equal(const struct active_bundle *a, const struct acti
            deployment_equal(a->previous, b->previous);
 }
 
-bool record_equal(const struct record *a, const struct record *b)
+bool record_equal(const struct state_record *a, const struct state_record *b)
 {
     return a->next_at == b->next_at && a->started_with == b->started_with &&
            active_bundle_equal(&a->active, &b->active) && active_bundle_equal(&a->next, &b->next);

@@ -67,7 +67,7 @@ bool state_decode(const uint8_t *data, size_t size, struct stored_record *stored
         checksum_matches(data, size) ? gatewright__state__unpack(NULL, size, data) : NULL;
     if (!state)
         return fail(error, STATUS_BAD_INPUT, "the file is damaged");
-    struct record *record = &stored->record;
+    struct state_record *record = &stored->record;
     record->next_at = state->next_at_ns;
     record->started_with = state->started_with;
     bool done = (state->format == STATE_FORMAT ||
@@ -117,7 +117,7 @@ static Gatewright__ActiveBundle *encode_active(const struct active_bundle *activ
     return &message->active;
 }
 
-struct bytes state_encode(const struct record *record)
+struct bytes state_encode(const struct state_record *record)
 {
     struct active_bundle_message active, next;
     Gatewright__State state = GATEWRIGHT__STATE__INIT;

@@ -5,7 +5,7 @@
 
 /* A record and the bundles that it points to. */
 struct stored_record {
-    struct record record;
+    struct state_record record;
     VECTOR(struct deployment *) deployments;
 };
 
@@ -14,4 +14,4 @@ MUST_USE bool state_decode(const uint8_t *data, size_t size, struct stored_recor
                            struct error *error);
 void stored_record_free(struct stored_record *stored);
 
-struct bytes state_encode(const struct record *record);
+struct bytes state_encode(const struct state_record *record);

@@ -187,7 +187,7 @@ bool store_check_writable(const char *folder, struct error *error)
     return writable;
 }
 
-bool store_save(const struct store *store, const struct record *record, struct error *error)
+bool store_save(const struct store *store, const struct state_record *record, struct error *error)
 {
     char *path = mem_format("%s/" STATE_FILE, store->folder);
     struct bytes file = state_encode(record);

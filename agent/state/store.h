@@ -38,7 +38,7 @@ void store_close(struct store *store);
 MUST_USE bool store_check_writable(const char *folder, struct error *error);
 
 /* After a kill or a power cut the folder holds the old record or the new. */
-MUST_USE bool store_save(const struct store *store, const struct record *record,
+MUST_USE bool store_save(const struct store *store, const struct state_record *record,
                          struct error *error);
 
 /* Brings back what the folder held when it was opened. No state is not the same as an empty one. */

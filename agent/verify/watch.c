@@ -10,7 +10,7 @@
 /* Most frames are later than the last and otherwise like it, and need only be judged. */
 struct fast_path {
     nanos until;
-    enum direction marked, taken; /* by the capture, and by us */
+    enum capture_direction marked, taken; /* by the capture, and by us */
 };
 
 /* All times are TAI. */
@@ -150,7 +150,7 @@ __attribute__((noinline)) static bool take_any_frame(struct watch *watch, struct
                                                      nanos time, struct error *error)
 {
     const struct watch_settings *settings = watch->settings;
-    enum direction direction = frame->direction;
+    enum capture_direction direction = frame->direction;
     watch->fast_path.until = INT64_MIN;
     if (!watch->begun)
         begin(watch, time);

@@ -55,7 +55,7 @@ static void find_strays(struct diagnosis *diagnosis, const struct node_reports *
 {
     const struct network *network = diagnosis->network;
     for (size_t i = 0; i < reports->passages.count; i++) {
-        const struct passage *passage = &reports->passages.items[i];
+        const struct stream_at_interface *passage = &reports->passages.items[i];
         if (passage->state == PASSAGE_MISROUTED)
             diagnosis_add(diagnosis, FINDING_STRAY_FRAMES, passage->node, NONE,
                           "Frames with the address of stream %s enter %s by a port that is not the "

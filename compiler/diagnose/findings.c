@@ -44,7 +44,7 @@ uint32_t diagnosis_find(const struct diagnosis *diagnosis, enum finding_kind kin
                         uint32_t port)
 {
     for (uint32_t i = 0; i < diagnosis->findings.count; i++) {
-        const struct finding *finding = &diagnosis->findings.items[i];
+        const struct network_finding *finding = &diagnosis->findings.items[i];
         if (finding->kind == kind && finding->node == node && finding->port == port)
             return i;
     }
@@ -62,8 +62,9 @@ uint32_t diagnosis_add(struct diagnosis *diagnosis, enum finding_kind kind, uint
     va_start(values, format);
     vsnprintf(text, sizeof text, format, values);
     va_end(values);
-    PUSH(diagnosis->findings,
-         (struct finding){.kind = kind, .node = node, .port = port, .text = mem_text(text)});
+    PUSH(
+        diagnosis->findings,
+        (struct network_finding){.kind = kind, .node = node, .port = port, .text = mem_text(text)});
     return (uint32_t)diagnosis->findings.count - 1;
 }
 
@@ -87,7 +88,7 @@ static void write_findings(struct writer *writer, const struct diagnosis *diagno
 {
     writer_list(writer, "findings");
     for (size_t i = 0; i < diagnosis->findings.count; i++) {
-        const struct finding *finding = &diagnosis->findings.items[i];
+        const struct network_finding *finding = &diagnosis->findings.items[i];
         writer_object(writer, NULL);
         writer_text(writer, "kind", kinds[finding->kind].name);
         writer_text(writer, "node", diagnosis->network->nodes[finding->node].name);

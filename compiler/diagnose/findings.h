@@ -20,7 +20,7 @@ enum finding_kind {
     FINDING_TALKER_SILENT, /* no fault, since talkers may not have been started */
 };
 
-struct finding {
+struct network_finding {
     enum finding_kind kind;
     uint32_t node;
     uint32_t port; /* that the node sends by, or NONE */
@@ -47,7 +47,7 @@ struct followed_stream {
 struct diagnosis {
     const struct network *network;
     const char *compilation;
-    VECTOR(struct finding) findings;
+    VECTOR(struct network_finding) findings;
     VECTOR(struct followed_stream) streams;
 };
 

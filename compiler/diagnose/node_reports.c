@@ -38,8 +38,9 @@ static char *passage_key(const char *stream, uint32_t node, const char *interfac
     return mem_format("%u/%s/%d/%s", node, interface, ingress, stream);
 }
 
-const struct passage *node_reports_passage(const struct node_reports *reports, const char *stream,
-                                           uint32_t interface, bool ingress)
+const struct stream_at_interface *node_reports_passage(const struct node_reports *reports,
+                                                       const char *stream, uint32_t interface,
+                                                       bool ingress)
 {
     const struct interface *own = &reports->network->interfaces[interface];
     char *key = passage_key(stream, own->node, own->name, ingress);
@@ -49,8 +50,8 @@ const struct passage *node_reports_passage(const struct node_reports *reports, c
 }
 
 /* `place` has the direction. NULL after a problem. */
-static struct passage *find_passage(struct report_reader *reader, const char *stream,
-                                    const char *interface, const json_t *place)
+static struct stream_at_interface *find_passage(struct report_reader *reader, const char *stream,
+                                                const char *interface, const json_t *place)
 {
     struct node_reports *reports = reader->reports;
     if (!stream || !interface) {
@@ -63,16 +64,16 @@ static struct passage *find_passage(struct report_reader *reader, const char *st
     if (index == NONE) {
         index = (uint32_t)reports->passages.count;
         names_add(&reports->passage_keys, keep(reader, key), index);
-        PUSH(reports->passages, (struct passage){.stream = keep(reader, stream),
-                                                 .interface = keep(reader, interface),
-                                                 .node = reader->node,
-                                                 .ingress = ingress});
+        PUSH(reports->passages, (struct stream_at_interface){.stream = keep(reader, stream),
+                                                             .interface = keep(reader, interface),
+                                                             .node = reader->node,
+                                                             .ingress = ingress});
     }
     free(key);
     return &reports->passages.items[index];
 }
 
-static void raise_state(struct passage *passage, enum passage_state state)
+static void raise_state(struct stream_at_interface *passage, enum passage_state state)
 {
     passage->state = state > passage->state ? state : passage->state;
 }
@@ -105,14 +106,14 @@ static void read_status_streams(struct report_reader *reader, const json_t *root
     const json_t *row;
     json_array_foreach(json_object_get(root, "streams"), i, row)
     {
-        struct passage *passage =
+        struct stream_at_interface *passage =
             find_passage(reader, text_in(row, "name"), text_in(row, "interface"), row);
         if (passage)
             raise_state(passage, state_of_row(row));
     }
     json_array_foreach(json_object_get(root, "stream_findings"), i, row)
     {
-        struct passage *passage =
+        struct stream_at_interface *passage =
             find_passage(reader, text_in(row, "name"), text_in(row, "interface"), row);
         if (!passage)
             continue;
@@ -180,7 +181,7 @@ static void read_verification(struct report_reader *reader, const json_t *root)
     const json_t *row;
     json_array_foreach(json_object_get(root, "streams"), i, row)
     {
-        struct passage *passage =
+        struct stream_at_interface *passage =
             find_passage(reader, text_in(row, "name"), text_in(root, "port"), root);
         if (!passage)
             continue;

@@ -18,7 +18,7 @@ enum passage_state {
 };
 
 /* One stream at one interface, in one direction. */
-struct passage {
+struct stream_at_interface {
     const char *stream, *interface;
     uint32_t node;
     bool ingress;
@@ -47,7 +47,7 @@ struct node_reports {
     const struct network *network;
     struct node_report *nodes;
     VECTOR(struct port_report) faulty_ports;
-    VECTOR(struct passage) passages;
+    VECTOR(struct stream_at_interface) passages;
     struct names passage_keys;
     struct arena arena;
 };
@@ -58,5 +58,6 @@ MUST_USE bool node_reports_read(struct node_reports *reports, const char *const 
 void node_reports_free(struct node_reports *reports);
 
 /* NULL if nothing is reported there. */
-const struct passage *node_reports_passage(const struct node_reports *reports, const char *stream,
-                                           uint32_t interface, bool ingress);
+const struct stream_at_interface *node_reports_passage(const struct node_reports *reports,
+                                                       const char *stream, uint32_t interface,
+                                                       bool ingress);

@@ -49,14 +49,14 @@ static bool crosses_radio(const struct tracer *tracer, const struct hop_trace *h
 }
 
 /* Judges what captures counted there, and joins that with the node's own verdict. */
-static struct passage passage_at(const struct tracer *tracer, const struct hop_trace *hop,
-                                 bool ingress)
+static struct stream_at_interface passage_at(const struct tracer *tracer,
+                                             const struct hop_trace *hop, bool ingress)
 {
     const struct network *network = tracer->diagnosis->network;
     uint32_t interface = network->ports[ingress ? port_reverse(hop->port) : hop->port].interface;
-    const struct passage *reported =
+    const struct stream_at_interface *reported =
         node_reports_passage(tracer->reports, tracer->stream->name, interface, ingress);
-    struct passage passage = reported ? *reported : (struct passage){0};
+    struct stream_at_interface passage = reported ? *reported : (struct stream_at_interface){0};
     int64_t due = passage.frames + passage.missing;
     enum passage_state captured = passage.frames ? PASSAGE_OK
                                   : due          ? PASSAGE_SILENT
@@ -76,7 +76,7 @@ static struct passage passage_at(const struct tracer *tracer, const struct hop_t
 
 static void blame(struct tracer *tracer, uint32_t port, uint32_t index)
 {
-    struct finding *finding = &tracer->diagnosis->findings.items[index];
+    struct network_finding *finding = &tracer->diagnosis->findings.items[index];
     if (!finding->streams.count ||
         finding->streams.items[finding->streams.count - 1] != tracer->stream->name)
         PUSH(finding->streams, tracer->stream->name);
@@ -103,7 +103,7 @@ static uint32_t known_fault(const struct tracer *tracer, uint32_t index)
 }
 
 static void report(struct tracer *tracer, enum finding_kind kind, const struct hop_trace *hop,
-                   bool on_link, const char *what, const struct passage *passage)
+                   bool on_link, const char *what, const struct stream_at_interface *passage)
 {
     const struct port *port = port_of(tracer, hop);
     uint32_t index = known_fault(tracer, hop->port);
@@ -123,7 +123,7 @@ static void report(struct tracer *tracer, enum finding_kind kind, const struct h
 }
 
 static void report_loss(struct tracer *tracer, const struct hop_trace *hop,
-                        const struct passage *passage)
+                        const struct stream_at_interface *passage)
 {
     uint32_t from = port_of(tracer, hop)->from;
     if (hop->seen_at == NONE) {
@@ -148,7 +148,7 @@ static void report_loss(struct tracer *tracer, const struct hop_trace *hop,
 
 /* `hop` brought the frames, or is the first if they come from this node's own program. */
 static void report_drops(struct tracer *tracer, const struct hop_trace *hop, bool on_link,
-                         const struct passage *passage)
+                         const struct stream_at_interface *passage)
 {
     bool from_talker =
         !hop->feeder &&
@@ -169,8 +169,8 @@ static void report_drops(struct tracer *tracer, const struct hop_trace *hop, boo
 }
 
 /* Returns whether the stream's own frames get through. */
-static bool judge_egress(struct tracer *tracer, struct hop_trace *hop, struct passage egress,
-                         struct passage ingress)
+static bool judge_egress(struct tracer *tracer, struct hop_trace *hop,
+                         struct stream_at_interface egress, struct stream_at_interface ingress)
 {
     if (egress.state == PASSAGE_OUTSIDE_WINDOW) {
         report(tracer, FINDING_OFF_TIME, hop, true, "Frames leave outside their windows from",
@@ -198,7 +198,7 @@ static bool judge_hop(struct tracer *tracer, struct hop_trace *hop)
         blame(tracer, hop->port, cut);
         return false;
     }
-    struct passage ingress = passage_at(tracer, hop, true);
+    struct stream_at_interface ingress = passage_at(tracer, hop, true);
     if (!judge_egress(tracer, hop, passage_at(tracer, hop, false), ingress))
         return false;
     if (ingress.state >= PASSAGE_OUTSIDE_WINDOW)

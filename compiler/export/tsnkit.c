@@ -12,7 +12,7 @@ struct sheet {
 };
 
 /* An admitted stream. tsnkit calls an instance a frame. */
-struct flow {
+struct tsnkit_stream {
     uint32_t number;
     const struct stream *stream;
     const struct scheduled_hop *hops;
@@ -32,7 +32,7 @@ static void print_hop_link(const struct sheet *sheet, const struct scheduled_hop
 
 /* A window that crosses the end of the cycle stays one row: the simulator lets a frame go only if
  * it fits before the end of its row. */
-static void print_windows(const struct sheet *sheet, const struct flow *flow)
+static void print_windows(const struct sheet *sheet, const struct tsnkit_stream *flow)
 {
     nanos cycle = sheet->network->cycle;
     for (const struct scheduled_hop *hop = flow->hops; hop < flow->hops + flow->hop_count; hop++)
@@ -44,14 +44,14 @@ static void print_windows(const struct sheet *sheet, const struct flow *flow)
         }
 }
 
-static void print_offsets(const struct sheet *sheet, const struct flow *flow)
+static void print_offsets(const struct sheet *sheet, const struct tsnkit_stream *flow)
 {
     for (uint32_t r = 0; r < flow->instance_count; r++)
         fprintf(sheet->file, "%u,%u,%" PRId64 "\n", flow->number, r,
                 flow->hops[0].starts[r] - stream_period_start(flow->stream, r));
 }
 
-static void print_queues(const struct sheet *sheet, const struct flow *flow)
+static void print_queues(const struct sheet *sheet, const struct tsnkit_stream *flow)
 {
     for (uint32_t r = 0; r < flow->instance_count; r++)
         for (uint32_t i = 0; i < flow->hop_count; i++) {
@@ -61,7 +61,7 @@ static void print_queues(const struct sheet *sheet, const struct flow *flow)
         }
 }
 
-static void print_route(const struct sheet *sheet, const struct flow *flow)
+static void print_route(const struct sheet *sheet, const struct tsnkit_stream *flow)
 {
     for (uint32_t i = 0; i < flow->hop_count; i++) {
         fprintf(sheet->file, "%u,", flow->number);
@@ -71,7 +71,7 @@ static void print_route(const struct sheet *sheet, const struct flow *flow)
 }
 
 /* From the talker's first bit to the end of the last window. */
-static void print_delays(const struct sheet *sheet, const struct flow *flow)
+static void print_delays(const struct sheet *sheet, const struct tsnkit_stream *flow)
 {
     for (uint32_t r = 0; r < flow->instance_count; r++) {
         nanos end = 0;
@@ -81,7 +81,7 @@ static void print_delays(const struct sheet *sheet, const struct flow *flow)
     }
 }
 
-static void print_task(const struct sheet *sheet, const struct flow *flow)
+static void print_task(const struct sheet *sheet, const struct tsnkit_stream *flow)
 {
     const struct stream *stream = flow->stream;
     fprintf(sheet->file, "%u,%u,\"[", flow->number, sheet->node_numbers[stream->talker]);
@@ -123,15 +123,15 @@ static void print_node_names(const struct sheet *sheet)
         print_name(sheet->file, "node", sheet->node_numbers[i], sheet->network->nodes[i].name);
 }
 
-static void print_stream_name(const struct sheet *sheet, const struct flow *flow)
+static void print_stream_name(const struct sheet *sheet, const struct tsnkit_stream *flow)
 {
     print_name(sheet->file, "stream", flow->number, flow->stream->name);
 }
 
 static const struct sheet_kind {
     const char *suffix, *header;
-    void (*print_flow)(const struct sheet *sheet, const struct flow *flow); /* or NULL */
-    void (*print_network)(const struct sheet *sheet);                       /* or NULL */
+    void (*print_flow)(const struct sheet *sheet, const struct tsnkit_stream *flow); /* or NULL */
+    void (*print_network)(const struct sheet *sheet);                                /* or NULL */
 } sheet_kinds[] = {
     {"-GCL.csv", "link,queue,start,end,cycle", print_windows, NULL},
     {"-OFFSET.csv", "stream,frame,offset", print_offsets, NULL},
@@ -152,9 +152,9 @@ static void print_flows(const struct sheet *sheet, const struct schedule *schedu
         const struct stream *stream = &sheet->network->streams[i];
         const struct scheduled_stream *scheduled = schedule_stream(schedule, stream->name);
         if (scheduled->admitted)
-            kind->print_flow(sheet,
-                             &(struct flow){number++, stream, scheduled->hops, scheduled->hop_count,
-                                            stream_instances(sheet->network, stream)});
+            kind->print_flow(sheet, &(struct tsnkit_stream){
+                                        number++, stream, scheduled->hops, scheduled->hop_count,
+                                        stream_instances(sheet->network, stream)});
     }
 }
 

@@ -44,7 +44,7 @@ uint32_t *tsnkit_node_numbers(const struct network *network)
     return numbers;
 }
 
-enum difference {
+enum model_difference {
     HAS_RADIO,
     HAS_OTHER_WIRE,
     HAS_BURST,

@@ -23,7 +23,7 @@ struct stream_tables {
 };
 
 /* When a stream's gate lets one instance in. */
-struct admission {
+struct gate_opening {
     nanos from, until;
 };
 
@@ -66,11 +66,11 @@ static nanos judging_lead(const struct stream_tables *tables, const struct incom
 }
 
 /* One gate serves all of a stream's egress ports, so it admits only what each of them accepts. */
-static struct admission admission_of(const struct incoming_member *member, size_t instance,
-                                     nanos lead)
+static struct gate_opening admission_of(const struct incoming_member *member, size_t instance,
+                                        nanos lead)
 {
     const Gatewright__Stream *stream = member->stream;
-    struct admission admission = {-UNBOUNDED, UNBOUNDED};
+    struct gate_opening admission = {-UNBOUNDED, UNBOUNDED};
     for (size_t i = 0; i < stream->n_egress; i++) {
         const Gatewright__Egress *egress = stream->egress[i];
         if (!egress_is_fed_by(egress, member->index))
@@ -137,7 +137,7 @@ static void add_stream_gate(struct stream_tables *tables, const struct incoming_
     json_t *list = yang_add_list(gate, cycle, nanos_wrap(time, cycle));
     size_t length = 0;
     for (size_t instance = 1; instance <= stream->instance_count; instance++) {
-        struct admission admission = admission_of(member, instance, lead);
+        struct gate_opening admission = admission_of(member, instance, lead);
         nanos opens = nanos_min(nanos_max(admission.from, time), admission.until);
         length += add_span(list, member, false, opens - time);
         length += add_span(list, member, true, admission.until - opens);

@@ -15,7 +15,7 @@ struct cable_end {
     uint64_t rate_bps;
 };
 
-struct sighting {
+struct neighbour_report {
     uint32_t host, neighbour, end; /* the end is the host's */
 };
 
@@ -23,7 +23,7 @@ struct cabling_builder {
     struct import *import;
     struct cabling cabling;
     lldp_neighbours neighbours;
-    VECTOR(struct sighting) sightings; /* one for each of those */
+    VECTOR(struct neighbour_report) sightings; /* one for each of those */
     VECTOR(struct cable_end) ends;
     struct names end_names, chassis_ids;
 };
@@ -104,9 +104,9 @@ static void read_host(struct cabling_builder *builder, const char *path)
     lldp_file_read(builder->import, path, &builder->neighbours);
     while (builder->sightings.count < builder->neighbours.count) {
         const struct lldp_neighbour *seen = &builder->neighbours.items[builder->sightings.count];
-        PUSH(builder->sightings, (struct sighting){host, NONE,
-                                                   find_end(builder, host, seen->interface,
-                                                            seen->interface, seen->place)});
+        PUSH(builder->sightings, (struct neighbour_report){host, NONE,
+                                                           find_end(builder, host, seen->interface,
+                                                                    seen->interface, seen->place)});
     }
 }
 
@@ -136,11 +136,11 @@ static uint32_t find_neighbour(struct cabling_builder *builder, const struct lld
 /* A host's own file names its ports better than its neighbour does. NONE if it does not tell. */
 static uint32_t find_reply(const struct cabling_builder *builder, size_t index)
 {
-    const struct sighting *own = &builder->sightings.items[index];
+    const struct neighbour_report *own = &builder->sightings.items[index];
     const struct lldp_neighbour *seen = &builder->neighbours.items[index];
     uint32_t reply = NONE, best_rank = 0, as_good = 0;
     for (size_t i = 0; i < builder->sightings.count; i++) {
-        const struct sighting *other = &builder->sightings.items[i];
+        const struct neighbour_report *other = &builder->sightings.items[i];
         const struct lldp_neighbour *back = &builder->neighbours.items[i];
         if (other->host != own->neighbour || other->neighbour != own->host)
             continue;
@@ -170,7 +170,7 @@ static uint32_t root_of(struct cabling_builder *builder, uint32_t end)
 
 static void join_ends(struct cabling_builder *builder, size_t index)
 {
-    const struct sighting *sighting = &builder->sightings.items[index];
+    const struct neighbour_report *sighting = &builder->sightings.items[index];
     const struct lldp_neighbour *seen = &builder->neighbours.items[index];
     if (sighting->neighbour == sighting->host) {
         import_note(builder->import, seen->place, "a host that sees itself",

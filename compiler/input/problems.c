@@ -9,7 +9,7 @@
 /* Pairs of letters compared; about half a second. */
 #define MOST_SPELLING_WORK UINT64_C(200000000)
 
-struct problem {
+struct input_problem {
     char *text; /* begins with the file's name */
     size_t file_length;
     size_t file_rank, rank; /* in the order in which they were found */
@@ -43,14 +43,14 @@ void problem(struct problems *problems, struct place place, const char *format, 
         return;
     va_list values;
     va_start(values, format);
-    struct problem found = {.text = describe(place, format, values),
-                            .file_length = place.file ? strlen(place.file) : 0,
-                            .file_rank = problems->list.count,
-                            .rank = problems->list.count,
-                            .line = place.line};
+    struct input_problem found = {.text = describe(place, format, values),
+                                  .file_length = place.file ? strlen(place.file) : 0,
+                                  .file_rank = problems->list.count,
+                                  .rank = problems->list.count,
+                                  .line = place.line};
     va_end(values);
     for (size_t i = 0; i < problems->list.count; i++) {
-        const struct problem *earlier = &problems->list.items[i];
+        const struct input_problem *earlier = &problems->list.items[i];
         /* An alias makes a reader meet one mistake many times. */
         if (strcmp(earlier->text, found.text) == 0 && problems->repeats++ < MOST_PROBLEMS) {
             free(found.text);
@@ -87,7 +87,7 @@ void problem_warning(struct problems *problems, struct place place, const char *
 
 static int compare_problems(const void *a, const void *b)
 {
-    const struct problem *left = a, *right = b;
+    const struct input_problem *left = a, *right = b;
     if (left->file_rank != right->file_rank)
         return COMPARE(left->file_rank, right->file_rank);
     return left->line != right->line ? COMPARE(left->line, right->line)
@@ -104,7 +104,7 @@ bool problems_finish(struct problems *problems, struct error *error)
         error_set(error, status, "stopped after %zu errors", count);
     else if (count)
         error_set(error, status, "the input has %zu errors", count);
-    sort(problems->list.items, count, sizeof(struct problem), compare_problems);
+    sort(problems->list.items, count, sizeof(struct input_problem), compare_problems);
     for (size_t i = 0; i < count; i++) {
         if (count > 1) {
             fputs("error: ", stderr);

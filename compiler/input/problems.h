@@ -14,7 +14,7 @@ struct place {
 
 /* Start it zeroed, and end it with problems_finish. */
 struct problems {
-    VECTOR(struct problem) list;
+    VECTOR(struct input_problem) list;
     VECTOR(char *) warnings; /* one for each that was raised, printed or not */
     bool io_failed;
     size_t repeats;

@@ -20,7 +20,7 @@ enum content {
     HOLDS_SHARE,
 };
 
-struct column {
+struct table_column {
     const char *key;
     size_t index;
     enum content content;
@@ -32,7 +32,7 @@ struct stream_table {
     struct reading *reading;
     struct table table;
     size_t header, first_row;
-    struct column columns[STREAM_KEYS];
+    struct table_column columns[STREAM_KEYS];
     size_t column_count;
     struct number_style style;
 };
@@ -90,7 +90,7 @@ static size_t header_fit(const struct table *sample)
     return known;
 }
 
-static const struct column *column_of(const struct stream_table *streams, const char *key)
+static const struct table_column *column_of(const struct stream_table *streams, const char *key)
 {
     for (size_t i = 0; i < streams->column_count; i++)
         if (streams->columns[i].key == key)
@@ -99,7 +99,7 @@ static const struct column *column_of(const struct stream_table *streams, const 
 }
 
 /* On other columns, what stands in brackets is a remark. */
-static bool unit_suits(const struct column *column)
+static bool unit_suits(const struct table_column *column)
 {
     const char *unit = column->heading.unit;
     if (column->content == HOLDS_TIME)
@@ -174,7 +174,7 @@ static void read_heading(struct stream_table *streams, size_t index)
     struct problems *problems = streams->reading->problems;
     struct place place = table_place(&streams->table, streams->header);
     const char *text = table_cell(&streams->table, streams->header, index);
-    struct column column = {.index = index, .heading = heading_read(text)};
+    struct table_column column = {.index = index, .heading = heading_read(text)};
     if (!*column.heading.unit && streams->first_row > streams->header + 1)
         memcpy(column.heading.unit,
                heading_of_unit(table_cell(&streams->table, streams->header + 1, index)).unit,
@@ -231,7 +231,7 @@ static struct number_style find_style(const struct stream_table *streams)
     const struct table *table = &streams->table;
     struct number_evidence evidence = {0};
     for (size_t i = 0; i < streams->column_count; i++) {
-        const struct column *column = &streams->columns[i];
+        const struct table_column *column = &streams->columns[i];
         if (column->content != HOLDS_TEXT)
             evidence_gather(&evidence, table, streams->first_row, column->index,
                             column->content == HOLDS_SIZES   ? FRAME_SIZES
@@ -251,7 +251,7 @@ static void check_sizes(const struct stream_table *streams, const char *cell, st
                 cell[0], cell + 2, cell[0], cell + 2);
 }
 
-static const char *with_unit(struct column *column, const char *cell)
+static const char *with_unit(struct table_column *column, const char *cell)
 {
     size_t length = strlen(cell);
     if (!*column->heading.unit || !length || cell[length - 1] < '0' || cell[length - 1] > '9' ||
@@ -292,7 +292,7 @@ static bool read_row(struct stream_table *streams, size_t row)
     struct value items[2 * STREAM_KEYS];
     struct value mapping = {.place = place, .kind = VALUE_MAPPING, .items = items};
     for (size_t i = 0; i < streams->column_count; i++) {
-        struct column *column = &streams->columns[i];
+        struct table_column *column = &streams->columns[i];
         const char *cell = table_cell(table, row, column->index);
         if (column->content == HOLDS_SIZES)
             check_sizes(streams, cell, place);

@@ -17,14 +17,14 @@ enum {
     MOST_WITHOUT_OUTPUT = 100, /* in a folder that we have never written to */
 };
 
-struct survey {
+struct folder_scan {
     const char *folder;
     const char *draft; /* NULL only counts */
     const struct own_files *own;
     size_t own_count, foreign_count;
 };
 
-static bool is_in_draft(const struct survey *survey, const char *name)
+static bool is_in_draft(const struct folder_scan *survey, const char *name)
 {
     char *successor = survey->draft ? mem_format("%s/%s", survey->draft, name) : NULL;
     bool found = successor && access(successor, F_OK) == 0;
@@ -32,7 +32,7 @@ static bool is_in_draft(const struct survey *survey, const char *name)
     return found;
 }
 
-static bool is_recognised(const struct survey *survey, const struct own_files *own,
+static bool is_recognised(const struct folder_scan *survey, const struct own_files *own,
                           const char *name, const char *path)
 {
     if (own->recognise)
@@ -40,7 +40,7 @@ static bool is_recognised(const struct survey *survey, const struct own_files *o
     return !own->mark || single_file_has_mark(path, own->mark, strlen(own->mark));
 }
 
-static bool is_ours(const struct survey *survey, const char *name, const char *path)
+static bool is_ours(const struct folder_scan *survey, const char *name, const char *path)
 {
     for (const struct own_files *own = survey->own; own->pattern; own++)
         if (fnmatch(own->pattern, name, FNM_PATHNAME) == 0 &&
@@ -50,7 +50,7 @@ static bool is_ours(const struct survey *survey, const char *name, const char *p
 }
 
 /* Whether each run writes a file of this very name. */
-static bool is_reserved(const struct survey *survey, const char *name)
+static bool is_reserved(const struct folder_scan *survey, const char *name)
 {
     for (const struct own_files *own = survey->own; own->pattern; own++)
         if (own->mark && strcmp(own->pattern, name) == 0)
@@ -71,16 +71,16 @@ static bool not_kept(const char *path, struct error *error)
                            : fail_errno(error, STATUS_FAILED, "cannot keep %s", path);
 }
 
-static bool survey_folder(struct survey *survey, const char *prefix, struct error *error);
+static bool survey_folder(struct folder_scan *survey, const char *prefix, struct error *error);
 
-static bool survey_subfolder(struct survey *survey, const char *name, const char *path,
+static bool survey_subfolder(struct folder_scan *survey, const char *name, const char *path,
                              const char *copy, mode_t mode, struct error *error)
 {
     struct stat facts;
     bool made = copy && mkdir(copy, (mode & 07777) | S_IRWXU) == 0;
     if (copy && !made && (lstat(copy, &facts) < 0 || !S_ISDIR(facts.st_mode)))
         return not_kept(path, error);
-    const struct survey before = *survey;
+    const struct folder_scan before = *survey;
     char *prefix = mem_format("%s/", name);
     bool done = survey_folder(survey, prefix, error);
     free(prefix);
@@ -90,7 +90,7 @@ static bool survey_subfolder(struct survey *survey, const char *name, const char
     return done;
 }
 
-static bool survey_entry(struct survey *survey, const char *name, const char *path,
+static bool survey_entry(struct folder_scan *survey, const char *name, const char *path,
                          struct error *error)
 {
     struct stat facts;
@@ -114,7 +114,7 @@ static bool survey_entry(struct survey *survey, const char *name, const char *pa
     return done;
 }
 
-static bool survey_folder(struct survey *survey, const char *prefix, struct error *error)
+static bool survey_folder(struct folder_scan *survey, const char *prefix, struct error *error)
 {
     char *place = mem_format("%s/%s", survey->folder, prefix);
     DIR *listing = opendir(place);
@@ -134,7 +134,7 @@ static bool survey_folder(struct survey *survey, const char *prefix, struct erro
 
 bool foreign_files_check(const char *folder, const struct own_files *own, struct error *error)
 {
-    struct survey survey = {.folder = folder, .own = own};
+    struct folder_scan survey = {.folder = folder, .own = own};
     if (!survey_folder(&survey, "", error))
         return false;
     return survey.own_count || survey.foreign_count <= MOST_WITHOUT_OUTPUT ||
@@ -145,6 +145,6 @@ bool foreign_files_check(const char *folder, const struct own_files *own, struct
 bool foreign_files_link(const char *folder, const char *draft, const struct own_files *own,
                         struct error *error)
 {
-    struct survey survey = {.folder = folder, .draft = draft, .own = own};
+    struct folder_scan survey = {.folder = folder, .draft = draft, .own = own};
     return survey_folder(&survey, "", error);
 }

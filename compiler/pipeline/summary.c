@@ -12,25 +12,25 @@ enum {
     CLOSURES_IN_TEXT = 3,
 };
 
-struct admission {
+struct priority_outcome {
     int32_t priority;
     bool admitted;
 };
 
 static int compare_verdicts(const void *a, const void *b)
 {
-    return COMPARE(((const struct admission *)b)->priority,
-                   ((const struct admission *)a)->priority);
+    return COMPARE(((const struct priority_outcome *)b)->priority,
+                   ((const struct priority_outcome *)a)->priority);
 }
 
 static void write_admission(struct writer *writer, const struct network *network,
                             const struct schedule *schedule)
 {
     uint32_t count = network->stream_count;
-    struct admission *verdicts = NEW(struct admission, count);
+    struct priority_outcome *verdicts = NEW(struct priority_outcome, count);
     for (uint32_t i = 0; i < count; i++)
         verdicts[i] =
-            (struct admission){network->streams[i].priority, schedule->streams[i].admitted};
+            (struct priority_outcome){network->streams[i].priority, schedule->streams[i].admitted};
     sort(verdicts, count, sizeof *verdicts, compare_verdicts);
     writer_integer(writer, "admitted", schedule_admitted(schedule));
     writer_integer(writer, "requested", count);

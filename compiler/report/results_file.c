@@ -93,7 +93,7 @@ static bool is_record(const json_t *value)
 }
 
 /* The members that a report shows beyond the two counts. Each may be absent. */
-static const struct member {
+static const struct result_member {
     const char *key;
     bool (*is_valid)(const json_t *value);
     bool is_list;
@@ -107,7 +107,7 @@ static const struct member {
     {"first_faults", is_record, true},
 };
 
-static bool member_is_valid(const struct member *member, const json_t *value)
+static bool member_is_valid(const struct result_member *member, const json_t *value)
 {
     if (!member->is_list)
         return member->is_valid(value);
@@ -126,7 +126,7 @@ static bool check_verification(const json_t *root, const struct schedule *schedu
             error, STATUS_BAD_INPUT,
             "it has no counts of 'frames' and 'violations', as 'verify --json' prints them");
     for (size_t i = 0; i < COUNT_OF(verification_members); i++) {
-        const struct member *member = &verification_members[i];
+        const struct result_member *member = &verification_members[i];
         const json_t *value = json_object_get(root, member->key);
         if (value && !member_is_valid(member, value))
             return fail(error, STATUS_BAD_INPUT, "'%s' is not as 'verify --json' prints it",
@@ -155,7 +155,7 @@ void results_read_verification(struct input *input, const char *path,
 
 static bool is_finding(const json_t *finding)
 {
-    static const struct member streams = {"streams", is_text, true};
+    static const struct result_member streams = {"streams", is_text, true};
     return is_text(json_object_get(finding, "kind")) &&
            is_text(json_object_get(finding, "finding")) &&
            is_text(json_object_get(finding, "fix")) &&
@@ -165,7 +165,7 @@ static bool is_finding(const json_t *finding)
 static bool check_diagnosis(const json_t *root, const struct schedule *schedule,
                             struct error *error)
 {
-    static const struct member findings = {"findings", is_finding, true};
+    static const struct result_member findings = {"findings", is_finding, true};
     if (!member_is_valid(&findings, json_object_get(root, "findings")) ||
         !is_count(json_object_get(root, "admitted")) ||
         !is_count(json_object_get(root, "arriving")))

@@ -4,7 +4,7 @@
 
 #define UNREACHED UINT64_MAX
 
-enum direction {
+enum search_direction {
     FORWARD,
     BACKWARD,
 };
@@ -123,7 +123,8 @@ static struct label *label_of(struct pathfinder *finder, uint32_t node)
     return label;
 }
 
-static void add_origin(struct pathfinder *finder, enum direction way, uint32_t node, uint64_t cost)
+static void add_origin(struct pathfinder *finder, enum search_direction way, uint32_t node,
+                       uint64_t cost)
 {
     struct label *label = label_of(finder, node);
     label->origin[way] = true;
@@ -146,7 +147,7 @@ void pathfinder_avoid_port(struct pathfinder *finder, uint32_t port)
     finder->port_avoided_in[port] = finder->search;
 }
 
-static inline void follow(struct pathfinder *finder, enum direction way, uint64_t cost,
+static inline void follow(struct pathfinder *finder, enum search_direction way, uint64_t cost,
                           struct edge edge)
 {
     uint32_t port = way == FORWARD ? edge.port : port_reverse(edge.port);
@@ -168,7 +169,7 @@ static inline void follow(struct pathfinder *finder, enum direction way, uint64_
         heap_push(&finder->frontier[way], (struct reached){cost, edge.to});
 }
 
-static void expand(struct pathfinder *finder, enum direction way)
+static void expand(struct pathfinder *finder, enum search_direction way)
 {
     finder->work += 12;
     struct reached at = heap_pop(&finder->frontier[way]);

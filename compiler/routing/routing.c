@@ -12,7 +12,7 @@ enum {
     TREE_ATTEMPTS = 4,     /* in a row without a new tree */
 };
 
-struct job {
+struct route_query {
     struct pathfinder *finder;
     const struct network *network;
     const struct stream *stream;
@@ -41,7 +41,7 @@ static uint32_t parallel_port(const struct network *network, uint32_t first, uin
 }
 
 /* A path names only nodes, so it has a choice among parallel links. */
-static void take_fixed_path(struct job *job, uint32_t k)
+static void take_fixed_path(struct route_query *job, uint32_t k)
 {
     const struct stream *stream = job->stream;
     index_list ports = {0};
@@ -93,7 +93,7 @@ static void insert_detour(detour_list *detours, struct detour detour)
 
 /* The shortest path that follows `path` up to hop `fork` and there leaves all paths taken, if it
  * has fewer hops than `limit`. */
-static void add_detour(struct job *job, const uint32_t *path, uint32_t fork, size_t limit,
+static void add_detour(struct route_query *job, const uint32_t *path, uint32_t fork, size_t limit,
                        detour_list *detours)
 {
     struct detour detour = {.fork = fork};
@@ -116,7 +116,7 @@ static void add_detour(struct job *job, const uint32_t *path, uint32_t fork, siz
 }
 
 /* Forking only from a path's own fork on (Lawler) finds no path twice. */
-static void add_detours(struct job *job, const struct detour *path, size_t wanted,
+static void add_detours(struct route_query *job, const struct detour *path, size_t wanted,
                         detour_list *detours)
 {
     for (uint32_t fork = path->fork; wanted && fork < path->ports.count; fork++) {
@@ -130,7 +130,7 @@ static void add_detours(struct job *job, const struct detour *path, size_t wante
 }
 
 /* Yen's algorithm. */
-static void find_paths(struct job *job, uint32_t k)
+static void find_paths(struct route_query *job, uint32_t k)
 {
     detour_list detours = {0};
     add_detour(job, NULL, 0, SIZE_MAX, &detours);
@@ -153,7 +153,7 @@ static uint32_t price_by_reuse(const void *context, uint32_t port)
 }
 
 /* Trees, or the members of a redundant stream. */
-static void find_trees(struct job *job, uint32_t k)
+static void find_trees(struct route_query *job, uint32_t k)
 {
     uint32_t *uses = NEW(uint32_t, job->network->port_count);
     struct pricing pricing = {price_by_reuse, uses};
@@ -183,7 +183,7 @@ static void find_trees(struct job *job, uint32_t k)
 struct routes routes_shortest(struct pathfinder *finder, const struct network *network,
                               const struct stream *stream, uint32_t k)
 {
-    struct job job = {.finder = finder, .network = network, .stream = stream};
+    struct route_query job = {.finder = finder, .network = network, .stream = stream};
     if (stream->path_length)
         take_fixed_path(&job, k);
     else if (stream->listener_count == 1 && stream_members(stream) == 1)
@@ -193,7 +193,7 @@ struct routes routes_shortest(struct pathfinder *finder, const struct network *n
     return job.routes;
 }
 
-static struct route *find_cheapest(const struct job *job, const struct pricing *pricing,
+static struct route *find_cheapest(const struct route_query *job, const struct pricing *pricing,
                                    enum tree_goal goal)
 {
     const struct stream *stream = job->stream;
@@ -216,13 +216,13 @@ static struct route *find_cheapest(const struct job *job, const struct pricing *
 struct route *route_cheapest(struct pathfinder *finder, const struct network *network,
                              const struct stream *stream, const struct pricing *pricing)
 {
-    struct job job = {.finder = finder, .network = network, .stream = stream};
+    struct route_query job = {.finder = finder, .network = network, .stream = stream};
     return find_cheapest(&job, pricing, TREE_SMALL);
 }
 
 static uint32_t price_by_delay(const void *context, uint32_t index)
 {
-    const struct job *job = context;
+    const struct route_query *job = context;
     struct crossing frame =
         link_crossing(job->network, &job->network->ports[index], job->stream->sizes[0]);
     return (uint32_t)nanos_min(nanos_max(frame.sending + frame.least + frame.deviation, 1),
@@ -232,7 +232,7 @@ static uint32_t price_by_delay(const void *context, uint32_t index)
 struct route *route_quickest(struct pathfinder *finder, const struct network *network,
                              const struct stream *stream)
 {
-    struct job job = {.finder = finder, .network = network, .stream = stream};
+    struct route_query job = {.finder = finder, .network = network, .stream = stream};
     return find_cheapest(&job, &(struct pricing){price_by_delay, &job}, TREE_SHALLOWEST);
 }
 

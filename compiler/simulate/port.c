@@ -73,9 +73,9 @@ bool policer_holds(struct policer *policer, nanos now)
     return true;
 }
 
-struct queue queue_create(struct gate_times gate)
+struct simulated_queue queue_create(struct gate_times gate)
 {
-    struct queue queue = {.gate = gate};
+    struct simulated_queue queue = {.gate = gate};
     if (!gate.count)
         return queue;
     /* The first span of a cycle before time 0; an endless one if the gate never shuts. */
@@ -86,7 +86,7 @@ struct queue queue_create(struct gate_times gate)
     return queue;
 }
 
-static void next_span(struct queue *queue)
+static void next_span(struct simulated_queue *queue)
 {
     const struct span *spans = queue->gate.spans;
     nanos shift = queue->open.begin - spans[queue->span].begin;
@@ -97,7 +97,7 @@ static void next_span(struct queue *queue)
     queue->open = (struct span){spans[queue->span].begin + shift, spans[queue->span].end + shift};
 }
 
-nanos queue_pass(struct queue *queue, nanos now, nanos sending)
+nanos queue_pass(struct simulated_queue *queue, nanos now, nanos sending)
 {
     nanos needed = nanos_max(nanos_max(sending, queue->guard_band), 1),
           ready = nanos_max(now, queue->free_at);

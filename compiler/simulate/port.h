@@ -34,7 +34,7 @@ bool policer_admits_numbered(const struct policer *policer, int64_t instance, na
 /* For an unscheduled talker: admits a frame to the next window, which is then `start`. */
 bool policer_holds(struct policer *policer, nanos now);
 
-struct queue {
+struct simulated_queue {
     nanos free_at;
     struct span open; /* the gate's span that is due */
     size_t span;      /* its index */
@@ -44,7 +44,7 @@ struct queue {
 };
 
 /* Ready for frames from time 0 on. */
-struct queue queue_create(struct gate_times gate);
+struct simulated_queue queue_create(struct gate_times gate);
 
 /* When the frame begins to leave; NEVER if it is longer than any opening of the gate. */
-nanos queue_pass(struct queue *queue, nanos now, nanos sending);
+nanos queue_pass(struct simulated_queue *queue, nanos now, nanos sending);

@@ -21,12 +21,13 @@ struct builder {
     const struct network *network;
     struct stream_wiring *wiring; /* for each stream */
     VECTOR(uint64_t) labels;      /* for each leg, in the order of the stages */
-    struct queue **open_queues;   /* for each port of a node without an agent, once it is used */
+    struct simulated_queue *
+        *open_queues; /* for each port of a node without an agent, once it is used */
     /* Of the bundle at hand: */
     uint32_t node;
     const Gatewright__Content *content;
-    struct queue **queues; /* for each port, by class */
-    nanos *free_at;        /* for each port */
+    struct simulated_queue **queues; /* for each port, by class */
+    nanos *free_at;                  /* for each port */
 };
 
 static bool foreign(struct error *error)
@@ -59,7 +60,7 @@ static bool build_queues(struct builder *builder, size_t index, struct error *er
         if (states & (states - 1))
             return fail(error, STATUS_BAD_INPUT, "%s opens two gates at once", port->interface);
     }
-    builder->queues[index] = ARENA_NEW(arena, struct queue, PRIORITY_COUNT);
+    builder->queues[index] = ARENA_NEW(arena, struct simulated_queue, PRIORITY_COUNT);
     for (uint32_t i = 0; i < gates->class_count; i++) {
         builder->queues[index][i] = queue_create(gate_times_of(gates, i, arena));
         bool limited = device->guard_band_bytes && gates->n_max_sdu && gates->max_sdu[i];
@@ -199,7 +200,7 @@ static bool add_node(struct builder *builder, const struct compilation *compilat
     if (!bundle)
         return false;
     const Gatewright__Content *content = builder->content = bundle->content;
-    builder->queues = NEW(struct queue *, content->n_ports);
+    builder->queues = NEW(struct simulated_queue *, content->n_ports);
     builder->free_at = ARENA_NEW(&builder->simulated->arena, nanos, content->n_ports);
     bool done = strcmp(content->node, name) == 0 ||
                 fail(error, STATUS_BAD_INPUT, "it is meant for node %s", content->node);
@@ -214,13 +215,13 @@ static bool add_node(struct builder *builder, const struct compilation *compilat
 }
 
 /* One queue whose gate never shuts. */
-static struct queue *open_queue(struct builder *builder, uint32_t port)
+static struct simulated_queue *open_queue(struct builder *builder, uint32_t port)
 {
     struct arena *arena = &builder->simulated->arena;
     if (!builder->open_queues[port]) {
         struct span *always = ARENA_NEW(arena, struct span, 1);
         always->end = builder->network->cycle;
-        builder->open_queues[port] = ARENA_NEW(arena, struct queue, 1);
+        builder->open_queues[port] = ARENA_NEW(arena, struct simulated_queue, 1);
         *builder->open_queues[port] = queue_create((struct gate_times){always->end, always, 1});
     }
     return builder->open_queues[port];
@@ -332,7 +333,7 @@ bool simulated_network_build(struct simulated_network *simulated, const struct n
     struct builder builder = {.simulated = simulated,
                               .network = network,
                               .wiring = NEW(struct stream_wiring, network->stream_count),
-                              .open_queues = NEW(struct queue *, network->port_count)};
+                              .open_queues = NEW(struct simulated_queue *, network->port_count)};
     bool done = true;
     for (; done && builder.node < network->node_count; builder.node++) {
         if (network->nodes[builder.node].device->no_agent)

@@ -28,7 +28,7 @@ enum stage_kind {
 /* One stream at one egress port. */
 struct stage {
     struct policer policer;
-    struct queue *queue;
+    struct simulated_queue *queue;
     const nanos *sending; /* of each frame, and then of one with the stream's min_size */
     nanos header;         /* after which a cut-through node has a frame here; else 0 */
     nanos last_reached;   /* a bridge keeps a stream's frames in order */

@@ -83,7 +83,7 @@ struct network *drawn_network(uint64_t seed, uint32_t stream_count)
     return network;
 }
 
-struct window {
+struct drawn_window {
     const struct hop *hop;
     nanos start;
     uint8_t traffic_class;
@@ -95,7 +95,8 @@ static bool overlap(nanos start, nanos length, nanos other, nanos other_length, 
            nanos_wrap(start - other, cycle) < other_length;
 }
 
-static enum clash windows_clash(const struct network *network, struct window a, struct window b)
+static enum clash windows_clash(const struct network *network, struct drawn_window a,
+                                struct drawn_window b)
 {
     const struct port *p = &network->ports[a.hop->port], *q = &network->ports[b.hop->port];
     nanos cycle = network->cycle;
@@ -112,14 +113,14 @@ static enum clash windows_clash(const struct network *network, struct window a, 
     return a.traffic_class == b.traffic_class && queued_together ? QUEUE_CLASH : NO_CLASH;
 }
 
-static struct window window_of(const struct stream *stream, const struct placement *placement,
-                               uint32_t index)
+static struct drawn_window window_of(const struct stream *stream, const struct placement *placement,
+                                     uint32_t index)
 {
     uint32_t hop = index % placement->route->hop_count,
              instance = index / placement->route->hop_count;
-    return (struct window){&placement->route->hops[hop],
-                           placement_start(placement, stream, instance, hop),
-                           placement->classes[hop]};
+    return (struct drawn_window){&placement->route->hops[hop],
+                                 placement_start(placement, stream, instance, hop),
+                                 placement->classes[hop]};
 }
 
 enum clash placements_clash(const struct network *network, uint32_t one, const struct placement *a,

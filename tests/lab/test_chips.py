@@ -183,7 +183,8 @@ def test_status_and_repair_see_to_the_chip(promises):
     assert done["flapped"].by_port("state")["p1"] == ("link-reset" if chip == "am65-cpsw" else "ok")
     assert (done["damaged"].status, done["damaged"].by_port("state")["p0"]) == (3, "chip-differs")
     assert done["repair"].status == 0
-    assert done["stepped"].status == 3 and "clock-stepped" in done["stepped"].by_port("state").values()
+    assert done["stepped"].status == 3
+    assert "clock-stepped" in done["stepped"].by_port("state").values()
 
 
 def test_a_timed_changeover_is_made_or_refused_by_name(promises):

@@ -36,7 +36,8 @@ def network(size):
     return {
         "guard": "200us", "best_effort": {"gap": True},
         "link_defaults": {"rate": "100Mbps", "processing": "50us"},
-        "radios": {"air": {way: {"min": "300us", "max": "900us"} for way in ("uplink", "downlink")}},
+        "radios": {"air": {way: {"min": "300us", "max": "900us"}
+                           for way in ("uplink", "downlink")}},
         "nodes": [{"name": name, "type": kinds.get(name[:2], "station")} for name in names]
         + [{"name": "agv", "type": "wireless-station"}],
         "links": [{"a": "agv/wlan0", "b": "ap/wlan0", "radio": "air"}]
@@ -70,7 +71,8 @@ def test_a_healthy_network_is_ok(diagnose):
 
 def test_each_fault_is_found_at_its_place_and_nothing_else_is(diagnose):
     findings = diagnose("faulty", 3)["findings"]
-    assert sorted((each["kind"], each["node"], each["to"], each["streams"]) for each in findings) == [
+    found = [(each["kind"], each["node"], each["to"], each["streams"]) for each in findings]
+    assert sorted(found) == [
         ("link_down", "sw1", "sw2", ["s2"]),
         ("other_compilation", "sw3", None, ["s3"]),
         ("radio_slow", "agv", "ap", ["s4"]),

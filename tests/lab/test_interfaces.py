@@ -157,7 +157,8 @@ def test_frames_are_on_time_under_load_and_the_port_still_works(cards, compiled,
 def test_a_front_device_is_changed_over_repaired_and_removed(cards):
     assert cards["changeover"].by_port("action") == {"e1000e": "change"}
     assert cards["changed"].status == 0
-    assert (cards["damaged"].status, cards["damaged"].by_port("state")) == (3, {"e1000e": "altered"})
+    assert cards["damaged"].status == 3
+    assert cards["damaged"].by_port("state") == {"e1000e": "altered"}
     assert cards["repair"].by_port("action") == {"e1000e": "set-up"}
     assert cards["remove"].status == cards["ping-after"].status == 0
     assert not re.search("gwfront|PROMISC", cards.text("links-after"))

@@ -51,7 +51,7 @@ done
 sleep 0.03
 """
 
-SEND = f"""
+SEND = """
 awaited plc chrt -f 50 gatewright-agent send bundles/plc.pb --at $WARM_UP --cycles 545 >/dev/null
 awaited sensor chrt -f 60 labtool talk bundles/sw.pb sensor eth0 --from $WARM_UP --until $OVER
 """

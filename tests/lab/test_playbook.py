@@ -37,7 +37,7 @@ ip -n b link set lo up
 printf '%s\n' 'a ansible_host=10.0.0.1' 'b ansible_host=10.0.0.2' >inventory
 export LC_ALL=C.UTF-8 ANSIBLE_PIPELINING=1 ANSIBLE_SSH_TRANSFER_METHOD=piped \
     ANSIBLE_HOST_KEY_CHECKING=0 ANSIBLE_PYTHON_INTERPRETER=/bin/python3 ANSIBLE_TIMEOUT=60 \
-    ANSIBLE_SSH_ARGS='-o ControlMaster=auto -o ControlPersist=600 -o KexAlgorithms=curve25519-sha256'
+    ANSIBLE_SSH_ARGS='-oControlMaster=auto -oControlPersist=600 -oKexAlgorithms=curve25519-sha256'
 hurry 1
 # The controller reaches a through a's gates.
 step deploy on b python3 /usr/bin/ansible-playbook -i inventory deploy.yml \
@@ -78,7 +78,8 @@ def python_files(folder):
 @pytest.mark.skipif(not (PACKAGES / "ansible").exists(), reason="needs Debian's ansible-core")
 def test_running_gates_are_changed_over_and_confirmed(tmp_path):
     compile_network(write_network(tmp_path, network("0")), tmp_path / "old")
-    new = compile_network(write_network(tmp_path, network("20ms")), tmp_path / "new", "--revision", 2)
+    new = compile_network(write_network(tmp_path, network("20ms")), tmp_path / "new",
+                          "--revision", 2)
     files = {**python_files(tmp_path), "/lab/old": tmp_path / "old", "/lab/new": tmp_path / "new",
              "/lab/deploy.yml": ROOT / "tools/packaging/ansible/deploy.yml"}
     programs = [BIN / "gatewright-agent", *packaged_programs("openssh-server", "sshd"),

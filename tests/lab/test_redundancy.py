@@ -90,7 +90,8 @@ def test_members_carry_the_r_tag_and_listeners_do_not_see_it(cut):
     (stream,) = (each for each in cut.network.streams if each.name == "setpoint")
 
     def numbers(interface):
-        return {frame.marker[0]: frame.sequence for frame in read_frames(cut.capture(interface, "in"))
+        return {frame.marker[0]: frame.sequence
+                for frame in read_frames(cut.capture(interface, "in"))
                 if frame.stream_hash == stream.name_hash}
 
     one, other = numbers("sw3/swp0"), numbers("sw3/swp1")

@@ -29,7 +29,7 @@ inside() { nsenter -t "$manager" -p -m "$@"; }
 look() {
     sleep "$2"
     step "$1" inside gatewright-agent status --json
-    inside systemctl show -p ActiveState -p NRestarts -p MainPID gatewright-agent >"/results/$1.unit"
+    inside systemctl show -p ActiveState,NRestarts,MainPID gatewright-agent >"/results/$1.unit"
 }
 look started 0
 cat "/proc/$(pidof gatewright-agent)/status" >/results/process
@@ -54,20 +54,23 @@ def booted(request, tmp_path_factory):
     folder = tmp_path_factory.mktemp("systemd")
     settings = {"guard": "100us", "best_effort": {"gap": True}}
     first = bridge_bundle(folder, "first", [stream("a", 0, 1)], **settings)
-    second = bridge_bundle(folder, "second", [stream("a", 0, 1), stream("b", 0, 1)], "--revision", 2,
+    second = bridge_bundle(folder, "second", [stream("a", 0, 1), stream("b", 0, 1)],
+                           "--revision", 2,
                            **settings)
     compiled = folder / "compiled/first/out"
     root = package_root("systemd")
     manager = root / "lib/systemd/systemd"
     (control,) = packaged_programs("systemd", "systemctl")
-    unit = (SERVICE / "gatewright-agent.service.in").read_text().replace("@libexec@", "/usr/libexec")
+    unit = (SERVICE / "gatewright-agent.service.in").read_text()
+    unit = unit.replace("@libexec@", "/usr/libexec")
     files = {
         "/bin/systemd": manager, **libraries_of(manager),
         "/etc/systemd/system/gatewright-agent.service": unit,
         "/etc/systemd/system/lab.target": "[Unit]\nWants=gatewright-agent.service\n",
         **{f"/etc/systemd/system/{name}.target": "[Unit]\n" for name in ("sysinit", "basic")},
         "/usr/libexec/gatewright/start": SERVICE / "start",
-        "/lab/first.pb": first, "/lab/second.pb": second, "/lab/talker.pb": compiled / "bundles/s0.pb",
+        "/lab/first.pb": first, "/lab/second.pb": second,
+        "/lab/talker.pb": compiled / "bundles/s0.pb",
     }
     job = Job(FUNCTIONS + SCRIPT, request.param, [BIN / "gatewright-agent", control], files)
     outcome = run_job(job, folder / "results")

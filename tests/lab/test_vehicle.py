@@ -1,4 +1,4 @@
-"""A vehicle behind one radio, whose frames overlap, overtake each other and are released by time."""
+"""A vehicle behind one radio, whose frames overtake each other and are released by time."""
 
 from itertools import accumulate, pairwise
 
@@ -23,13 +23,15 @@ def stream_frames(done, interface, direction):
 @pytest.mark.parametrize("kernel", KERNELS)
 def test_every_frame_that_met_its_budget_leaves_in_its_window(kernel, tmp_path):
     schedule = compile_network(NETWORK, tmp_path / "out", status=0)
-    done = run_experiment(Experiment(NETWORK, tmp_path / "out", kernel, CYCLES, load=0.03), tmp_path)
+    experiment = Experiment(NETWORK, tmp_path / "out", kernel, CYCLES, load=0.03)
+    done = run_experiment(experiment, tmp_path)
     verdict = judge(done)
     assert verdict.passed, verdict
     late = sum(each.late for each in verdict.deliveries)
     assert 0 < late < 0.04 * CYCLES * len(verdict.deliveries)
 
-    sent, came = stream_frames(done, "router/tsn0", "out"), stream_frames(done, "gateway/tsn0", "in")
+    sent = stream_frames(done, "router/tsn0", "out")
+    came = stream_frames(done, "gateway/tsn0", "in")
     events = sorted([(frame.time_ns, 1, frame.stream_hash) for frame in sent]
                     + [(frame.time_ns, -1, frame.stream_hash) for frame in came])
     assert max(accumulate(change for _, change, _ in events)) >= 50

@@ -133,7 +133,8 @@ class Admission:
                 words = "--kind", target.kind, "--seed", seed
                 count = ["--streams", target.streams] if target.streams else []
                 self.bench.gatewright("generate", *words, *count, "-o", network)
-                yield self.target_row(f"Like {Path(target.name).name}, seed {seed}", network, target)
+                label = f"Like {Path(target.name).name}, seed {seed}"
+                yield self.target_row(label, network, target)
 
     def print_sets(self) -> None:
         header = ["Set", "Admitted", "Of top priority", "Time", "CPU", "Memory", "Target", "Met"]

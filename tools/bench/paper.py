@@ -42,6 +42,7 @@ BY_GAMMA = [  # for each of SCENARIOS, at gamma 0, 0.2, ..., 1: per cent admitte
 ]
 
 ALONE = "--no-warm-start"
+AS_PUBLISHED = "--no-compaction"
 GENERATED_SEEDS = [1, 2, 3]
 
 
@@ -93,12 +94,14 @@ def batch_rows(bench: Bench) -> Iterator[Row]:
         if network := planted(bench, name):
             run = compile_checked(bench, network, *batch_options(size))
             alone = compile_checked(bench, network, *batch_options(size), ALONE)
+            plain = compile_checked(bench, network, *batch_options(size), AS_PUBLISHED)
             summary = run.json()
             start = summary["solver"]["start_admitted"]
             yield [
                 f"`{name}`",
                 size,
                 published,
+                f"{share(plain.json())}, {plain.cpu_seconds:.1f} s",
                 f"{share(summary)}, {share(summary['by_priority'][0])}, {run.cpu_seconds:.1f} s",
                 f"{run.peak_mib:.0f}",
                 f"{start} + {summary['admitted'] - start}",
@@ -141,7 +144,8 @@ EXPERIMENTS = {
     ),
     "batch": (
         "Batch, on reconstructed sets: admitted, admitted of priority 3, CPU time",
-        ["Set", "Size", "Paper", "Ours", "MiB", "Start + solver", "Gap", f"With `{ALONE}`"],
+        ["Set", "Size", "Paper", f"With `{AS_PUBLISHED}`", "Ours", "MiB", "Start + solver", "Gap",
+         f"With `{ALONE}`"],
         batch_rows,
     ),
     "sizes": (

@@ -80,19 +80,22 @@ class Plants:
     def plant_rows(self) -> Iterator[Row]:
         vehicle = self.text_of("vehicle/vehicle-430.yaml") or ""
         for reliability in RELIABILITIES if vehicle else ():
-            yield self.plant_row(f"vehicle at {reliability}", vehicle.replace("99.99%", reliability), 1)
+            varied = vehicle.replace("99.99%", reliability)
+            yield self.plant_row(f"vehicle at {reliability}", varied, 1)
         for name in PLANTS:
             if text := self.text_of(f"plants/{name}.yaml"):
                 yield self.plant_row(name, text, 10)
 
     def print_plants(self) -> None:
-        print_table("Vehicles and plants", ["Network", "Admitted", "Time", "Met"], self.plant_rows())
+        header = ["Network", "Admitted", "Time", "Met"]
+        print_table("Vehicles and plants", header, self.plant_rows())
 
     def fallback_row(self, cost: Any, urgent: set[str]) -> Row:
         network = self.bench.scratch / "network.yaml"
         self.bench.gatewright("check", network, self.output / "fallbacks" / cost["name"])
         moved = urgent.intersection(cost["moved"])
-        return (cost["name"], cost["rerouted"], len(cost["moved"]), len(moved), len(cost["dropped"]),
+        return (cost["name"], cost["rerouted"], len(cost["moved"]), len(moved),
+                len(cost["dropped"]),
                 self.targets.judge(cost["name"], not moved and not cost["dropped"]))
 
     def print_fallbacks(self) -> None:
@@ -102,7 +105,8 @@ class Plants:
         urgent = set(re.findall(rf"name: (\w+),.* priority: {TOP_PRIORITY},", thales))
         costs = json.loads((self.output / "schedule.json").read_text())["fallbacks"]
         header = ["Lost link", "Rerouted", "Moved", "Of class 7", "Dropped", "Met"]
-        print_table("Thales's fallbacks", header, (self.fallback_row(each, urgent) for each in costs))
+        rows = (self.fallback_row(each, urgent) for each in costs)
+        print_table("Thales's fallbacks", header, rows)
         met = self.targets.judge("the fallbacks' time", not run.status and run.seconds <= 2)
         print(f"\nAll of them and the main schedule: {run.seconds:.2f} s; within 2 s: {met}")
 

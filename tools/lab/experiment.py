@@ -128,7 +128,7 @@ def _steps(experiment: Experiment, network: Network) -> list[str]:
         experiment.deploy,
         f"sleep {seconds(2 * network.cycle_ns)}",
         experiment.before,
-        join(["start_capture", "/results/captures", 
+        join(["start_capture", "/results/captures",
               *(_capture_point(network, each) for each in network.interfaces)]),
         f"WARM_UP=$(labtool clock --plus {launching} --align {seconds(network.cycle_ns)})",
         f"START=$(labtool clock --from $WARM_UP --plus {seconds(warm_up)})",

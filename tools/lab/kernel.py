@@ -88,7 +88,7 @@ def _module_name(path: str) -> str:
 
 def _newest_packages(version: str, options: list[str]) -> list[str]:
     """An image and its headers. The signed image of a new release comes days after its headers."""
-    search = [system_program("apt-cache"), *options, "search", "--names-only", "^linux-"]
+    search = [str(system_program("apt-cache")), *options, "search", "--names-only", "^linux-"]
     known = set(re.findall(r"^\S+", output_of(search), re.MULTILINE))
     pattern = rf"linux-headers-({re.escape(version)}\.[-\d]+(\+deb\d+)?-amd64)"
     releases = [found[1] for name in known if (found := re.fullmatch(pattern, name))]

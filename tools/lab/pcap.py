@@ -27,7 +27,8 @@ class Frame(NamedTuple):
     @property
     def segment(self) -> bytes:
         """What follows the IP header."""
-        return self.payload[{IPV4: 20, IPV6: 40}.get(self.ethertype, len(self.payload)):]
+        header = {IPV4: 20, IPV6: 40}.get(self.ethertype, len(self.payload))
+        return self.payload[header:]
 
     @property
     def dst_port(self) -> int:

@@ -31,7 +31,8 @@ def build_script(network: Network, links: Links) -> list[str]:
     flows = plan_flows(network)
     for node in network.nodes:
         lines.append(_batch(f"ip -n {shlex.quote(node.name)}", _node(network, node, flows)))
-    lines += [line for each in _loop_ends(network) if each.node.is_chip for line in _open_loop(each)]
+    lines += [line for each in _loop_ends(network) if each.node.is_chip
+              for line in _open_loop(each)]
     return [*lines, _carrier_function(network), f"sleep {SETTLING_SECONDS}"]
 
 
@@ -134,7 +135,8 @@ def _carrier_function(network: Network) -> str:
         filters = [(f"tc -n {name} filter", f"dev {pipe(port)} egress pref 1")
                    for port in ports for name in SIDES]
         changes = [
-            *(f'[ "$2" = off ] || {tc} delete {place} 2>/dev/null || true' for tc, place in filters),
+            *(f'[ "$2" = off ] || {tc} delete {place} 2>/dev/null || true'
+              for tc, place in filters),
             *(f'ip -n {side(network, end)} link set {tap(end)} carrier "$2"' for end in ends),
             *(f'[ "$2" = on ] || {tc} add {place} matchall action drop' for tc, place in filters),
         ]

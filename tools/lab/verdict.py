@@ -112,7 +112,7 @@ def _has_own_form(stream: Stream, frame: Frame) -> bool:
 
 
 def _arrivals(run: Run, stream: Stream, hop: Hop, frames: list[Frame]) -> list[tuple[Key, int]]:
-    """The stream's frames with their instance and index. Instances and times count from the start."""
+    """The stream's frames with their instance and index, counted from the run's start."""
     per_cycle = len(hop.starts_ns)
     first = run.start_ns // run.network.cycle_ns * per_cycle
     hashes = {each.name_hash for each in run.network.streams}
@@ -136,9 +136,10 @@ def _arrivals(run: Run, stream: Stream, hop: Hop, frames: list[Frame]) -> list[t
 
 def _overruns(run: Run, stream: Stream, hop: Hop, captured: Captured) -> dict[Key, int]:
     """By how much a radio held frames longer than it may, on this hop or on the way to it."""
-    overruns = {}
+    overruns: dict[Key, int] = {}
     for feeder in stream.hops:
-        if feeder.port.target.node == hop.port.source.node and feeder.starts_ns < hop.starts_ns:
+        earlier = feeder.starts_ns[0] < hop.starts_ns[0]
+        if feeder.port.target.node == hop.port.source.node and earlier:
             overruns |= _overruns(run, stream, feeder, captured)
     if hop.port.source.radio:
         left = dict(_arrivals(run, stream, hop, captured(hop.port.source, "out")))
@@ -154,7 +155,8 @@ def _delivery(run: Run, stream: Stream, listener: Node, captured: Captured) -> D
               for frame in captured(door, "in") if _has_own_form(stream, frame)]
     arrivals = _arrivals(run, stream, hops[0], frames)
     times = dict(arrivals)
-    overruns = {key: by for hop in hops for key, by in _overruns(run, stream, hop, captured).items()}
+    overruns = {key: by for hop in hops
+                for key, by in _overruns(run, stream, hop, captured).items()}
     # The guard forgives a frame that still gets through, and so does another member.
     late = {key for key, by in overruns.items()
             if key not in times or (by > run.network.guard_ns and len(hops) == 1)}

@@ -18,7 +18,7 @@ enum {
 };
 
 /* PTP and STP pass other best effort, but only so many that a flood of them gains nothing. */
-INLINE bool may_go_first(struct filter_control *control, const struct frame *frame)
+INLINE bool may_go_first(struct filter_control *control, const struct parsed_frame *frame)
 {
     if (frame->size > LONGEST_CONTROL_FRAME || !is_control_frame(&frame->key))
         return false;
@@ -109,7 +109,7 @@ FUNCTION(give_class)
 
 ENTRY(filter_streams)
 {
-    struct frame frame;
+    struct parsed_frame frame;
     clear(packet, &frame, sizeof frame);
     frame.now = (int64_t)tai_now();
     frame.entered_by = packet->ingress_ifindex;

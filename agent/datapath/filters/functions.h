@@ -49,7 +49,7 @@ enum {
 
 /* Without CAP_PERFMON, Linux 6.1 refuses a narrow store into a word of the stack that already holds
  * a number. So the numbers here have 64 bits. */
-struct frame {
+struct parsed_frame {
     union filter_key key;
     uint64_t identifiable; /* it has no tag that streams never have */
     int64_t now;

@@ -15,9 +15,9 @@
 /* Weak, so that the optimiser assumes nothing of a function that the loader may leave out. */
 #define LINKED __attribute__((weak, noinline)) int64_t
 #define ENTRY(name) LINKED name(struct __sk_buff *packet)
-#define FUNCTION(name) LINKED name(struct __sk_buff *packet, struct frame *frame)
+#define FUNCTION(name) LINKED name(struct __sk_buff *packet, struct parsed_frame *frame)
 /* The verifier takes `frame` for one that may be NULL. */
-#define PURE(name) LINKED name(struct frame *frame)
+#define PURE(name) LINKED name(struct parsed_frame *frame)
 
 /* The address of a helper is its number. */
 #define HELPER(name, number, result, ...) \

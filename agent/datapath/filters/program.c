@@ -47,7 +47,7 @@ static const struct filter_btf {
     {
         // clang-format off
         NAME, KIND(BTF_KIND_INT, 0), sizeof(int64_t), BTF_INT_SIGNED << 24 | 64,
-        NAME, KIND(BTF_KIND_STRUCT, 0), sizeof(struct frame),
+        NAME, KIND(BTF_KIND_STRUCT, 0), sizeof(struct parsed_frame),
         0, KIND(BTF_KIND_PTR, 0), TYPE_FRAME,
         0, KIND(BTF_KIND_FUNC_PROTO, 1), TYPE_NUMBER, NAME, TYPE_FRAME_POINTER,
         NAME, KIND(BTF_KIND_FUNC, BTF_FUNC_GLOBAL), TYPE_PURE_PROTOTYPE,

@@ -8,7 +8,7 @@ INLINE struct filter_control *find_control(void)
     return array_item(MAP(MAP_CONTROL), 0);
 }
 
-INLINE struct filter_rule *find_rule(const struct frame *frame)
+INLINE struct filter_rule *find_rule(const struct parsed_frame *frame)
 {
     return frame ? array_item(MAP(MAP_RULES), frame->rule - 1) : NULL;
 }
@@ -18,7 +18,7 @@ INLINE union filter_item *find_item(uint64_t index)
     return array_item(MAP(MAP_ITEMS), index);
 }
 
-INLINE struct filter_address *find_address(const struct frame *frame)
+INLINE struct filter_address *find_address(const struct parsed_frame *frame)
 {
     const struct address_key key = {frame->key.words[0], frame->key.generation};
     return map_lookup(MAP(MAP_ADDRESSES), &key);

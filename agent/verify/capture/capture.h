@@ -27,7 +27,7 @@ struct capture {
     struct pcap *pcap;
     struct file_feed *feed;
     struct expression *filter;
-    enum direction direction;
+    enum capture_direction direction;
     int stop_signals; /* a signalfd, or -1 */
     int64_t frame_count;
     char stream_buffer[64 << 10];
@@ -42,7 +42,7 @@ enum capture_event {
 /* "-" is standard input. */
 MUST_USE struct capture *capture_open_file(const char *path, struct error *error);
 /* It ends at SIGINT or SIGTERM, or at the time given to capture_end_at. */
-MUST_USE struct capture *capture_open_live(const char *interface, enum direction direction,
+MUST_USE struct capture *capture_open_live(const char *interface, enum capture_direction direction,
                                            enum stamp_source stamps, struct error *error);
 void capture_close(struct capture *capture);
 

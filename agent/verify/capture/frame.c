@@ -20,7 +20,7 @@ static uint16_t tag_at(const uint8_t *bytes)
     return big_endian(bytes) & (uint16_t)~DROP_ELIGIBLE_BIT;
 }
 
-static enum direction direction_of(unsigned packet_type)
+static enum capture_direction direction_of(unsigned packet_type)
 {
     return packet_type == PACKET_OUTGOING ? DIRECTION_OUT : DIRECTION_IN;
 }

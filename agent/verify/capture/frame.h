@@ -32,7 +32,7 @@ enum {
 #define LEAP_SECONDS (37 * SECOND)
 
 /* As seen by the host that captured. */
-enum direction {
+enum capture_direction {
     DIRECTION_UNKNOWN,
     DIRECTION_IN,
     DIRECTION_OUT,
@@ -45,7 +45,7 @@ struct frame {
     uint32_t captured, length;
     int link_type;
     uint32_t interface; /* the pcapng interface, or SLL2's interface index */
-    enum direction direction;
+    enum capture_direction direction;
 
     /* Start the rest zeroed; frame_decode fills it in. */
     bool cut_short;             /* the snap length hides the address, the type or a PCP */

@@ -115,7 +115,7 @@ static bool activate(struct capture *capture, struct error *error)
            fail(error, STATUS_BAD_INPUT, "it is no Ethernet interface");
 }
 
-struct capture *capture_open_live(const char *interface, enum direction direction,
+struct capture *capture_open_live(const char *interface, enum capture_direction direction,
                                   enum stamp_source stamps, struct error *error)
 {
     struct capture *capture = NEW(struct capture, 1);

@@ -124,7 +124,8 @@ static void inspect_frame(struct pcapng *file, uint32_t type, struct body body)
         if (options < body.size) {
             const uint8_t *flags = find_option(file, body, options, PACKET_FLAGS_OPTION, 4);
             uint32_t way = flags ? word_at(file, flags) & 3 : 0;
-            origin.direction = way <= DIRECTION_OUT ? (enum direction)way : DIRECTION_UNKNOWN;
+            origin.direction =
+                way <= DIRECTION_OUT ? (enum capture_direction)way : DIRECTION_UNKNOWN;
             file->dropped = add_drops(file->dropped, file,
                                       find_option(file, body, options, PACKET_DROPS_OPTION, 8));
         }

@@ -9,7 +9,7 @@
 struct frame_origin {
     uint32_t interface;
     int link_type;
-    enum direction direction;
+    enum capture_direction direction;
     int64_t records_before; /* those that are no frames, but that Wireshark numbers too */
 };
 

@@ -49,8 +49,8 @@ struct expectation {
     const struct bundle *bundle; /* NULL for a gate schedule */
     const Gatewright__Port *port;
     bool ingress;
-    enum direction direction; /* of the frames, for the host that captures */
-    bool before_gate;         /* the tap cannot see what the gates do */
+    enum capture_direction direction; /* of the frames, for the host that captures */
+    bool before_gate;                 /* the tap cannot see what the gates do */
     nanos guard;
     nanos cycle; /* all windows repeat after this */
     /* How long frames are still under way here after the end of the cycle that sent them. */

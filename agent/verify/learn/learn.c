@@ -13,7 +13,7 @@ enum {
 };
 
 struct learning {
-    struct survey *survey;
+    struct capture_survey *survey;
     nanos tai_offset;
 };
 

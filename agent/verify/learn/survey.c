@@ -25,16 +25,16 @@ struct flow_survey {
     struct cycle_tracker *tracker; /* once it has found one */
 };
 
-struct survey {
+struct capture_survey {
     struct flow_table table;
     VECTOR(struct flow_survey) flows; /* by their numbers in the table */
     size_t kept;
     struct learned_flows result;
 };
 
-struct survey *survey_create(void)
+struct capture_survey *survey_create(void)
 {
-    struct survey *survey = NEW(struct survey, 1);
+    struct capture_survey *survey = NEW(struct capture_survey, 1);
     survey->table.most = MOST_FLOWS;
     return survey;
 }
@@ -53,14 +53,14 @@ static uint16_t subtype_of(const struct frame *frame, const struct packet *packe
     return numbered ? big_endian(frame->bytes + at) : 0;
 }
 
-static void drop_kept(struct survey *survey, struct flow_survey *flow)
+static void drop_kept(struct capture_survey *survey, struct flow_survey *flow)
 {
     survey->kept -= flow->kept.count;
     free(flow->kept.items);
     memset(&flow->kept, 0, sizeof flow->kept);
 }
 
-static void clear_flow(struct survey *survey, struct flow_survey *flow)
+static void clear_flow(struct capture_survey *survey, struct flow_survey *flow)
 {
     drop_kept(survey, flow);
     if (flow->tracker)
@@ -69,7 +69,7 @@ static void clear_flow(struct survey *survey, struct flow_survey *flow)
     *flow = (struct flow_survey){0};
 }
 
-static void seek_pattern(struct survey *survey, struct flow_survey *flow)
+static void seek_pattern(struct capture_survey *survey, struct flow_survey *flow)
 {
     struct cycle_pattern pattern;
     if (!pattern_find(flow->kept.items, flow->kept.count, &pattern, &flow->gaps))
@@ -82,8 +82,8 @@ static void seek_pattern(struct survey *survey, struct flow_survey *flow)
 }
 
 /* Searching is slow, so it is done only each time that the frames have grown fourfold. */
-static void keep_frame(struct survey *survey, struct flow_survey *flow, struct seen_frame frame,
-                       int64_t frames)
+static void keep_frame(struct capture_survey *survey, struct flow_survey *flow,
+                       struct seen_frame frame, int64_t frames)
 {
     PUSH(flow->kept, frame);
     survey->kept++;
@@ -99,7 +99,7 @@ static void keep_frame(struct survey *survey, struct flow_survey *flow, struct s
     }
 }
 
-void survey_add(struct survey *survey, const struct frame *frame, nanos time)
+void survey_add(struct capture_survey *survey, const struct frame *frame, nanos time)
 {
     struct learned_flows *result = &survey->result;
     struct packet packet;
@@ -159,7 +159,8 @@ static void learn_cycle(const struct cycle_tracker *tracker, nanos resolution,
     learn_bursts(tracker, learned);
 }
 
-static struct learned_flow learn_flow(struct survey *survey, size_t number, nanos resolution)
+static struct learned_flow learn_flow(struct capture_survey *survey, size_t number,
+                                      nanos resolution)
 {
     struct flow_survey *flow = &survey->flows.items[number];
     const struct counted_flow *counted = &survey->table.flows.items[number];
@@ -203,7 +204,7 @@ static int compare_learned(const void *a, const void *b)
     return order ? order : memcmp(&left->key, &right->key, sizeof left->key);
 }
 
-struct learned_flows survey_finish(struct survey *survey, nanos resolution)
+struct learned_flows survey_finish(struct capture_survey *survey, nanos resolution)
 {
     struct learned_flows result = survey->result;
     for (size_t i = 0; i < survey->flows.count; i++) {

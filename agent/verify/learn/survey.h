@@ -29,10 +29,10 @@ struct learned_flows {
     nanos from, until;
 };
 
-struct survey;
+struct capture_survey;
 
-struct survey *survey_create(void) NEVER_NULL;
+struct capture_survey *survey_create(void) NEVER_NULL;
 /* `time` is the frame's stamp in TAI. */
-void survey_add(struct survey *survey, const struct frame *frame, nanos time);
+void survey_add(struct capture_survey *survey, const struct frame *frame, nanos time);
 /* Frees the survey. The caller frees list.items. */
-struct learned_flows survey_finish(struct survey *survey, nanos resolution);
+struct learned_flows survey_finish(struct capture_survey *survey, nanos resolution);

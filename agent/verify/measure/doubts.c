@@ -40,7 +40,7 @@ void doubt_remnant(const struct pairing *pairing, size_t result_frames, size_t b
 }
 
 static bool doubt_offset(const struct pairing *pairing, const struct measured_delays *delays,
-                         struct clock_facts facts, sentences *doubts)
+                         struct capture_clocks facts, sentences *doubts)
 {
     nanos least = delays_quantile(delays, 0), median = delays_quantile(delays, 500);
     /* No path holds every frame for so long and yet so evenly. */
@@ -102,7 +102,7 @@ static bool doubt_drift(const struct measured_flow *flow, nanos resolution, sent
 }
 
 void doubt_clocks(const struct pairing *pairing, const struct measured_flow *flow,
-                  struct clock_facts facts, sentences *doubts)
+                  struct capture_clocks facts, sentences *doubts)
 {
     if (!flow->pairs.count || doubt_offset(pairing, &flow->delays, facts, doubts) ||
         doubt_drift(flow, facts.resolution, doubts))

@@ -9,11 +9,11 @@
 void doubt_remnant(const struct pairing *pairing, size_t result_frames, size_t backward_frames,
                    sentences *doubts);
 
-struct clock_facts {
+struct capture_clocks {
     nanos resolution, second_offset;
     bool long_delay_is_real; /* the user says that the clocks agree */
 };
 
 /* Doubts a flow's delays if two clocks explain them better than a network. */
 void doubt_clocks(const struct pairing *pairing, const struct measured_flow *flow,
-                  struct clock_facts facts, sentences *doubts);
+                  struct capture_clocks facts, sentences *doubts);

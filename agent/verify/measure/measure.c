@@ -75,8 +75,8 @@ static bool gather(struct measurement *run, struct error *error)
         return false;
     run->backward_frames = flows_drop_backward(&run->flows);
     const struct measure_request *request = run->request;
-    struct clock_facts facts = {run->resolution, request->second_offset,
-                                request->second_offset_given && !request->second_offset};
+    struct capture_clocks facts = {run->resolution, request->second_offset,
+                                   request->second_offset_given && !request->second_offset};
     for (size_t i = 0; i < run->flows.count && (!i || run->bundle || run->request->filter); i++) {
         const struct measured_flow *flow = &run->flows.items[i];
         for (size_t j = 0; j < flow->delays.values.count; j++)

@@ -156,12 +156,12 @@ static void read_position(struct attempt *attempt, const struct formulation *for
 }
 
 /* Solves the relaxation as it stands. A solution becomes the proposal. */
-static bool solve_once(struct attempt *attempt, int64_t level, struct effort *effort,
-                       enum verdict *verdict, struct error *error)
+static bool solve_once(struct attempt *attempt, int64_t level, struct solver_effort *effort,
+                       enum solver_verdict *verdict, struct error *error)
 {
     const index_list *members = &attempt->proposal.relaxation.requests;
     struct formulation formulation = formulate(attempt->problem, &attempt->proposal.relaxation);
-    struct program *program = &formulation.program;
+    struct integer_program *program = &formulation.program;
     demand_gain(attempt, &formulation, level);
     for (size_t i = 0; i < members->count; i++)
         set_costs(attempt, &formulation, members->items[i]);
@@ -208,7 +208,7 @@ static bool tighten(struct attempt *attempt)
     return violated;
 }
 
-static enum outcome adopt(struct attempt *attempt)
+static enum attempt_outcome adopt(struct attempt *attempt)
 {
     const index_list *members = &attempt->proposal.relaxation.requests;
     bool *admitted = NEW(bool, members->count);
@@ -238,13 +238,13 @@ static void keep_as_proof(struct attempt *attempt)
  * Every other member is admitted or in a proof. So whatever is better admits the newcomer, and
  * first gains on its level or on a lower one.
  */
-static bool ask(struct attempt *attempt, struct effort *effort, enum outcome *outcome,
-                struct error *error)
+static bool ask(struct attempt *attempt, struct solver_effort *effort,
+                enum attempt_outcome *outcome, struct error *error)
 {
     *outcome = OUTCOME_UNDECIDED;
     int64_t level = attempt->problem->requests[attempt->newcomer].level;
     while (level != NO_LEVEL) {
-        enum verdict verdict;
+        enum solver_verdict verdict;
         if (!solve_once(attempt, level, effort, &verdict, error))
             return false;
         if (verdict == VERDICT_UNDECIDED)
@@ -262,7 +262,7 @@ static bool ask(struct attempt *attempt, struct effort *effort, enum outcome *ou
 }
 
 bool attempt_run(struct problem *problem, struct proofs *proofs, uint32_t request,
-                 struct effort *effort, enum outcome *outcome, struct error *error)
+                 struct solver_effort *effort, enum attempt_outcome *outcome, struct error *error)
 {
     struct attempt attempt = {problem, proofs, request, proposal_create(problem), 0};
     proposal_join(&attempt.proposal, request);

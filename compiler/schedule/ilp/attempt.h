@@ -23,7 +23,7 @@ struct proofs {
 struct proofs proofs_create(uint32_t request_count);
 void proofs_free(struct proofs *proofs);
 
-enum outcome {
+enum attempt_outcome {
     OUTCOME_IMPROVED,
     OUTCOME_PROVEN,    /* the request is now in a proof */
     OUTCOME_REFUSED,   /* the solver found better, but queues or gate lists do not allow it */
@@ -32,4 +32,5 @@ enum outcome {
 
 /* The request must be prepared and rejected, have a path, and be in no proof. */
 MUST_USE bool attempt_run(struct problem *problem, struct proofs *proofs, uint32_t request,
-                          struct effort *effort, enum outcome *outcome, struct error *error);
+                          struct solver_effort *effort, enum attempt_outcome *outcome,
+                          struct error *error);

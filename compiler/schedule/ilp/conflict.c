@@ -9,14 +9,14 @@ static const struct path *path_of(const struct problem *problem, uint32_t reques
     return path == ANY_PATH ? &own->trunk : &own->paths.items[path];
 }
 
-struct tick_span departure_range(const struct problem *problem, struct departure departure)
+struct tick_span departure_range(const struct problem *problem, struct departure_variable departure)
 {
     if (departure.request == NONE)
         return (struct tick_span){0, 0};
     return spans_hull(&path_of(problem, departure.request, departure.path)->free[departure.index]);
 }
 
-struct pairing {
+struct contender_pair {
     const struct problem *problem;
     struct contender a, b;
     struct repetition repetition_a, repetition_b;
@@ -26,7 +26,8 @@ struct pairing {
 };
 
 /* Leaves in `forbidden` the differences of offsets within `range` at which windows overlap. */
-static void find_forbidden(struct pairing *pairing, uint32_t a, uint32_t b, struct tick_span range)
+static void find_forbidden(struct contender_pair *pairing, uint32_t a, uint32_t b,
+                           struct tick_span range)
 {
     ticks apart = b * pairing->repetition_b.period - a * pairing->repetition_a.period;
     pairing->forbidden.count = 0;
@@ -38,7 +39,7 @@ static void find_forbidden(struct pairing *pairing, uint32_t a, uint32_t b, stru
     }
 }
 
-static void pair_departures(struct pairing *pairing, uint32_t a, uint32_t b,
+static void pair_departures(struct contender_pair *pairing, uint32_t a, uint32_t b,
                             conflict_list *conflicts)
 {
     ticks difference = 0;
@@ -64,7 +65,7 @@ static void pair_departures(struct pairing *pairing, uint32_t a, uint32_t b,
 }
 
 /* The departures of b that one of a can meet; their numbers have yet to be wrapped. */
-static struct tick_span partners(const struct pairing *pairing, uint32_t a)
+static struct tick_span partners(const struct contender_pair *pairing, uint32_t a)
 {
     struct tick_span all = {0, (int64_t)pairing->repetition_b.departures - 1};
     if (pairing->repeat < pairing->repetition_b.repeat)
@@ -79,11 +80,11 @@ static struct tick_span partners(const struct pairing *pairing, uint32_t a)
 static void conflicts_between(const struct problem *problem, struct contender a, struct contender b,
                               conflict_list *conflicts)
 {
-    struct pairing pairing = {.problem = problem,
-                              .a = a,
-                              .b = b,
-                              .repetition_a = problem->requests[a.request].repetition,
-                              .repetition_b = problem->requests[b.request].repetition};
+    struct contender_pair pairing = {.problem = problem,
+                                     .a = a,
+                                     .b = b,
+                                     .repetition_a = problem->requests[a.request].repetition,
+                                     .repetition_b = problem->requests[b.request].repetition};
     uint32_t departures_b = pairing.repetition_b.departures;
     assert(departures_b);
     pairing.repeat = nanos_gcd(pairing.repetition_a.repeat, pairing.repetition_b.repeat);

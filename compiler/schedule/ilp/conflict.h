@@ -6,14 +6,15 @@
 /* In place of a path: whichever the request takes. */
 #define ANY_PATH (NONE - 1)
 
-struct departure {
+struct departure_variable {
     uint32_t request, path, index;
 };
 
 /* While both requests take these paths, b's offset less a's must not lie in `forbidden`. */
 struct conflict {
-    struct departure a; /* for a fixed block its request is NONE, and its offset counts as 0 */
-    struct departure b;
+    struct departure_variable
+        a; /* for a fixed block its request is NONE, and its offset counts as 0 */
+    struct departure_variable b;
     struct tick_span forbidden;
 };
 
@@ -42,4 +43,5 @@ conflict_list conflicts_all(const struct problem *problem, const index_list *req
                             size_t limit);
 
 /* The earliest and the latest offset that a departure can have. */
-struct tick_span departure_range(const struct problem *problem, struct departure departure);
+struct tick_span departure_range(const struct problem *problem,
+                                 struct departure_variable departure);

@@ -12,7 +12,7 @@ enum {
 #define BASE_LOAD 0.3
 
 /* Resources of one kind are wanted at like times of the cycle. */
-enum resource_kind {
+enum demand_kind {
     RESOURCE_UPLINK,
     RESOURCE_DOWNLINK,
     RESOURCE_FROM_STATION,
@@ -46,7 +46,7 @@ void forecast_free(struct forecast *forecast)
     free(forecast);
 }
 
-static enum resource_kind kind_of(const struct network *network, const struct hop *hop)
+static enum demand_kind kind_of(const struct network *network, const struct hop *hop)
 {
     const struct port *port = &network->ports[hop->port];
     bool from_bridge = node_forwards(&network->nodes[port->from]);

@@ -27,19 +27,19 @@ void formulation_add_admission(struct formulation *formulation, uint32_t request
 static struct tick_span widest_range(const struct problem *problem, uint32_t request,
                                      uint32_t index)
 {
-    return departure_range(problem, (struct departure){request, ANY_PATH, index});
+    return departure_range(problem, (struct departure_variable){request, ANY_PATH, index});
 }
 
 /* Draws in one end of a departure's range on the paths that allow less: latency, mostly. */
 static void add_range_row(struct formulation *formulation, uint32_t request, uint32_t index,
                           bool late_end)
 {
-    struct program *program = &formulation->program;
+    struct integer_program *program = &formulation->program;
     struct tick_span widest = widest_range(formulation->problem, request, index);
     size_t terms_before = program->terms.count;
     for (uint32_t i = 0; i < formulation->problem->requests[request].paths.count; i++) {
         struct tick_span range =
-            departure_range(formulation->problem, (struct departure){request, i, index});
+            departure_range(formulation->problem, (struct departure_variable){request, i, index});
         program_add_term(program, path_column(formulation, request, i),
                          late_end ? widest.last - range.last : widest.first - range.first);
     }
@@ -64,7 +64,7 @@ static void add_jitter(struct formulation *formulation, uint32_t request, ticks 
 static void add_request(struct formulation *formulation, uint32_t index)
 {
     const struct request *request = &formulation->problem->requests[index];
-    struct program *program = &formulation->program;
+    struct integer_program *program = &formulation->program;
     formulation->first_columns[index] = (uint32_t)program->columns.count;
     for (size_t i = 0; i < request->paths.count; i++)
         program_add_binary(program, COLUMN_CHOICE);
@@ -88,7 +88,7 @@ static void add_request(struct formulation *formulation, uint32_t index)
 static int64_t add_paths(struct formulation *formulation, const struct conflict *conflict,
                          int64_t weight)
 {
-    const struct departure *a = &conflict->a, *b = &conflict->b;
+    const struct departure_variable *a = &conflict->a, *b = &conflict->b;
     add_path(formulation, b->request, b->path, weight);
     if (a->request == NONE || a->request == b->request)
         return 1;
@@ -97,7 +97,8 @@ static int64_t add_paths(struct formulation *formulation, const struct conflict 
 }
 
 /* Adds to the current row `sign` times a departure's offset. Returns the most that this can be. */
-static int64_t add_offset(struct formulation *formulation, struct departure departure, int sign)
+static int64_t add_offset(struct formulation *formulation, struct departure_variable departure,
+                          int sign)
 {
     if (departure.request == NONE)
         return 0;

@@ -24,7 +24,7 @@ void relaxation_free(struct relaxation *relaxation);
  */
 struct formulation {
     const struct problem *problem;
-    struct program program;
+    struct integer_program program;
     uint32_t *first_columns; /* per request of the problem; valid for those of the relaxation */
 };
 

@@ -21,7 +21,7 @@ static struct solution *solution_in(const struct network *ideal, const struct so
 }
 
 bool prove_with_ideal_devices(const struct workspace *workspace, const index_list *streams,
-                              struct effort *effort, bool *proven, struct error *error)
+                              struct solver_effort *effort, bool *proven, struct error *error)
 {
     struct network ideal = network_with_ideal_devices(workspace->network);
     struct solution *solution = solution_in(&ideal, workspace->solution);

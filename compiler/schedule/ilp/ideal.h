@@ -6,4 +6,5 @@
 
 /* `streams` are all of the network's, by falling priority. The workspace stays as it is. */
 MUST_USE bool prove_with_ideal_devices(const struct workspace *workspace, const index_list *streams,
-                                       struct effort *effort, bool *proven, struct error *error);
+                                       struct solver_effort *effort, bool *proven,
+                                       struct error *error);

@@ -76,7 +76,7 @@ static bool judge_optimality(struct run *run, bool whole, struct error *error)
         return true;
     }
     /* Search may have proven it of its start solution. */
-    struct effort effort = {work_allowed(run->workspace.options), run->workspace.deadline};
+    struct solver_effort effort = {work_allowed(run->workspace.options), run->workspace.deadline};
     return *optimal ||
            prove_with_ideal_devices(&run->workspace, &run->open, &effort, optimal, error);
 }
@@ -107,7 +107,7 @@ static bool solve_in_parts(struct run *run, struct error *error)
     bool solved = true;
     for (size_t first = 0; solved && first < run->open.count; first += COLD_PART) {
         struct problem part = part_of(run, first, COLD_PART, run->workspace.options->objective);
-        struct effort effort = {COLD_WORK_PER_STREAM * COLD_PART, run->workspace.deadline};
+        struct solver_effort effort = {COLD_WORK_PER_STREAM * COLD_PART, run->workspace.deadline};
         solved =
             problem_route(&part, error) && optimise(&part, 0, &effort, &(struct result){0}, error);
         problem_free(&part);
@@ -128,7 +128,7 @@ bool exact_solve(const struct network *network, const struct scheduler_options *
         whole = part_of(&run, 0, run.open.count, options->objective);
         solved = solved && problem_route(&whole, error);
     }
-    struct effort effort = {run.work, run.workspace.deadline};
+    struct solver_effort effort = {run.work, run.workspace.deadline};
     struct result result = {0};
     solved = solved && optimise(&whole, 0, &effort, &result, error);
     run_add(&run, &whole, &result, &effort.deadline);
@@ -163,7 +163,7 @@ static bool solve_batch(struct run *run, struct problem *batch, int64_t batches_
         return false;
     struct deadline deadline = deadline_share(run->workspace.deadline, 1, batches_left);
     /* The last third of the time is for making room. */
-    struct effort effort = {run->work / batches_left, deadline_share(deadline, 2, 3)};
+    struct solver_effort effort = {run->work / batches_left, deadline_share(deadline, 2, 3)};
     struct result result;
     run->work -= effort.work;
     if (!optimise(batch, search_work(batch, &effort.deadline), &effort, &result, error))

@@ -128,7 +128,7 @@ static void write_legend(const struct lp_writer *writer)
 
 static void write_objective(const struct lp_writer *writer, const int64_t *weights)
 {
-    const struct program *program = &writer->formulation->program;
+    const struct integer_program *program = &writer->formulation->program;
     size_t written = 0;
     fputs("Maximize\n admitted:", writer->file);
     for (uint32_t i = 0; i < program->columns.count; i++)
@@ -146,7 +146,7 @@ static void write_constraint(const struct lp_writer *writer, const struct row *r
 
 static void write_program(const struct lp_writer *writer, const int64_t *weights)
 {
-    const struct program *program = &writer->formulation->program;
+    const struct integer_program *program = &writer->formulation->program;
     write_objective(writer, weights);
     fputs("\nSubject To\n", writer->file);
     for (size_t i = 0; i < program->rows.count; i++) {
@@ -178,7 +178,7 @@ static void write_problem(FILE *file, struct problem *problem, const int64_t *we
 {
     struct relaxation whole = whole_problem(problem);
     struct formulation formulation = formulate(problem, &whole);
-    const struct program *program = &formulation.program;
+    const struct integer_program *program = &formulation.program;
     struct lp_writer writer = {file, &formulation, NEW(uint32_t, program->columns.count)};
     for (uint32_t i = 0; i < program->columns.count; i++)
         writer.owners[i] = NONE;

@@ -61,7 +61,7 @@ struct pass {
     bool improved, short_of_work;
 };
 
-static bool run_pass(struct problem *problem, struct proofs *proofs, struct effort *effort,
+static bool run_pass(struct problem *problem, struct proofs *proofs, struct solver_effort *effort,
                      struct pass *pass, struct error *error)
 {
     /* An attempt that runs out of work is lost, so the only one left gets all there is. */
@@ -69,9 +69,9 @@ static bool run_pass(struct problem *problem, struct proofs *proofs, struct effo
     for (uint32_t i = 0; i < problem->count && !effort_spent(effort); i++) {
         if (!is_open(problem, proofs, i))
             continue;
-        struct effort own = {nanos_min(allowance, effort->work), effort->deadline};
+        struct solver_effort own = {nanos_min(allowance, effort->work), effort->deadline};
         effort->work -= own.work;
-        enum outcome outcome;
+        enum attempt_outcome outcome;
         if (!attempt_run(problem, proofs, i, &own, &outcome, error))
             return false;
         effort->work += own.work;
@@ -92,7 +92,7 @@ static void find_bound(struct problem *problem, const struct proofs *proofs, str
     result->bound = result->admitted + (result->proven || has_one_level(problem) ? open : possible);
 }
 
-static bool improve(struct problem *problem, struct effort *effort, struct result *result,
+static bool improve(struct problem *problem, struct solver_effort *effort, struct result *result,
                     struct error *error)
 {
     struct proofs proofs = proofs_create(problem->count);
@@ -110,7 +110,7 @@ static bool improve(struct problem *problem, struct effort *effort, struct resul
     return ran;
 }
 
-bool optimise(struct problem *problem, uint64_t search_work, struct effort *effort,
+bool optimise(struct problem *problem, uint64_t search_work, struct solver_effort *effort,
               struct result *result, struct error *error)
 {
     bool warm = problem->workspace->options->warm_start;

@@ -15,5 +15,5 @@ struct result {
  * Adds to the workspace's solution. `search_work` is for the start solution, as in search.h.
  * `effort` is used up by the solver alone. After an error the solution is still valid.
  */
-MUST_USE bool optimise(struct problem *problem, uint64_t search_work, struct effort *effort,
+MUST_USE bool optimise(struct problem *problem, uint64_t search_work, struct solver_effort *effort,
                        struct result *result, struct error *error);

@@ -15,7 +15,7 @@ static struct need need_of(enum resource_kind kind, uint32_t place, const struct
 {
     bool queue = kind == RESOURCE_ONLY_QUEUE || kind == RESOURCE_OWN_QUEUE;
     return (struct need){kind, place, start - (queue ? hop->clearance : hop->early),
-                         start + (kind == RESOURCE_RESOURCE ? hop->booked : hop->gate)};
+                         start + (kind == RESOURCE_PORT ? hop->booked : hop->gate)};
 }
 
 static void list_needs(const struct network *network, struct path *path)
@@ -24,7 +24,7 @@ static void list_needs(const struct network *network, struct path *path)
         const struct hop *hop = &path->route->hops[i];
         uint32_t resource = network->ports[hop->port].resource;
         uint32_t interface = network->ports[hop->port].interface;
-        PUSH(path->needs, need_of(RESOURCE_RESOURCE, resource, hop, hop->offset));
+        PUSH(path->needs, need_of(RESOURCE_PORT, resource, hop, hop->offset));
         if (!hop->gate)
             continue;
         if (network->interfaces[interface].port_count > 1)
@@ -51,7 +51,7 @@ static void add_blocks(const struct network *network, const struct need *need,
 {
     if (need->kind == RESOURCE_OWN_QUEUE)
         return;
-    struct reservations reservations = need->kind == RESOURCE_RESOURCE
+    struct reservations reservations = need->kind == RESOURCE_PORT
                                            ? reservations_resource(table, need->place)
                                            : reservations_interface(table, need->place);
     for (size_t i = 0; i < reservations.count; i++) {

@@ -17,7 +17,7 @@ struct repetition repetition_of(const struct network *network, const struct stre
 
 /* The rules of route.h. Queues are here only where there is no choice of class to be made. */
 enum resource_kind {
-    RESOURCE_RESOURCE,
+    RESOURCE_PORT,
     RESOURCE_GATE,       /* of an interface with several ports */
     RESOURCE_ONLY_QUEUE, /* of an interface with a single class for streams */
     RESOURCE_OWN_QUEUE,  /* all instances of a stream have the same class */

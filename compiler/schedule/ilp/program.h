@@ -35,23 +35,24 @@ struct row {
 };
 
 /* Start it zeroed. */
-struct program {
+struct integer_program {
     VECTOR(struct column) columns;
     VECTOR(struct row) rows;
     VECTOR(struct term) terms;
 };
 
 /* Both return the new column. */
-uint32_t program_add_binary(struct program *program, enum column_kind kind);
-uint32_t program_add_time(struct program *program, int64_t lower, int64_t upper);
+uint32_t program_add_binary(struct integer_program *program, enum column_kind kind);
+uint32_t program_add_time(struct integer_program *program, int64_t lower, int64_t upper);
 
 /* A row is its terms, each for another column, and then its bounds. */
-void program_add_term(struct program *program, uint32_t column, int64_t coefficient);
-void program_end_row(struct program *program, int64_t lower, int64_t upper);
+void program_add_term(struct integer_program *program, uint32_t column, int64_t coefficient);
+void program_end_row(struct integer_program *program, int64_t lower, int64_t upper);
 
-void program_free(struct program *program);
+void program_free(struct integer_program *program);
 
-static inline const struct term *row_terms(const struct program *program, const struct row *row)
+static inline const struct term *row_terms(const struct integer_program *program,
+                                           const struct row *row)
 {
     return &program->terms.items[row->first_term];
 }

@@ -20,11 +20,11 @@
  * One call of GLPK. It counts from 1, and has two columns for a time: how far the time lies after
  * its preferred value, and how far before. They follow one another.
  */
-struct run {
-    const struct program *program;
-    struct effort *effort;
+struct solver_run {
+    const struct integer_program *program;
+    struct solver_effort *effort;
     int64_t *values;
-    enum verdict verdict;
+    enum solver_verdict verdict;
     glp_prob *problem;
     int *positions;       /* per column of the program: its first in GLPK */
     int *indices;         /* room for one row or column */
@@ -77,7 +77,7 @@ static int bound_type(const struct row *row)
     return row->lower == row->upper ? GLP_FX : GLP_DB;
 }
 
-static void load_row(struct run *run, const struct row *row)
+static void load_row(struct solver_run *run, const struct row *row)
 {
     int count = 0;
     int64_t at_preferred = 0;
@@ -106,7 +106,7 @@ static void load_row(struct run *run, const struct row *row)
 }
 
 /* By how much a binary's rows would be violated if it alone were rounded to 0, and to 1. */
-static void rounding_misses(struct run *run, int position, double misses[2])
+static void rounding_misses(struct solver_run *run, int position, double misses[2])
 {
     double value = glp_get_col_prim(run->problem, position);
     int count = glp_get_mat_col(run->problem, position, run->indices, run->coefficients);
@@ -126,7 +126,7 @@ static void rounding_misses(struct run *run, int position, double misses[2])
  * Branches on a choice if one is open, and else on the order of the windows that overlap most.
  * An order whose windows are apart is only rounded; if all are, the decisions are complete.
  */
-static void branch_or_finish(struct run *run, glp_tree *tree, bool integral)
+static void branch_or_finish(struct solver_run *run, glp_tree *tree, bool integral)
 {
     int best = 0, direction = GLP_UP_BRNCH;
     double best_urgency = ROW_TOLERANCE;
@@ -163,7 +163,7 @@ static void branch_or_finish(struct run *run, glp_tree *tree, bool integral)
 
 static void on_event(glp_tree *tree, void *context)
 {
-    struct run *run = context;
+    struct solver_run *run = context;
     int reason = glp_ios_reason(tree);
     if (reason == GLP_IBRANCH || reason == GLP_IBINGO) {
         branch_or_finish(run, tree, reason == GLP_IBINGO);
@@ -174,7 +174,7 @@ static void on_event(glp_tree *tree, void *context)
     }
 }
 
-static int milliseconds_left(const struct effort *effort)
+static int milliseconds_left(const struct solver_effort *effort)
 {
     nanos at = effort->deadline.at;
     nanos left = at == UNBOUNDED ? LONGEST_RUN : at - clock_now(CLOCK_MONOTONIC);
@@ -182,7 +182,7 @@ static int milliseconds_left(const struct effort *effort)
 }
 
 /* The presolver stays off: behind it, the callback would see other columns than ours. */
-static void branch_and_bound(struct run *run)
+static void branch_and_bound(struct solver_run *run)
 {
     glp_smcp simplex;
     glp_init_smcp(&simplex);
@@ -213,7 +213,7 @@ static void branch_and_bound(struct run *run)
 /* With messages off, GLPK writes only before a fatal error. Its first line names the cause. */
 static int keep_output(void *context, const char *text)
 {
-    struct run *run = context;
+    struct solver_run *run = context;
     if (!run->output[0])
         strncat(run->output, text, sizeof run->output - 1);
     return 1;
@@ -221,12 +221,12 @@ static int keep_output(void *context, const char *text)
 
 static _Noreturn void escape(void *context)
 {
-    struct run *run = context;
+    struct solver_run *run = context;
     longjmp(run->escape, 1);
 }
 
 /* Returns false after a fatal error. */
-static bool load_and_solve(struct run *run)
+static bool load_and_solve(struct solver_run *run)
 {
     if (setjmp(run->escape))
         return false;
@@ -242,7 +242,7 @@ static bool load_and_solve(struct run *run)
     return true;
 }
 
-static bool decide(struct run *run, struct error *error)
+static bool decide(struct solver_run *run, struct error *error)
 {
     /* Left to itself, GLPK aborts if this fails. */
     if (glp_init_env() > 1)
@@ -261,10 +261,10 @@ static bool decide(struct run *run, struct error *error)
                             (int)strcspn(run->output, "\n"), run->output);
 }
 
-bool solver_run(struct program *program, struct effort *effort, int64_t *values,
-                enum verdict *verdict, struct error *error)
+bool solver_run(struct integer_program *program, struct solver_effort *effort, int64_t *values,
+                enum solver_verdict *verdict, struct error *error)
 {
-    struct run run = {.program = program, .effort = effort, .values = values};
+    struct solver_run run = {.program = program, .effort = effort, .values = values};
     do {
         if (!decide(&run, error))
             return false;

@@ -4,7 +4,7 @@
 #include <stdlib.h>
 
 /* time[to] <= time[from] + most */
-struct difference {
+struct time_constraint {
     uint32_t from, to;
     int64_t most;
     uint32_t row; /* NONE for a column's bound */
@@ -13,11 +13,11 @@ struct difference {
 
 /* A graph on the columns and one more vertex, the time 0. */
 struct system {
-    VECTOR(struct difference) differences;
+    VECTOR(struct time_constraint) differences;
     uint32_t zero;
 };
 
-static void add_row(struct system *system, const struct program *program, uint32_t index,
+static void add_row(struct system *system, const struct integer_program *program, uint32_t index,
                     const int64_t *values)
 {
     const struct row *row = &program->rows.items[index];
@@ -33,21 +33,22 @@ static void add_row(struct system *system, const struct program *program, uint32
             minus = terms[i].column;
     }
     if (row->upper != NO_UPPER)
-        PUSH(system->differences, (struct difference){minus, plus, row->upper - decided, index, 1});
+        PUSH(system->differences,
+             (struct time_constraint){minus, plus, row->upper - decided, index, 1});
     if (row->lower != NO_LOWER)
         PUSH(system->differences,
-             (struct difference){plus, minus, decided - row->lower, index, -1});
+             (struct time_constraint){plus, minus, decided - row->lower, index, -1});
 }
 
-static struct system system_create(const struct program *program, const int64_t *values)
+static struct system system_create(const struct integer_program *program, const int64_t *values)
 {
     struct system system = {.zero = (uint32_t)program->columns.count};
     for (uint32_t i = 0; i < system.zero; i++) {
         const struct column *column = &program->columns.items[i];
         if (column->kind != COLUMN_TIME)
             continue;
-        PUSH(system.differences, (struct difference){system.zero, i, column->upper, NONE, 0});
-        PUSH(system.differences, (struct difference){i, system.zero, -column->lower, NONE, 0});
+        PUSH(system.differences, (struct time_constraint){system.zero, i, column->upper, NONE, 0});
+        PUSH(system.differences, (struct time_constraint){i, system.zero, -column->lower, NONE, 0});
     }
     for (uint32_t i = 0; i < program->rows.count; i++)
         add_row(&system, program, i, values);
@@ -63,7 +64,7 @@ static uint32_t find_latest(const struct system *system, int64_t *latest, size_t
     for (uint32_t pass = 0; pass <= system->zero && latest[system->zero] == 0; pass++) {
         lowered = NONE;
         for (size_t i = 0; i < system->differences.count && lowered != system->zero; i++) {
-            const struct difference *edge = &system->differences.items[i];
+            const struct time_constraint *edge = &system->differences.items[i];
             if (latest[edge->from] + edge->most < latest[edge->to]) {
                 latest[edge->to] = latest[edge->from] + edge->most;
                 causes[edge->to] = i;
@@ -80,7 +81,7 @@ static uint32_t find_latest(const struct system *system, int64_t *latest, size_t
 }
 
 /* Marks the binaries whose other value would loosen a difference. */
-static void mark_culprits(const struct program *program, const struct difference *edge,
+static void mark_culprits(const struct integer_program *program, const struct time_constraint *edge,
                           const int64_t *values, bool *culprits)
 {
     const struct row *row = &program->rows.items[edge->row];
@@ -94,13 +95,13 @@ static void mark_culprits(const struct program *program, const struct difference
 }
 
 /* Demands another value of at least one binary that the cycle rests on. */
-static void exclude_cycle(struct program *program, const struct system *system,
+static void exclude_cycle(struct integer_program *program, const struct system *system,
                           const size_t *causes, uint32_t start, const int64_t *values)
 {
     bool *culprits = NEW(bool, system->zero);
     uint32_t vertex = start;
     do {
-        const struct difference *edge = &system->differences.items[causes[vertex]];
+        const struct time_constraint *edge = &system->differences.items[causes[vertex]];
         if (edge->row != NONE)
             mark_culprits(program, edge, values, culprits);
         vertex = edge->from;
@@ -118,7 +119,7 @@ static void exclude_cycle(struct program *program, const struct system *system,
 }
 
 /* Times only rise here, and never past `latest`, which is itself a solution. */
-static void settle(const struct program *program, const struct system *system,
+static void settle(const struct integer_program *program, const struct system *system,
                    const int64_t *latest, int64_t *values)
 {
     for (uint32_t i = 0; i < system->zero; i++)
@@ -127,7 +128,7 @@ static void settle(const struct program *program, const struct system *system,
     for (bool raised = true; raised;) {
         raised = false;
         for (size_t i = 0; i < system->differences.count; i++) {
-            const struct difference *edge = &system->differences.items[i];
+            const struct time_constraint *edge = &system->differences.items[i];
             int64_t least = (edge->to == system->zero ? 0 : values[edge->to]) - edge->most;
             if (edge->from != system->zero && values[edge->from] < least) {
                 values[edge->from] = least;
@@ -137,7 +138,7 @@ static void settle(const struct program *program, const struct system *system,
     }
 }
 
-bool times_derive(struct program *program, int64_t *values)
+bool times_derive(struct integer_program *program, int64_t *values)
 {
     struct system system = system_create(program, values);
     int64_t *latest = NEW(int64_t, system.zero + 1);

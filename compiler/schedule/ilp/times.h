@@ -10,4 +10,4 @@
  * A solver's tolerance lets through decisions that miss by a few nanoseconds. For those it returns
  * false, and adds a row that excludes them but no exact solution.
  */
-bool times_derive(struct program *program, int64_t *values);
+bool times_derive(struct integer_program *program, int64_t *values);

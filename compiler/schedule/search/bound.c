@@ -9,7 +9,7 @@ enum avoidance {
 };
 
 /* A stream whose listed routes all cross one resource. */
-struct user {
+struct resource_user {
     uint32_t resource, port, stream;
     int32_t rank;
     nanos load;    /* the least that it books there in a cycle */
@@ -18,14 +18,14 @@ struct user {
 };
 
 struct resource_users {
-    struct user *users, *end; /* the most worthy first */
-    nanos room, excess;       /* beside the fixed streams; what the users want beyond that */
+    struct resource_user *users, *end; /* the most worthy first */
+    nanos room, excess; /* beside the fixed streams; what the users want beyond that */
 };
 
 struct proof {
     const struct search *search;
     bool ideal_devices;
-    VECTOR(struct user) users;
+    VECTOR(struct resource_user) users;
     VECTOR(struct resource_users) resources;
     bool *grouped; /* for each stream */
     index_list doomed, path;
@@ -37,7 +37,8 @@ static nanos booked(const struct proof *proof, const struct hop *hop)
 }
 
 /* Lowers a user's load and longest reservation to those on one more route. */
-static void allow_route(const struct proof *proof, const struct route *route, struct user *user)
+static void allow_route(const struct proof *proof, const struct route *route,
+                        struct resource_user *user)
 {
     const struct network *network = proof->search->network;
     nanos total = 0, longest = 0;
@@ -59,7 +60,7 @@ static void list_user(struct proof *proof, uint32_t stream, int32_t rank)
     size_t first = proof->users.count;
     for (uint32_t i = 0; i < routes->items[0]->hop_count; i++) {
         uint32_t port = routes->items[0]->hops[i].port;
-        struct user user = {
+        struct resource_user user = {
             network->ports[port].resource, port, stream, rank, UNBOUNDED, UNBOUNDED, UNTESTED};
         for (size_t j = first; network->ports[port].medium && j < proof->users.count; j++)
             if (proof->users.items[j].resource == user.resource)
@@ -73,7 +74,7 @@ static void list_user(struct proof *proof, uint32_t stream, int32_t rank)
 
 static int compare_users(const void *left, const void *right)
 {
-    const struct user *a = left, *b = right;
+    const struct resource_user *a = left, *b = right;
     if (a->resource != b->resource)
         return COMPARE(a->resource, b->resource);
     if (a->rank != b->rank)
@@ -101,7 +102,7 @@ static nanos room_beside_fixed(const struct proof *proof, uint32_t resource)
 /* The most overloaded first. */
 static void list_resources(struct proof *proof)
 {
-    struct user *users = proof->users.items;
+    struct resource_user *users = proof->users.items;
     sort(users, proof->users.count, sizeof(*users), compare_users);
     for (size_t first = 0, end = 0; first < proof->users.count; first = end) {
         nanos room = room_beside_fixed(proof, users[first].resource), excess = -room;
@@ -129,7 +130,7 @@ static bool cuts_off_a_listener(struct proof *proof, const struct stream *stream
 
 /* Whether a user is in no group yet, and no route beyond its list could take less of the resource.
  */
-static bool can_join_group(struct proof *proof, struct user *user)
+static bool can_join_group(struct proof *proof, struct resource_user *user)
 {
     const struct network *network = proof->search->network;
     const struct stream *stream = &network->streams[user->stream];
@@ -150,7 +151,7 @@ static void doom_overload(struct proof *proof, const struct resource_users *reso
 {
     size_t doomed_before = proof->doomed.count;
     nanos room = resource->room;
-    for (struct user *user = resource->users; user < resource->end; user++) {
+    for (struct resource_user *user = resource->users; user < resource->end; user++) {
         if (!can_join_group(proof, user))
             continue;
         if (user->load <= room)
@@ -160,13 +161,14 @@ static void doom_overload(struct proof *proof, const struct resource_users *reso
     }
     if (proof->doomed.count == doomed_before)
         return;
-    for (struct user *user = resource->users; user < resource->end; user++)
+    for (struct resource_user *user = resource->users; user < resource->end; user++)
         proof->grouped[user->stream] |= user->verdict == BOUND_TO_RESOURCE;
 }
 
 /* Over a cycle two streams take every distance that differs by a multiple of their periods'
  * greatest common divisor, so they must fit into that together, but for their jitter. */
-static bool must_meet(const struct network *network, const struct user *a, const struct user *b)
+static bool must_meet(const struct network *network, const struct resource_user *a,
+                      const struct resource_user *b)
 {
     const struct stream *one = &network->streams[a->stream], *other = &network->streams[b->stream];
     if (one->period_divisor || other->period_divisor || network->waiting)
@@ -179,13 +181,13 @@ static bool must_meet(const struct network *network, const struct user *a, const
 
 /* Of streams that all exclude each other, only the most worthy can stay. */
 static void doom_clique(struct proof *proof, const struct resource_users *resource,
-                        struct user *seed)
+                        struct resource_user *seed)
 {
     const struct network *network = proof->search->network;
-    VECTOR(struct user *) clique = {0};
+    VECTOR(struct resource_user *) clique = {0};
     PUSH(clique, seed);
-    struct user *best = seed;
-    for (struct user *user = resource->users; user < resource->end; user++) {
+    struct resource_user *best = seed;
+    for (struct resource_user *user = resource->users; user < resource->end; user++) {
         size_t met = 0;
         while (user != seed && met < clique.count && must_meet(network, user, clique.items[met]))
             met++;
@@ -223,7 +225,7 @@ index_list bound_doomed(const struct search *search, unsigned flags)
     /* Every clique has a member that is rejected now. */
     for (size_t i = 0; i < proof.resources.count; i++) {
         const struct resource_users *resource = &proof.resources.items[i];
-        for (struct user *user = resource->users; user < resource->end; user++)
+        for (struct resource_user *user = resource->users; user < resource->end; user++)
             if (!proof.grouped[user->stream] && !search_has(search, user->stream))
                 doom_clique(&proof, resource, user);
     }

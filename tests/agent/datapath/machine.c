@@ -72,7 +72,7 @@ static int64_t remember(struct machine *machine, const struct frame_number *key)
     return 0;
 }
 
-static void make_room(struct packet *packet, size_t at, size_t bytes)
+static void make_room(struct test_packet *packet, size_t at, size_t bytes)
 {
     memmove(packet->bytes + at + bytes, packet->bytes + at, sizeof packet->bytes - at - bytes);
     memset(packet->bytes + at, 0, bytes);
@@ -80,7 +80,7 @@ static void make_room(struct packet *packet, size_t at, size_t bytes)
 }
 
 /* A tag that was beside the frame goes into it. */
-static void push_tag(struct packet *packet, uint16_t protocol, uint16_t tag)
+static void push_tag(struct test_packet *packet, uint16_t protocol, uint16_t tag)
 {
     struct __sk_buff *facts = &packet->facts;
     if (facts->vlan_present) {
@@ -95,7 +95,7 @@ static void push_tag(struct packet *packet, uint16_t protocol, uint16_t tag)
 }
 
 /* The next tag then goes beside the frame, if the kernel takes the frame for tagged. */
-static void pop_tag(struct packet *packet)
+static void pop_tag(struct test_packet *packet)
 {
     struct __sk_buff *facts = &packet->facts;
     assert_true(facts->vlan_present);
@@ -114,7 +114,7 @@ static void *pointer(uint64_t address)
     return (void *)(uintptr_t)address;
 }
 
-static uint64_t help(struct machine *machine, struct packet *packet, nanos now, int helper,
+static uint64_t help(struct machine *machine, struct test_packet *packet, nanos now, int helper,
                      const uint64_t *r)
 {
     switch (helper) {
@@ -236,7 +236,7 @@ static void write_memory(int width, void *address, uint64_t value)
 }
 
 // NOLINTNEXTLINE(misc-no-recursion): as deep as the filter's calls
-static uint64_t run_function(struct machine *machine, struct packet *packet, nanos now,
+static uint64_t run_function(struct machine *machine, struct test_packet *packet, nanos now,
                              const struct bpf_insn *at, uint64_t first, uint64_t second)
 {
     uint64_t stack[64] = {0};
@@ -275,7 +275,7 @@ static uint64_t run_function(struct machine *machine, struct packet *packet, nan
     }
 }
 
-int machine_run(struct machine *machine, struct packet *packet, nanos now)
+int machine_run(struct machine *machine, struct test_packet *packet, nanos now)
 {
     return (int)run_function(machine, packet, now, machine->program.code.items,
                              (uintptr_t)&packet->facts, 0);

@@ -19,7 +19,7 @@ void machine_free(struct machine *machine);
 /* CLOCK_TAI less CLOCK_MONOTONIC. */
 #define MACHINE_EPOCH (1000 * SECOND)
 
-struct packet {
+struct test_packet {
     struct __sk_buff facts;
     uint8_t bytes[160];  /* its beginning */
     uint32_t targets[4]; /* where the program sent it or its clones */
@@ -27,4 +27,4 @@ struct packet {
 };
 
 /* Gives the verdict. */
-int machine_run(struct machine *machine, struct packet *packet, nanos now);
+int machine_run(struct machine *machine, struct test_packet *packet, nanos now);

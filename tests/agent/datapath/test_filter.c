@@ -47,19 +47,19 @@ static struct machine load_stream(struct test_stream stream)
 }
 
 /* With its tag beside it, as the kernel has a frame that it received. */
-static struct packet frame_of(uint8_t id, uint32_t size)
+static struct test_packet frame_of(uint8_t id, uint32_t size)
 {
-    return (struct packet){.facts = {.len = size - 8,
-                                     .vlan_present = 1,
-                                     .vlan_tci = TAG,
-                                     .vlan_proto = htons(0x8100),
-                                     .priority = 6,
-                                     .ingress_ifindex = IN_INDEX,
-                                     .ifindex = OUT_INDEX},
-                           .bytes = {3, 0, 0, 0, 0, id, [12] = 0x88, 0xb5}};
+    return (struct test_packet){.facts = {.len = size - 8,
+                                          .vlan_present = 1,
+                                          .vlan_tci = TAG,
+                                          .vlan_proto = htons(0x8100),
+                                          .priority = 6,
+                                          .ingress_ifindex = IN_INDEX,
+                                          .ifindex = OUT_INDEX},
+                                .bytes = {3, 0, 0, 0, 0, id, [12] = 0x88, 0xb5}};
 }
 
-static int class_of(struct machine *machine, struct packet packet, nanos time)
+static int class_of(struct machine *machine, struct test_packet packet, nanos time)
 {
     int verdict = machine_run(machine, &packet, NOW + time);
     assert_true(verdict == TC_ACT_SHOT || verdict == TC_ACT_UNSPEC);
@@ -70,7 +70,7 @@ TEST(a_frame_is_accepted_from_before_until_after_the_start_both_included)
 {
     struct machine machine = load_stream((struct test_stream){
         1, 2, SIZE, 1, 90 * US, 100 * US, 40 * US, 1, {30 * US}, false, false});
-    const struct packet frame = frame_of(1, SIZE);
+    const struct test_packet frame = frame_of(1, SIZE);
     assert_int_equal(class_of(&machine, frame, -70 * US - 1), DROPPED);
     assert_int_equal(class_of(&machine, frame, -70 * US), 2);
     assert_int_equal(class_of(&machine, frame, TEST_CYCLE + 70 * US), 2);
@@ -105,7 +105,7 @@ TEST(the_search_finds_every_instance_of_a_jittered_stream)
 TEST(an_instance_gets_its_frames_and_only_those_that_leave_before_the_gate_shuts)
 {
     struct machine machine = load_stream(pair);
-    const struct packet frame = frame_of(1, SIZE);
+    const struct test_packet frame = frame_of(1, SIZE);
     assert_int_equal(class_of(&machine, frame_of(1, SIZE + 1), 950 * US), DROPPED);
     assert_int_equal(class_of(&machine, frame, 950 * US), 2);
     assert_int_equal(class_of(&machine, frame, 960 * US), 2);
@@ -113,7 +113,7 @@ TEST(an_instance_gets_its_frames_and_only_those_that_leave_before_the_gate_shuts
     /* The second would end at 50 us, and an exact fit fails in taprio. */
     assert_int_equal(class_of(&machine, frame, TEST_CYCLE + 1030 * US), 2);
     assert_int_equal(class_of(&machine, frame, TEST_CYCLE + 1030 * US), DROPPED);
-    struct packet stray = frame;
+    struct test_packet stray = frame;
     stray.facts.ingress_ifindex = SPARE_INDEX;
     assert_int_equal(class_of(&machine, stray, 2 * TEST_CYCLE + 1000 * US), DROPPED);
     const uint64_t counters[COUNTER_COUNT] = {3, 1, 1, 1, 1};
@@ -141,7 +141,7 @@ TEST(a_stream_is_known_by_address_vlan_and_pcp_wherever_the_tag_is)
         {0, 0, 0x88a8, TAG, 0},
     };
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
-        struct packet frame = frame_of(1, SIZE);
+        struct test_packet frame = frame_of(1, SIZE);
         frame.facts.vlan_present = cases[i].beside_type != 0;
         frame.facts.vlan_proto = htons(cases[i].beside_type);
         frame.facts.vlan_tci = cases[i].beside_tag;
@@ -158,7 +158,7 @@ TEST(best_effort_is_dropped_while_blocked_or_if_it_fits_no_gap)
     struct machine machine = load_stream(pair);
     machine.maps.control.times.best_effort_blocked_until = NOW + 10;
     machine.maps.control.longest_best_effort = 500;
-    struct packet large = frame_of(9, 509);
+    struct test_packet large = frame_of(9, 509);
     assert_int_equal(class_of(&machine, frame_of(9, 508), 9), DROPPED);
     assert_int_equal(class_of(&machine, frame_of(9, 508), 10), 0);
     assert_int_equal(class_of(&machine, large, 10), DROPPED);
@@ -180,7 +180,7 @@ TEST(in_a_changeover_the_window_and_not_the_arrival_picks_the_rules)
     assert_int_equal(class_of(&machine, frame_of(1, SIZE), 950 * US), HELD_PRIORITY_BIT | 2);
     assert_int_equal(class_of(&machine, frame_of(2, SIZE), 2000 * US), 0);
 
-    struct packet early = frame_of(1, SIZE);
+    struct test_packet early = frame_of(1, SIZE);
     machine_run(&machine, &early, at - 50 * US);
     assert_int_equal(early.facts.priority, HELD_PRIORITY_BIT | SPARE_PRIORITY);
     assert_int_equal(early.facts.tstamp, at - MACHINE_EPOCH);
@@ -196,7 +196,7 @@ TEST(ingress_sends_a_copy_to_each_port_by_the_rules_of_the_moment)
     new.streams[0].copied = true;
     struct machine machine = load_bridges(INGRESS, &old, &new);
     machine.maps.control.times.old_until = NOW;
-    struct packet before = frame_of(1, SIZE), after = before, other = frame_of(2, SIZE);
+    struct test_packet before = frame_of(1, SIZE), after = before, other = frame_of(2, SIZE);
     assert_int_equal(machine_run(&machine, &before, NOW - 1), TC_ACT_REDIRECT);
     assert_memory_equal(before.targets, ((uint32_t[]){OUT_INDEX, 0}), 2 * sizeof(uint32_t));
     assert_int_equal(machine_run(&machine, &after, NOW), TC_ACT_REDIRECT);

@@ -23,12 +23,12 @@ static int free_bundles(void **state __attribute__((unused)))
     return 0;
 }
 
-static struct record running_a(void)
+static struct state_record running_a(void)
 {
-    return record_updated((struct record){0}, a, 0, 0);
+    return record_updated((struct state_record){0}, a, 0, 0);
 }
 
-static void check_runs(struct record record, const struct deployment *active,
+static void check_runs(struct state_record record, const struct deployment *active,
                        const struct deployment *previous)
 {
     assert_ptr_equal(record.active.deployment, active);
@@ -37,7 +37,7 @@ static void check_runs(struct record record, const struct deployment *active,
 
 TEST(a_changeover_happens_at_its_time_unless_it_is_called_off)
 {
-    struct record record = record_updated(running_a(), b, 100, 0);
+    struct state_record record = record_updated(running_a(), b, 100, 0);
     check_runs(record_by(record, 99), a, NULL);
     check_runs(record_by(record, 100), b, a);
     check_runs(record_by(record_rolled_back(record, 0), 100), a, NULL);
@@ -47,20 +47,20 @@ TEST(a_changeover_happens_at_its_time_unless_it_is_called_off)
 
 TEST(an_unconfirmed_update_goes_back_to_the_last_confirmed_one)
 {
-    struct record record = record_updated(running_a(), b, 100, 150);
+    struct state_record record = record_updated(running_a(), b, 100, 150);
     assert_int_equal(record_due(&record), 100);
     check_runs(record_by(record, 149), b, a);
     check_runs(record_by(record, 150), a, NULL);
     assert_true(record_by(record, 150).active.reverted);
     check_runs(record_by(record_confirmed(record), 150), b, a);
     check_runs(record_by(record_updated(record_by(record, 120), c, 0, 300), 300), a, NULL);
-    check_runs(record_by(record_updated((struct record){0}, a, 0, 10), 10), NULL, NULL);
+    check_runs(record_by(record_updated((struct state_record){0}, a, 0, 10), 10), NULL, NULL);
 }
 
 TEST(applying_the_running_bundle_again_changes_nothing)
 {
-    struct record record = record_updated(running_a(), b, 0, 150);
-    struct record again = record_updated(record, b, 0, 500);
+    struct state_record record = record_updated(running_a(), b, 0, 150);
+    struct state_record again = record_updated(record, b, 0, 500);
     assert_true(record_equal(&record, &again));
 }
 
@@ -72,7 +72,7 @@ TEST(rollback_undoes_an_update_or_a_removal_once)
 
 TEST(a_record_survives_its_file_and_damage_does_not_go_unseen)
 {
-    struct record record = record_updated(record_updated(running_a(), b, 0, 0), c, 100, 150);
+    struct state_record record = record_updated(record_updated(running_a(), b, 0, 0), c, 100, 150);
     record.started_with = 7;
     struct bytes file = state_encode(&record);
     struct stored_record stored;
@@ -96,7 +96,7 @@ TEST(the_format_1_sample_opens)
     struct stored_record stored;
     assert_true(file_read("samples/format-1/agent/state", 1 << 20, &file, &error));
     assert_true(state_decode(file.data, file.size, &stored, &error));
-    const struct record *record = &stored.record;
+    const struct state_record *record = &stored.record;
     assert_int_equal(record->active.previous->bundle->header->revision, 1);
     assert_int_equal(record->active.deployment->bundle->header->revision, 2);
     assert_int_equal(record->next.deployment->bundle->header->revision, 3);

@@ -25,7 +25,8 @@ def summary(folder, network):
 def test_many_windows_fit_a_short_list_in_which_each_class_is_its_pcp(tmp_path, chip):
     streams = [stream(f"s{n}", 200 + 20 * n, "ac"[n % 2], period=["250us", "400us", "2ms"][n % 3])
                for n in range(24)]
-    network = wired(LINE, streams, bridge_device=chip, best_effort={"gap": True, "share": "10%"}, **FAST)
+    network = wired(LINE, streams, bridge_device=chip, best_effort={"gap": True, "share": "10%"},
+                    **FAST)
     assert all(each["admitted"] for each in compile_streams(tmp_path, network).values())
     bundle = shown(tmp_path, "sw2")
     pcps = {each["name"]: each["pcp"] for each in bundle["streams"]}

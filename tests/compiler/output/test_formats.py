@@ -23,7 +23,8 @@ def test_a_folder_with_bundles_of_format_2_opens_whole(folder):
 
 @pytest.mark.parametrize("network", [
     "examples/minimal/network.yaml", "examples/robot-cell/network.yaml",
-    "tests/samples/format-1/compilation/network.yaml", "tests/samples/format-1/network/network.yaml",
+    "tests/samples/format-1/compilation/network.yaml",
+    "tests/samples/format-1/network/network.yaml",
 ])
 def test_a_network_that_uses_nothing_new_gets_bundles_of_format_1(network, tmp_path):
     compile_network(ROOT / network, tmp_path / "out")
@@ -32,6 +33,6 @@ def test_a_network_that_uses_nothing_new_gets_bundles_of_format_1(network, tmp_p
 
 def test_streams_that_run_on_a_schedule_of_the_first_release_stay(tmp_path):
     sample = SAMPLES / "format-1/compilation"
-    words = sample / "network.yaml", "-o", tmp_path / "out", "--previous", sample / "output", "--json"
-    running = json.loads(gatewright("compile", *words, status=(0, 3)).stdout)["running"]
+    words = sample / "network.yaml", "-o", tmp_path / "out", "--previous", sample / "output"
+    running = json.loads(gatewright("compile", *words, "--json", status=(0, 3)).stdout)["running"]
     assert running["kept"] and not running["disturbed"]

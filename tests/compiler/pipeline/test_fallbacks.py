@@ -16,7 +16,8 @@ def fallbacks(folder, streams, *words, **keys):
 
 
 def streams_of(folder):
-    return {each["name"]: each for each in json.loads((folder / "schedule.json").read_text())["streams"]}
+    schedule = json.loads((folder / "schedule.json").read_text())
+    return {each["name"]: each for each in schedule["streams"]}
 
 
 def test_others_keep_their_times_and_a_fixed_path_is_released(tmp_path):
@@ -70,7 +71,8 @@ def test_unnamed_interfaces_keep_their_names_and_diff_shows_when_they_do_not(tmp
     compile_streams(tmp_path, without, "--previous", tmp_path / "out", output="kept")
     compile_streams(tmp_path, without, output="afresh")
     gatewright("check", tmp_path / "network.json", tmp_path / "kept")
-    assert ports_of(tmp_path / "kept", "sw1") == ports_of(tmp_path / "out", "sw1") == {"sw3": "eth1"}
+    for name in ("out", "kept"):
+        assert ports_of(tmp_path / name, "sw1") == {"sw3": "eth1"}
 
     def renamed(name):
         words = tmp_path / "out", tmp_path / name, "--json"

@@ -73,7 +73,8 @@ def test_members_share_only_the_links_that_cannot_be_avoided(tmp_path, seed):
 
 
 def test_two_radios_succeed_as_often_as_either_does(tmp_path):
-    network = wireless(histogram(tmp_path, [(100, 1), (300, 0)]), [redundant(talker="ue1", gamma=0.5)])
+    radio = histogram(tmp_path, [(100, 1), (300, 0)])
+    network = wireless(radio, [redundant(talker="ue1", gamma=0.5)])
     network["nodes"].append({"name": "ap2", "type": "wireless-bridge"})
     network["links"] += [{"a": "ue1", "b": "ap2", "radio": "air"}, {"a": "ap2", "b": "b"}]
     assert compile_streams(tmp_path, network)["s"]["success_probability"] == pytest.approx(0.75)

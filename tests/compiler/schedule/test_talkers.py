@@ -145,5 +145,6 @@ def test_a_loop_crosses_radios(tmp_path):
 
 
 def test_streams_that_wait_for_each_other_are_bad_input(tmp_path):
-    streams = [stream("there", after="back"), stream("back", talker="b", listener="a", after="there")]
+    streams = [stream("there", after="back"),
+               stream("back", talker="b", listener="a", after="there")]
     assert "wait for each other" in complaints(tmp_path, wired(LINE, streams), 2)

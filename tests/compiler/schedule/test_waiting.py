@@ -48,7 +48,7 @@ def test_no_frame_waits_where_there_is_room_without(tmp_path):
     ({"release": "gate", "queues": 4}, 3), ({"release": "gate"}, 6), ("software", 6),
     ({"queues": 2}, 6),
 ])
-def test_frames_wait_in_the_queues_that_there_are_unless_released_by_time(tmp_path, device, admitted):
+def test_each_waiting_frame_needs_a_queue_unless_released_by_time(tmp_path, device, admitted):
     streams = compile_streams(tmp_path, meeting(6, waiting=True, bridge_device=device))
     assert len(last_starts(streams)) == admitted
 
@@ -68,8 +68,9 @@ def test_the_integer_programs_do_not_wait_and_then_prove_nothing(tmp_path, metho
 
 
 def test_a_burst_that_fits_no_gap_is_advised_to_be_paced(tmp_path):
-    network = wired("a-b", [stream("tick", priority=2), stream("image", 200, period="8ms", frames=8)])
-    assert "pace its burst: send 4 frames every 4 ms" in compile_streams(tmp_path, network)["image"]["advice"]
+    streams = [stream("tick", priority=2), stream("image", 200, period="8ms", frames=8)]
+    advice = compile_streams(tmp_path, wired("a-b", streams))["image"]["advice"]
+    assert "pace its burst: send 4 frames every 4 ms" in advice
 
 
 def slow_radio(folder, streams, **radio):

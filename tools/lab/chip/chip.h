@@ -53,7 +53,7 @@ struct chip_gcl {
 };
 
 struct chip_port {
-    struct chip *chip;
+    struct lab_chip *chip;
     unsigned index;
     struct net_device *device;
     struct net_device *wire; /* the far end of its cable */
@@ -80,7 +80,7 @@ struct chip_port {
     u64 sent[CLASSES], dropped[CLASSES], stream_gate_drops;
 };
 
-struct chip {
+struct lab_chip {
     enum chip_kind kind;
     const struct chip_model *model;
     u32 number;
@@ -113,18 +113,18 @@ struct chip_frame {
 };
 
 /* clock.c */
-int clock_register(struct chip *chip);
-s64 chip_now(const struct chip *chip);
+int clock_register(struct lab_chip *chip);
+s64 chip_now(const struct lab_chip *chip);
 /* sja1105 stops its gates at every reset and every step of its clock. */
-void chip_stop_gates(struct chip *chip);
+void chip_stop_gates(struct lab_chip *chip);
 
 /* dcb.c */
 void dcb_attach(struct chip_port *port);
 
 /* forwarding.c */
-int address_add(struct chip *chip, const u8 *mac, u16 vid, u32 ports);
-void address_remove(struct chip *chip, const u8 *mac, u16 vid, u32 ports);
-bool address_is_known(struct chip *chip, const u8 *mac, u16 vid);
+int address_add(struct lab_chip *chip, const u8 *mac, u16 vid, u32 ports);
+void address_remove(struct lab_chip *chip, const u8 *mac, u16 vid, u32 ports);
+bool address_is_known(struct lab_chip *chip, const u8 *mac, u16 vid);
 void addresses_forget_learnt(struct chip_port *port);
 void forward_from_wire(struct chip_port *port, struct sk_buff *skb);
 void forward_from_host(struct chip_port *port, struct sk_buff *skb);
@@ -139,7 +139,7 @@ void gates_init(struct chip_port *port);
 void gates_enqueue(struct chip_port *port, struct sk_buff *skb, unsigned class);
 void gates_serve(struct chip_port *port);
 void gates_take_up_pending(struct chip_port *port, s64 time);
-void chip_reset(struct chip *chip);
+void chip_reset(struct lab_chip *chip);
 
 /* models.c */
 int model_check_gcl(struct chip_port *port, struct chip_gcl *gcl, struct netlink_ext_ack *extack);
@@ -149,7 +149,7 @@ void model_set_frame_limits(struct chip_port *port, const struct chip_gcl *gcl);
 s64 model_guard_band(const struct chip_port *port, unsigned class, u32 bytes);
 
 /* ports.c */
-int port_create(struct chip *chip, const char *name, const char *wire_name, u32 mbps);
+int port_create(struct lab_chip *chip, const char *name, const char *wire_name, u32 mbps);
 /* NULL if the device is no chip's port. */
 struct chip_port *port_of(const struct net_device *device);
 
@@ -157,8 +157,8 @@ struct chip_port *port_of(const struct net_device *device);
 int stream_gates_bind(struct chip_port *port, struct flow_block_offload *offload);
 /* False drops the frame. It may change the class, and sets `targets` if a rule redirects. */
 bool stream_gates_pass(struct chip_port *port, struct chip_frame *frame, u32 bytes, u32 *targets);
-void stream_gates_address_rewritten(struct chip *chip, const u8 *mac, u16 vid);
-bool stream_gates_coincide(struct chip *chip, const struct chip_gcl *gcl);
+void stream_gates_address_rewritten(struct lab_chip *chip, const u8 *mac, u16 vid);
+bool stream_gates_coincide(struct lab_chip *chip, const struct chip_gcl *gcl);
 
 /* switchdev.c */
 int switchdev_register(void);

@@ -5,28 +5,28 @@
 #define SJA1105_START_DELAY NSEC_PER_SEC
 #define SYNC_INTERVAL (125 * NSEC_PER_MSEC)
 
-s64 chip_now(const struct chip *chip)
+s64 chip_now(const struct lab_chip *chip)
 {
     s64 tai = ktime_get_clocktai_ns();
     s64 drift = (tai - chip->clock_since) / NSEC_PER_USEC * chip->clock_ppb / USEC_PER_SEC;
     return tai + chip->clock_offset + drift;
 }
 
-void chip_stop_gates(struct chip *chip)
+void chip_stop_gates(struct lab_chip *chip)
 {
     if (chip->kind == SJA1105)
         chip->gates_stop_until =
             chip->steered ? chip_now(chip) + SYNC_INTERVAL + SJA1105_START_DELAY : NEVER;
 }
 
-static struct chip *chip_of(struct ptp_clock_info *info)
+static struct lab_chip *chip_of(struct ptp_clock_info *info)
 {
-    return container_of(info, struct chip, clock_info);
+    return container_of(info, struct lab_chip, clock_info);
 }
 
 static int adjust_frequency(struct ptp_clock_info *info, long scaled_ppm)
 {
-    struct chip *chip = chip_of(info);
+    struct lab_chip *chip = chip_of(info);
     spin_lock_bh(&chip->lock);
     s64 now = chip_now(chip);
     chip->clock_since = ktime_get_clocktai_ns();
@@ -41,7 +41,7 @@ static int adjust_frequency(struct ptp_clock_info *info, long scaled_ppm)
 
 static int step(struct ptp_clock_info *info, s64 delta)
 {
-    struct chip *chip = chip_of(info);
+    struct lab_chip *chip = chip_of(info);
     struct chip_port *port;
     spin_lock_bh(&chip->lock);
     chip->clock_offset += delta;
@@ -74,7 +74,7 @@ static int enable_feature(struct ptp_clock_info *info, struct ptp_clock_request 
     return -EOPNOTSUPP;
 }
 
-int clock_register(struct chip *chip)
+int clock_register(struct lab_chip *chip)
 {
     chip->clock_info = (struct ptp_clock_info){
         .owner = THIS_MODULE,

@@ -11,12 +11,12 @@ struct chip_address {
 };
 
 /* hellcreek's table goes by the address alone. */
-static u64 key_of(const struct chip *chip, const u8 *mac, u16 vid)
+static u64 key_of(const struct lab_chip *chip, const u8 *mac, u16 vid)
 {
     return ether_addr_to_u64(mac) | (u64)(chip->kind == HELLCREEK ? 0 : vid) << 48;
 }
 
-static struct chip_address *find(struct chip *chip, const u8 *mac, u16 vid)
+static struct chip_address *find(struct lab_chip *chip, const u8 *mac, u16 vid)
 {
     u64 key = key_of(chip, mac, vid);
     struct chip_address *address;
@@ -26,7 +26,7 @@ static struct chip_address *find(struct chip *chip, const u8 *mac, u16 vid)
     return NULL;
 }
 
-static struct chip_address *find_or_add(struct chip *chip, const u8 *mac, u16 vid)
+static struct chip_address *find_or_add(struct lab_chip *chip, const u8 *mac, u16 vid)
 {
     struct chip_address *address = find(chip, mac, vid);
     if (!address && (address = kzalloc(sizeof *address, GFP_ATOMIC))) {
@@ -42,7 +42,7 @@ static void forget(struct chip_address *address)
     kfree(address);
 }
 
-int address_add(struct chip *chip, const u8 *mac, u16 vid, u32 ports)
+int address_add(struct lab_chip *chip, const u8 *mac, u16 vid, u32 ports)
 {
     struct chip_address *address = find_or_add(chip, mac, vid);
     if (!address)
@@ -53,7 +53,7 @@ int address_add(struct chip *chip, const u8 *mac, u16 vid, u32 ports)
     return 0;
 }
 
-void address_remove(struct chip *chip, const u8 *mac, u16 vid, u32 ports)
+void address_remove(struct lab_chip *chip, const u8 *mac, u16 vid, u32 ports)
 {
     struct chip_address *address = find(chip, mac, vid);
     if (!address)
@@ -64,7 +64,7 @@ void address_remove(struct chip *chip, const u8 *mac, u16 vid, u32 ports)
     stream_gates_address_rewritten(chip, mac, vid);
 }
 
-bool address_is_known(struct chip *chip, const u8 *mac, u16 vid)
+bool address_is_known(struct lab_chip *chip, const u8 *mac, u16 vid)
 {
     return find(chip, mac, vid);
 }

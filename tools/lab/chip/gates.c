@@ -132,7 +132,7 @@ void gates_init(struct chip_port *port)
 }
 
 /* sja1105 takes every change by a reset, which loses its frames and what it has learnt. */
-void chip_reset(struct chip *chip)
+void chip_reset(struct lab_chip *chip)
 {
     struct chip_port *port;
     chip->resets++;

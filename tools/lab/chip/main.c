@@ -18,7 +18,7 @@ static struct platform_driver drivers[CHIP_KINDS];
 
 static int get_switch_mode(struct devlink *devlink, u32 id, struct devlink_param_gset_ctx *context)
 {
-    context->val.vbool = (*(struct chip **)devlink_priv(devlink))->switch_mode;
+    context->val.vbool = (*(struct lab_chip **)devlink_priv(devlink))->switch_mode;
     return 0;
 }
 
@@ -29,12 +29,12 @@ static int set_switch_mode(struct devlink *devlink, u32 id, struct devlink_param
 #endif
 )
 {
-    (*(struct chip **)devlink_priv(devlink))->switch_mode = context->val.vbool;
+    (*(struct lab_chip **)devlink_priv(devlink))->switch_mode = context->val.vbool;
     return 0;
 }
 
 /* am65-cpsw is two separate cards until devlink makes it a switch. */
-static int offer_switch_mode(struct chip *chip)
+static int offer_switch_mode(struct lab_chip *chip)
 {
     static const struct devlink_ops operations = {};
     static const struct devlink_param parameter = DEVLINK_PARAM_DRIVER(
@@ -44,20 +44,20 @@ static int offer_switch_mode(struct chip *chip)
         devlink_alloc_ns(&operations, sizeof chip, current->nsproxy->net_ns, chip->parent);
     if (!devlink)
         return -ENOMEM;
-    *(struct chip **)devlink_priv(devlink) = chip;
+    *(struct lab_chip **)devlink_priv(devlink) = chip;
     int error = devlink_params_register(devlink, &parameter, 1);
     if (!error)
         devlink_register(devlink);
     return error;
 }
 
-static struct chip *chip_create(const char *profile)
+static struct lab_chip *chip_create(const char *profile)
 {
     static u32 last_number;
     enum chip_kind kind = 0;
     while (kind < CHIP_KINDS && strcmp(chip_models[kind].profile, profile) != 0)
         kind++;
-    struct chip *chip = kind < CHIP_KINDS ? kzalloc(sizeof *chip, GFP_KERNEL) : NULL;
+    struct lab_chip *chip = kind < CHIP_KINDS ? kzalloc(sizeof *chip, GFP_KERNEL) : NULL;
     if (!chip)
         return NULL;
     chip->kind = kind;
@@ -75,7 +75,7 @@ static struct chip *chip_create(const char *profile)
     return clock_register(chip) || (kind == AM65_CPSW && offer_switch_mode(chip)) ? NULL : chip;
 }
 
-static int take_word(struct chip *chip, char *word)
+static int take_word(struct lab_chip *chip, char *word)
 {
     if (strcmp(word, "steered") == 0) {
         chip->steered = true;
@@ -98,7 +98,7 @@ static int add_chip(const char *line, const struct kernel_param *parameter)
     char **words = argv_split(GFP_KERNEL, line, NULL);
     if (!words)
         return -ENOMEM;
-    struct chip *chip = words[0] ? chip_create(words[0]) : NULL;
+    struct lab_chip *chip = words[0] ? chip_create(words[0]) : NULL;
     int error = chip ? 0 : -EINVAL;
     for (size_t i = 1; !error && words[i]; i++)
         error = take_word(chip, words[i]);

@@ -29,7 +29,7 @@ static bool intervals_within(const struct chip_gcl *gcl, s64 least, s64 most)
     return true;
 }
 
-static size_t entries_of_all_ports(struct chip *chip)
+static size_t entries_of_all_ports(struct lab_chip *chip)
 {
     size_t count = 0;
     struct chip_port *port;

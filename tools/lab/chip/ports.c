@@ -120,7 +120,7 @@ static int tell_clock(struct net_device *device, struct kernel_ethtool_ts_info *
     return 0;
 }
 
-static bool any_port_is_up(struct chip *chip)
+static bool any_port_is_up(struct lab_chip *chip)
 {
     struct chip_port *port;
     for_each_port (chip, port)
@@ -146,7 +146,7 @@ static u32 tell_flags(struct net_device *device)
 
 static int set_flags(struct net_device *device, u32 flags)
 {
-    struct chip *chip = port_behind(device)->chip;
+    struct lab_chip *chip = port_behind(device)->chip;
     if (any_port_is_up(chip))
         return -EBUSY;
     chip->round_robin = flags & 1;
@@ -162,7 +162,7 @@ static void tell_channels(struct net_device *device, struct ethtool_channels *ch
 
 static int set_channels(struct net_device *device, struct ethtool_channels *channels)
 {
-    struct chip *chip = port_behind(device)->chip;
+    struct lab_chip *chip = port_behind(device)->chip;
     struct chip_port *port;
     int error = any_port_is_up(chip) ? -EBUSY : 0;
     for_each_port (chip, port)
@@ -227,7 +227,7 @@ static struct net_device *create_end(struct chip_port *port, const char *name)
 static void describe_port(struct chip_port *port)
 {
     static const struct device_type dsa = {.name = "dsa"};
-    struct chip *chip = port->chip;
+    struct lab_chip *chip = port->chip;
     struct net_device *device = port->device;
     /* The kernel keeps DCB entries by interface index alone, whatever the namespace. */
     device->ifindex = 1000 + chip->number * MOST_PORTS + port->index;
@@ -250,7 +250,7 @@ static void describe_port(struct chip_port *port)
         dcb_attach(port);
 }
 
-int port_create(struct chip *chip, const char *name, const char *wire_name, u32 mbps)
+int port_create(struct lab_chip *chip, const char *name, const char *wire_name, u32 mbps)
 {
     struct chip_port *port = kzalloc(sizeof *port, GFP_KERNEL);
     if (!port || !(port->device = create_end(port, name)) ||

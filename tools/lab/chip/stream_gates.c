@@ -117,7 +117,7 @@ static bool felix_may_lead(u32 chain, u32 next)
 
 static int check_felix(const struct chip_rule *rule, struct flow_cls_offload *request)
 {
-    struct chip *chip = rule->port->chip;
+    struct lab_chip *chip = rule->port->chip;
     u32 chain = request->common.chain_index;
     bool reachable = !chain, taken = false;
     const struct chip_rule *other;
@@ -145,7 +145,7 @@ static int check_felix(const struct chip_rule *rule, struct flow_cls_offload *re
     return 0;
 }
 
-bool stream_gates_coincide(struct chip *chip, const struct chip_gcl *gcl)
+bool stream_gates_coincide(struct lab_chip *chip, const struct chip_gcl *gcl)
 {
     const struct chip_rule *rule;
     list_for_each_entry (rule, &chip->rules, node)
@@ -188,7 +188,7 @@ static void free_rule(struct chip_rule *rule)
 
 static int add_rule(struct chip_port *port, struct flow_cls_offload *request)
 {
-    struct chip *chip = port->chip;
+    struct lab_chip *chip = port->chip;
     struct chip_rule *rule = kmalloc(sizeof *rule, GFP_KERNEL);
     if (!rule)
         return -ENOMEM;
@@ -253,7 +253,7 @@ static bool is_for(const struct chip_rule *rule, const u8 *destination, u16 vid)
            (rule->vid == ANY || rule->vid == vid);
 }
 
-void stream_gates_address_rewritten(struct chip *chip, const u8 *mac, u16 vid)
+void stream_gates_address_rewritten(struct lab_chip *chip, const u8 *mac, u16 vid)
 {
     struct chip_rule *rule;
     list_for_each_entry (rule, &chip->rules, node)

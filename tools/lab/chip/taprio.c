@@ -33,7 +33,7 @@ static struct chip_gcl *read_gcl(const struct tc_taprio_qopt_offload *offload, s
 /* With NULL it removes the port's lists. It takes over `gcl` if it succeeds. */
 static int install(struct chip_port *port, struct chip_gcl *gcl, struct netlink_ext_ack *extack)
 {
-    struct chip *chip = port->chip;
+    struct lab_chip *chip = port->chip;
     struct chip_port *each;
     for_each_port (chip, each)
         gates_take_up_pending(each, chip_now(chip));

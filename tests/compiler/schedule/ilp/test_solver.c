@@ -12,9 +12,9 @@ enum {
 };
 
 /* Two windows of one length within a horizon, in either order. */
-static struct program two_windows(int64_t length, int64_t horizon)
+static struct integer_program two_windows(int64_t length, int64_t horizon)
 {
-    struct program program = {0};
+    struct integer_program program = {0};
     program_add_time(&program, 0, horizon - length);
     program_add_time(&program, 0, horizon - length);
     program_add_binary(&program, COLUMN_ORDER);
@@ -29,10 +29,10 @@ static struct program two_windows(int64_t length, int64_t horizon)
     return program;
 }
 
-static enum verdict solve(struct program *program, int64_t work, int64_t *values)
+static enum solver_verdict solve(struct integer_program *program, int64_t work, int64_t *values)
 {
-    struct effort effort = {work, {.at = UNBOUNDED}};
-    enum verdict verdict;
+    struct solver_effort effort = {work, {.at = UNBOUNDED}};
+    enum solver_verdict verdict;
     struct error error;
     assert_true(solver_run(program, &effort, values, &verdict, &error));
     program_free(program);
@@ -42,7 +42,7 @@ static enum verdict solve(struct program *program, int64_t work, int64_t *values
 TEST(an_exact_fit_gets_exact_times)
 {
     int64_t values[COLUMNS];
-    struct program program = two_windows(500 * SECOND - 1, 1000 * SECOND - 2);
+    struct integer_program program = two_windows(500 * SECOND - 1, 1000 * SECOND - 2);
     assert_int_equal(solve(&program, UNBOUNDED, values), VERDICT_SOLVED);
     assert_int_equal(values[values[ORDER] ? TIME_B : TIME_A], 0);
     assert_int_equal(values[values[ORDER] ? TIME_A : TIME_B], 500 * SECOND - 1);
@@ -51,13 +51,13 @@ TEST(an_exact_fit_gets_exact_times)
 TEST(a_miss_within_the_solvers_tolerance_is_no_solution)
 {
     int64_t values[COLUMNS];
-    struct program program = two_windows(500 * SECOND, 1000 * SECOND - 1);
+    struct integer_program program = two_windows(500 * SECOND, 1000 * SECOND - 1);
     assert_int_equal(solve(&program, UNBOUNDED, values), VERDICT_INFEASIBLE);
 }
 
 TEST(times_stay_as_near_their_preferred_values_as_the_order_allows)
 {
-    struct program program = two_windows(10, 100);
+    struct integer_program program = two_windows(10, 100);
     program.columns.items[TIME_A].preferred = 40;
     program.columns.items[TIME_B].preferred = 45;
     int64_t values[COLUMNS] = {[ORDER] = 0};
@@ -69,7 +69,7 @@ TEST(times_stay_as_near_their_preferred_values_as_the_order_allows)
 
 TEST(a_cut_excludes_only_the_order_that_fails)
 {
-    struct program program = two_windows(10, 100);
+    struct integer_program program = two_windows(10, 100);
     program.columns.items[TIME_B].upper = 9;
     int64_t values[COLUMNS] = {[ORDER] = 0};
     assert_false(times_derive(&program, values));
@@ -81,20 +81,20 @@ TEST(a_cut_excludes_only_the_order_that_fails)
 TEST(without_work_nothing_is_decided)
 {
     int64_t values[COLUMNS];
-    struct program program = two_windows(10, 100);
+    struct integer_program program = two_windows(10, 100);
     assert_int_equal(solve(&program, 1, values), VERDICT_UNDECIDED);
 }
 
 TEST(a_fatal_error_in_glpk_is_a_message_and_the_next_run_works)
 {
-    struct program program = two_windows(10, 100);
+    struct integer_program program = two_windows(10, 100);
     program_add_term(&program, ORDER, 1);
     program_add_term(&program, ORDER, 1);
     program_end_row(&program, NO_LOWER, 1);
     int64_t values[COLUMNS];
-    enum verdict verdict;
+    enum solver_verdict verdict;
     struct error error;
-    struct effort effort = {UNBOUNDED, {.at = UNBOUNDED}};
+    struct solver_effort effort = {UNBOUNDED, {.at = UNBOUNDED}};
     assert_false(solver_run(&program, &effort, values, &verdict, &error));
     assert_int_equal(error.status, STATUS_FAILED);
     assert_non_null(strstr(error.message, "GLPK failed"));
