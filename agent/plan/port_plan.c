@@ -141,9 +141,11 @@ static void plan_gates(struct port_plan *plan)
     const uint64_t facts[] = {
         (uint64_t)table->base_time, plan->offload,         plan->class_count,   port->rate_bps,
         port->radio != 0,           port->min_frame_bytes, port->overhead_bytes};
-    plan->gates_digest =
-        digest_bytes(digest_bytes(EMPTY_DIGEST, facts, sizeof facts), table->entries.items,
-                     table->entries.count * sizeof(struct gcl_entry));
+    plan->gates_digest = EMPTY_DIGEST;
+    for (size_t i = 0; i < COUNT_OF(facts); i++)
+        plan->gates_digest = digest_number(plan->gates_digest, facts[i]);
+    plan->gates_digest = digest_bytes(plan->gates_digest, table->entries.items,
+                                      table->entries.count * sizeof(struct gcl_entry));
     plan->gates_digest =
         digest_bytes(plan->gates_digest, gates->max_sdu, gates->n_max_sdu * sizeof *gates->max_sdu);
     if (plan->front)

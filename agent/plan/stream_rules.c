@@ -179,11 +179,10 @@ static struct stream_rule *rule_for(struct planner *planner, struct stream_rule 
 static void add_forwarding(struct planner *planner, const Gatewright__Stream *stream, size_t member)
 {
     const Gatewright__Ingress *ingress = stream_ingress(stream, member);
-    const Gatewright__Link *from = ingress ? ingress->link : NULL;
+    struct identification form = {link_address(stream, ingress ? ingress->link : NULL),
+                                  ingress && ingress->link->r_tag};
     struct stream_rule *rule = rule_for(
-        planner,
-        (struct stream_rule){RULE_FORWARDING, stream, ingress,
-                             .identification = {link_address(stream, from), from && from->r_tag}});
+        planner, (struct stream_rule){RULE_FORWARDING, stream, ingress, .identification = form});
     if (ingress && !stream->n_egress)
         add_delivery(planner, rule);
     for (size_t i = 0; i < stream->n_egress; i++) {

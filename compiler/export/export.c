@@ -10,16 +10,6 @@ enum {
     MOST_WARNINGS = 10
 };
 
-const struct export_format *export_format_named(const char *name, struct error *error)
-{
-    static const struct export_format *const formats[] = {&tc_format, &yang_format, &tsnkit_format};
-    for (size_t i = 0; i < COUNT_OF(formats); i++)
-        if (strcmp(formats[i]->name, name) == 0)
-            return formats[i];
-    error_set(error, STATUS_BAD_INPUT, "unknown format '%s'; choose tc, yang or tsnkit", name);
-    return NULL;
-}
-
 static bool has_gates(const Gatewright__Content *content)
 {
     for (size_t i = 0; i < content->n_ports; i++)

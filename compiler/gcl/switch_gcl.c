@@ -162,6 +162,7 @@ static enum gate_limit improve_list(const struct switch_port *port, size_t allow
             *best = list;
             list = beaten;
         }
+        // NOLINTNEXTLINE(clang-analyzer-unix.Malloc): it loses track of the swap
         free(list.entries.items);
     }
     return best->entries.count ? GATES_FIT : limit;

@@ -1,4 +1,5 @@
 /* The radios of a network file: bounds or delay data, by direction and frame size. */
+#include <assert.h>
 #include <string.h>
 
 #include "compiler/input/delay_file.h"
@@ -194,6 +195,7 @@ static bool sizes_suit(const struct record *record, const struct stream *stream,
 static void require_direction(struct reading *reading, const struct stream *stream,
                               const struct radio_profile *profile)
 {
+    assert(reading->radios);
     struct radio *radio = &reading->radios[names_find(&reading->radio_names, profile->name)];
     bool up = profile == &radio->uplink.profile;
     struct radio_direction *direction = up ? &radio->uplink : &radio->downlink;

@@ -155,19 +155,7 @@ static void write_names(struct writer *writer, const char *key, const char *cons
 static void write_fallbacks(struct writer *writer, const struct schedule *schedule)
 {
     write_names(writer, "lost_link", schedule->lost_link, schedule->lost_link[0] ? 2 : 0);
-    writer_list(writer, "fallbacks");
-    for (uint32_t i = 0; i < schedule->fallback_count; i++) {
-        const struct fallback_cost *cost = &schedule->fallbacks[i];
-        writer_object(writer, NULL);
-        writer_text(writer, "name", cost->name);
-        write_names(writer, "nodes", cost->nodes, 2);
-        writer_integer(writer, "kept", cost->kept);
-        writer_integer(writer, "rerouted", cost->rerouted);
-        write_names(writer, "moved", cost->moved, cost->moved_count);
-        write_names(writer, "dropped", cost->dropped, cost->dropped_count);
-        writer_end(writer);
-    }
-    writer_end(writer);
+    fallback_costs_write(writer, schedule);
 }
 
 bool page_data_write(struct writer *writer, const struct report *report, struct error *error)

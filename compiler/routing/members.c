@@ -1,5 +1,6 @@
 #include "compiler/routing/members.h"
 
+#include <assert.h>
 #include <stdlib.h>
 
 #include "compiler/routing/disjoint.h"
@@ -85,6 +86,7 @@ static bool graft(const struct network *network, const index_list *tree, const i
         uint32_t from = network->ports[port].from, of_tree = port_into(network, tree, from);
         port = of_tree != NONE ? of_tree : port_into(network, path, from);
     }
+    assert(whole->count);
     for (size_t i = 0, j = whole->count - 1; i < j; i++, j--) {
         uint32_t port = whole->items[i];
         whole->items[i] = whole->items[j];

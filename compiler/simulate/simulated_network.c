@@ -1,5 +1,6 @@
 #include "compiler/simulate/simulated_network.h"
 
+#include <assert.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -343,6 +344,7 @@ bool simulated_network_build(struct simulated_network *simulated, const struct n
     }
     for (size_t i = 0, legs = 0; done && i < simulated->stages.count; i++) {
         struct stage *stage = &simulated->stages.items[i];
+        assert(builder.labels.items);
         for (uint32_t leg = 0; leg < stage->leg_count; leg++)
             connect_leg(&builder, stage->stream, &stage->legs[leg], builder.labels.items[legs++]);
         stage->onward = &simulated->stages.items[stage->legs[0].first_stage];

@@ -115,7 +115,8 @@ void thread_pool_run(struct thread_pool *pool, thread_pool_job *job, void *conte
     pool->job = job;
     pool->context = context;
     pool->count = count;
-    pool->taken = pool->done = 0;
+    pool->taken = 0;
+    pool->done = 0;
     pool->runs++;
     if (count > 1)
         pthread_cond_broadcast(&pool->has_items);

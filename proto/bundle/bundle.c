@@ -107,21 +107,6 @@ void bundle_free(struct bundle *bundle)
     free(bundle);
 }
 
-struct bytes message_encode(const ProtobufCMessage *message)
-{
-    uint8_t *data = mem_resize(NULL, protobuf_c_message_get_packed_size(message), 1);
-    return (struct bytes){data, protobuf_c_message_pack(message, data)};
-}
-
-bool message_equal(const ProtobufCMessage *a, const ProtobufCMessage *b)
-{
-    struct bytes left = message_encode(a), right = message_encode(b);
-    bool equal = left.size == right.size && memcmp(left.data, right.data, left.size) == 0;
-    free(left.data);
-    free(right.data);
-    return equal;
-}
-
 static bool link_needs_format_2(const Gatewright__Link *link)
 {
     return link && (link->early_ns || link->capacity_bps || link->neighbour_mac.len ||

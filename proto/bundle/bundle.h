@@ -5,6 +5,7 @@
 #include "proto/base/file.h"
 #include "proto/base/memory.h"
 #include "proto/base/quantity.h"
+#include "proto/bundle/message.h"
 #include "proto/bundle/stream.h"
 
 enum {
@@ -42,10 +43,6 @@ struct bytes bundle_encode(const Gatewright__Bundle *header, const struct signin
 /* The same for a header without content, and content that is already encoded. */
 struct bytes bundle_encode_around(const Gatewright__Bundle *header, const struct bytes *content,
                                   uint32_t format, const struct signing_key *key);
-
-/* Any message of the schema, encoded. Equal messages give equal bytes. */
-struct bytes message_encode(const ProtobufCMessage *message);
-bool message_equal(const ProtobufCMessage *a, const ProtobufCMessage *b);
 
 /* Its compilation's identity in hexadecimal, as schedule.json has it. */
 struct formatted bundle_compilation(const struct bundle *bundle);

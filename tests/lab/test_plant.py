@@ -97,15 +97,20 @@ def test_ping_and_tcp_to_their_listener_work_and_every_window_is_kept(plant):
 
 def test_the_command_follows_the_pinned_sensors_value_within_the_cycle(plant):
     done, verdict, _ = plant
-    loop = [each for each in verdict.deliveries if each.stream in ("position", "command")]
-    assert [each.delivered for each in loop] == [540, 540]
-    assert loop[1].worst_latency_ns <= 1_200_000
 
-    def times(name, direction):
+    def times(name, direction, interface="plc/eth0"):
         (stream,) = (each for each in done.network.streams if each.name == name)
         return {frame.marker[0]: frame.time_ns
-                for frame in read_frames(done.capture("plc/eth0", direction))
+                for frame in read_frames(done.capture(interface, direction))
                 if frame.stream_hash == stream.name_hash}
+
+    # The sensor is a program in the guest, and can wake too late for its window.
+    late = sum(time % 4_000_000 > 500_000 + done.network.guard_ns
+               for time in times("position", "in", "sw/sensor").values())
+    position, command = (each for each in verdict.deliveries
+                         if each.stream in ("position", "command"))
+    assert position.lost <= late < 30 and position.delivered + position.lost == 540
+    assert command.delivered == 540 and command.worst_latency_ns <= 1_200_000
 
     came, left = times("position", "in"), times("command", "out")
     least = min(left[instance] - came[instance] for instance in came.keys() & left)

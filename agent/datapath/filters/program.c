@@ -106,7 +106,8 @@ struct filter_program filter_link(const struct filter_recipe *recipe, const int 
         if (is_call(at))
             at->imm = starts[at->imm] - (int32_t)i - 1;
         /* A load of 64 bits takes two instructions, and the second has the upper half. */
-        if (at->code == (BPF_LD | BPF_DW | BPF_IMM) && at[1].imm == MAP_PLACEHOLDER >> 32) {
+        bool loads_64_bits = BPF_CLASS(at->code) == BPF_LD && BPF_SIZE(at->code) == BPF_DW;
+        if (loads_64_bits && at[1].imm == MAP_PLACEHOLDER >> 32) {
             at->src_reg = BPF_PSEUDO_MAP_FD;
             at->imm = maps[at->imm];
             at[1].imm = 0;

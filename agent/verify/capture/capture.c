@@ -70,6 +70,18 @@ struct capture *capture_open_file(const char *path, struct error *error)
     return NULL;
 }
 
+struct capture *capture_open_live(const char *interface, enum capture_direction direction,
+                                  enum stamp_source stamps, struct error *error)
+{
+    struct capture *capture = NEW(struct capture, 1);
+    *capture = (struct capture){.name = interface, .direction = direction};
+    if (live_start(capture, stamps, error))
+        return capture;
+    error_prefix(error, "cannot capture on %s", interface);
+    capture_close(capture);
+    return NULL;
+}
+
 void capture_close(struct capture *capture)
 {
     if (!capture)

@@ -115,22 +115,14 @@ static bool activate(struct capture *capture, struct error *error)
            fail(error, STATUS_BAD_INPUT, "it is no Ethernet interface");
 }
 
-struct capture *capture_open_live(const char *interface, enum capture_direction direction,
-                                  enum stamp_source stamps, struct error *error)
+bool live_start(struct capture *capture, enum stamp_source stamps, struct error *error)
 {
-    struct capture *capture = NEW(struct capture, 1);
-    *capture = (struct capture){.name = interface,
-                                .snap_length = SNAP_LENGTH,
-                                .resolution = 1,
-                                .live = true,
-                                .end = LATEST_STAMP,
-                                .direction = direction,
-                                .stop_signals = stop_signals_open()};
-    if (activate(capture, error) && choose_stamps(capture, stamps, error))
-        return capture;
-    error_prefix(error, "cannot capture on %s", interface);
-    capture_close(capture);
-    return NULL;
+    capture->snap_length = SNAP_LENGTH;
+    capture->resolution = 1;
+    capture->live = true;
+    capture->end = LATEST_STAMP;
+    capture->stop_signals = stop_signals_open();
+    return activate(capture, error) && choose_stamps(capture, stamps, error);
 }
 
 nanos capture_now(const struct capture *capture)

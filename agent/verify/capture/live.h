@@ -5,6 +5,9 @@
 
 #include "agent/verify/capture/capture.h"
 
+/* Opens the interface that the capture names. */
+MUST_USE bool live_start(struct capture *capture, enum stamp_source stamps, struct error *error);
+
 /* Waits a moment for frames, once all have been read. */
 enum capture_event live_wait(struct capture *capture);
 

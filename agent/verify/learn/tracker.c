@@ -24,7 +24,7 @@ static void end_period(struct cycle_tracker *tracker)
 
 static void end_stretch(struct cycle_tracker *tracker)
 {
-    if (!tracker->fit.count)
+    if (tracker->fit.count == 0)
         return;
     tracker->xx += tracker->fit.xx;
     tracker->xy += tracker->fit.xy;

@@ -21,7 +21,7 @@ export function topologyMarks(model) {
   const weak = model.fallbacks
     .filter((cost) => cost.dropped.length)
     .map((cost) => ({
-      port: portBetween(...cost.nodes),
+      port: portBetween(...cost.lost_link),
       label: "!",
       colour: "warn",
       text: `Its loss drops ${cost.dropped.length} of the streams.`,

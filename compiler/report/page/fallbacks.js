@@ -24,7 +24,7 @@ export function showFallbacks(model, selection) {
   );
   const number = (title, value) => ({ title, numeric: true, cell: (cost) => count(value(cost)) });
   const columns = [
-    { title: "Lost link", cell: (cost) => cost.nodes.join(" – ") },
+    { title: "Lost link", cell: (cost) => cost.lost_link.join(" – ") },
     { title: "Fallback", cell: (cost) => cost.name },
     number("Kept", (cost) => cost.kept),
     number("Rerouted", (cost) => cost.rerouted),

@@ -275,25 +275,3 @@ struct placement placement_create(const struct network *network, const struct st
                               .offsets = NEW(nanos, stream_instances(network, stream)),
                               .classes = NEW(uint8_t, route->hop_count)};
 }
-
-struct reservations reservations_resource(const struct reservation_table *table, uint32_t resource)
-{
-    const struct timeline *timeline = reservations_timeline(table, resource);
-    return (struct reservations){timeline->items, timeline->count};
-}
-
-struct reservations reservations_interface(const struct reservation_table *table,
-                                           uint32_t interface)
-{
-    return reservations_resource(table, table->interface_timelines[interface]);
-}
-
-nanos reservations_resource_load(const struct reservation_table *table, uint32_t resource)
-{
-    return reservations_timeline(table, resource)->load;
-}
-
-uint64_t reservations_work(const struct reservation_table *table)
-{
-    return table->work;
-}

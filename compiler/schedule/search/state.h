@@ -69,7 +69,7 @@ static inline bool search_has(const struct search *search, uint32_t stream)
 
 /* Changes nothing. `finder` is that of the calling thread. */
 struct candidates search_candidates(const struct search *search, struct pathfinder *finder,
-                                    uint32_t stream);
+                                    uint32_t index);
 
 /* A stream's candidates, which it finds and keeps if they are not known. */
 const struct routes *search_route(const struct search *search, uint32_t stream);

@@ -13,7 +13,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     struct stored_record stored;
     struct error error;
     if (state_decode(file.data, file.size, &stored, &error)) {
-        struct record record = record_by(stored.record, 1800000000 * SECOND);
+        struct state_record record = record_by(stored.record, 1800000000 * SECOND);
         free(state_encode(&record).data);
     }
     stored_record_free(&stored);
