@@ -89,8 +89,8 @@ static void judge_streams(struct node_status *status)
         streams[i].health =
             stream_judge(streams[i].rule, &streams[i].counted, streams[i].promised, now);
     status->all_flowing = true;
-    for (struct stream_status *stream = streams; stream < streams + status->streams.count;
-         stream++) {
+    for (size_t index = 0; index < status->streams.count; index++) {
+        struct stream_status *stream = &streams[index];
         const Gatewright__Stream *described = stream->rule->stream;
         if (stream->health.state == STREAM_SILENT && stream->direction == INGRESS &&
             stream_ingress_count(described) > 1)

@@ -163,8 +163,8 @@ static bool add_rules(struct filter_contents *contents, const struct port_plan *
 {
     const struct stream_rules *rules = &plan->rules[direction];
     uint32_t first = (uint32_t)contents->rules.count + 1;
-    for (const struct stream_rule *rule = rules->items; rule < rules->items + rules->count;
-         rule++) {
+    for (size_t index = 0; index < rules->count; index++) {
+        const struct stream_rule *rule = &rules->items[index];
         if (rule->outputs.count > MOST_OUTPUTS)
             return fail(error, STATUS_FAILED, "stream %s has more than %d copies",
                         rule->stream->name, MOST_OUTPUTS);

@@ -14,7 +14,7 @@ static double foreign_by_chance(const struct judge *judge)
     return (double)judge->totals.best_effort * series_share(&judge->expectation->reserved, 0);
 }
 
-static bool best_effort_in_windows(const struct judge *judge)
+bool best_effort_in_windows(const struct judge *judge)
 {
     return judge->totals.foreign >= FEWEST_FRAMES &&
            (double)judge->totals.foreign >= foreign_by_chance(judge) / 20;

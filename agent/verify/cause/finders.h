@@ -22,6 +22,8 @@ void find_stray_flows(const struct cause_input *input, const struct sample_set *
 /* Streams lack frames, or best effort does not keep out of their way. */
 void find_absences(const struct cause_input *input, struct causes *causes);
 
+bool best_effort_in_windows(const struct judge *judge);
+
 /* Whether a stream leaves a de-jitter port as its radio delivers it: early and unevenly. */
 bool leaves_unheld(const struct judge *judge, size_t flow);
 

@@ -195,6 +195,9 @@ void find_stray_flows(const struct cause_input *input, const struct sample_set *
     bool talkers = judge->expectation->bundle && counts[IN_STEP] &&
                    (astray <= counts[IN_STEP] ||
                     (port.shifted_alike && !counts[OTHER_PERIOD] && !counts[SCATTERED]));
+    /* Best effort in the windows delays streams now and then, whatever their talkers do. */
+    if (astray == counts[UNSTEADY] && best_effort_in_windows(judge))
+        talkers = false;
     if (counts[UNHELD])
         causes_add(causes, CAUSE_GATES_ABSENT,
                    mem_text("Frames from a radio leave as they come, and are not held until their "
