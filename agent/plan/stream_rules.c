@@ -26,11 +26,6 @@ static bool same_mac(const uint8_t *a, const uint8_t *b)
     return memcmp(a, b, MAC_BYTES) == 0;
 }
 
-static bool same_address(struct frame_address a, struct frame_address b)
-{
-    return same_mac(a.dst_mac, b.dst_mac) && a.vlan == b.vlan && a.pcp == b.pcp;
-}
-
 static bool is_this_port(const struct planner *planner, uint32_t port)
 {
     return planner->deployment->bundle->content->ports[port] == planner->port;

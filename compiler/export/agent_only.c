@@ -2,11 +2,6 @@
 
 #include <string.h>
 
-static bool same_address(struct frame_address a, struct frame_address b)
-{
-    return a.vlan == b.vlan && a.pcp == b.pcp && memcmp(a.dst_mac, b.dst_mac, MAC_BYTES) == 0;
-}
-
 static bool is_rewritten(const Gatewright__Stream *stream, const Gatewright__Egress *egress)
 {
     for (size_t i = 0; i < egress->n_links; i++) {

@@ -71,15 +71,6 @@ static void write_members(struct writer *writer, const struct scheduled_stream *
     writer_end(writer);
 }
 
-static void write_names(struct writer *writer, const char *key, const char *const *names,
-                        uint32_t count)
-{
-    writer_list(writer, key);
-    for (uint32_t i = 0; i < count; i++)
-        writer_text(writer, NULL, names[i]);
-    writer_end(writer);
-}
-
 void fallback_costs_write(struct writer *writer, const struct schedule *schedule)
 {
     writer_table(writer, "fallbacks");
@@ -87,11 +78,11 @@ void fallback_costs_write(struct writer *writer, const struct schedule *schedule
         const struct fallback_cost *cost = &schedule->fallbacks[i];
         writer_object(writer, NULL);
         writer_text(writer, "name", cost->name);
-        write_names(writer, "lost_link", cost->nodes, 2);
+        writer_texts(writer, "lost_link", cost->nodes, 2);
         writer_integer(writer, "kept", cost->kept);
         writer_integer(writer, "rerouted", cost->rerouted);
-        write_names(writer, "moved", cost->moved, cost->moved_count);
-        write_names(writer, "dropped", cost->dropped, cost->dropped_count);
+        writer_texts(writer, "moved", cost->moved, cost->moved_count);
+        writer_texts(writer, "dropped", cost->dropped, cost->dropped_count);
         writer_end(writer);
     }
     writer_end(writer);
@@ -124,7 +115,7 @@ static void write_rejection(struct writer *writer, const struct rejection *rejec
         writer_end(writer);
     }
     writer_end(writer);
-    write_names(writer, "blockers", rejection->blockers, rejection->blocker_count);
+    writer_texts(writer, "blockers", rejection->blockers, rejection->blocker_count);
 }
 
 static void write_stream(struct writer *writer, const struct scheduled_stream *stream)
@@ -158,7 +149,7 @@ void schedule_write(struct writer *writer, const struct schedule *schedule)
     if (schedule->waiting)
         writer_bool(writer, "waiting", true);
     if (schedule->lost_link[0])
-        write_names(writer, "lost_link", schedule->lost_link, 2);
+        writer_texts(writer, "lost_link", schedule->lost_link, 2);
     if (schedule->lost_interface)
         writer_text(writer, "lost_interface", schedule->lost_interface);
     if (schedule->fallback_count)

@@ -143,18 +143,9 @@ static void write_rejections(struct writer *writer, const struct schedule *sched
     free(rejected.streams);
 }
 
-static void write_names(struct writer *writer, const char *key, const char *const *names,
-                        uint32_t count)
-{
-    writer_list(writer, key);
-    for (uint32_t i = 0; i < count; i++)
-        writer_text(writer, NULL, names[i]);
-    writer_end(writer);
-}
-
 static void write_fallbacks(struct writer *writer, const struct schedule *schedule)
 {
-    write_names(writer, "lost_link", schedule->lost_link, schedule->lost_link[0] ? 2 : 0);
+    writer_texts(writer, "lost_link", schedule->lost_link, schedule->lost_link[0] ? 2 : 0);
     fallback_costs_write(writer, schedule);
 }
 

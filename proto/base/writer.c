@@ -115,6 +115,14 @@ void writer_list(struct writer *writer, const char *key)
     begin_part(writer, key, PART_LIST);
 }
 
+void writer_texts(struct writer *writer, const char *key, const char *const *texts, size_t count)
+{
+    writer_list(writer, key);
+    for (size_t i = 0; i < count; i++)
+        writer_text(writer, NULL, texts[i]);
+    writer_end(writer);
+}
+
 void writer_table(struct writer *writer, const char *key)
 {
     begin_part(writer, key, PART_TABLE);

@@ -25,6 +25,8 @@ void writer_close(struct writer *writer);
 
 void writer_object(struct writer *writer, const char *key);
 void writer_list(struct writer *writer, const char *key);
+/* A whole list, which needs no writer_end. */
+void writer_texts(struct writer *writer, const char *key, const char *const *texts, size_t count);
 /* A list of objects that all have the same keys, and only plain values or lists of them. */
 void writer_table(struct writer *writer, const char *key);
 /* Ends the innermost object, list or table. */

@@ -1,5 +1,7 @@
 #include "proto/bundle/stream.h"
 
+#include <string.h>
+
 static int64_t divide_down(int64_t value, int64_t divisor)
 {
     return nanos_round_down(value, divisor) / divisor;
@@ -44,12 +46,6 @@ nanos instance_start(const Gatewright__Stream *stream, const int64_t *starts, in
            divide_down(instance, stream->instance_count) * stream_repeat(stream);
 }
 
-int64_t instance_starting_from(const Gatewright__Stream *stream, const int64_t *starts, nanos time)
-{
-    int64_t first = divide_down(time - starts[0], stream_repeat(stream)) * stream->instance_count;
-    return first_due(stream, starts, time, first, first + stream->instance_count);
-}
-
 uint32_t stream_largest_frame(const Gatewright__Stream *stream)
 {
     uint32_t largest = 0;
@@ -59,21 +55,17 @@ uint32_t stream_largest_frame(const Gatewright__Stream *stream)
     return largest;
 }
 
-uint32_t stream_smallest_frame(const Gatewright__Stream *stream)
-{
-    uint32_t smallest = stream->min_frame_size ? stream->min_frame_size : UINT32_MAX;
-    for (size_t i = 0; i < stream->n_frame_sizes; i++)
-        if (stream->frame_sizes[i] < smallest)
-            smallest = stream->frame_sizes[i];
-    return smallest;
-}
-
 struct frame_address link_address(const Gatewright__Stream *stream, const Gatewright__Link *link)
 {
     const Gatewright__Address *other = link ? link->address : NULL;
     if (other)
         return (struct frame_address){other->dst_mac.data, other->vlan, other->pcp, NULL};
     return (struct frame_address){stream->dst_mac.data, stream->vlan, stream->pcp, stream->match};
+}
+
+bool same_address(struct frame_address a, struct frame_address b)
+{
+    return a.vlan == b.vlan && a.pcp == b.pcp && memcmp(a.dst_mac, b.dst_mac, MAC_BYTES) == 0;
 }
 
 uint32_t link_frame_size(const Gatewright__Stream *stream, const Gatewright__Link *link,

@@ -30,8 +30,6 @@ nanos instance_period_start(const Gatewright__Stream *stream, int64_t instance);
 int64_t instance_at(const Gatewright__Stream *stream, nanos time);
 /* When an instance's window begins, given the starts_ns of an ingress or egress. */
 nanos instance_start(const Gatewright__Stream *stream, const int64_t *starts, int64_t instance);
-/* The first instance whose window begins at or after a time. */
-int64_t instance_starting_from(const Gatewright__Stream *stream, const int64_t *starts, nanos time);
 
 /* What the talker sends in one period. A window may have room for more: see frame_sizes. */
 static inline size_t stream_frames_per_period(const Gatewright__Stream *stream)
@@ -40,7 +38,6 @@ static inline size_t stream_frames_per_period(const Gatewright__Stream *stream)
 }
 
 uint32_t stream_largest_frame(const Gatewright__Stream *stream);
-uint32_t stream_smallest_frame(const Gatewright__Stream *stream);
 
 /* 0 at the talker, and more than 1 where several members of a redundant stream enter. */
 static inline size_t stream_ingress_count(const Gatewright__Stream *stream)
@@ -67,6 +64,8 @@ struct frame_address {
 
 /* What identifies a stream's frames on a link. With NULL, as the talker sends them. */
 struct frame_address link_address(const Gatewright__Stream *stream, const Gatewright__Link *link);
+/* By MAC address, VLAN and PCP alone. */
+bool same_address(struct frame_address a, struct frame_address b);
 
 /* The size on a link of a frame that the talker sends with `size` bytes: with the tags that it
  * has there, but without a tunnel's overhead. `link` may be NULL. */

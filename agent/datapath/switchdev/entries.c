@@ -7,7 +7,7 @@ enum {
     DCB_ENTRIES = 16
 };
 
-static bool same_address(const struct bridge_entry *a, const struct bridge_entry *b)
+static bool same_entry_key(const struct bridge_entry *a, const struct bridge_entry *b)
 {
     return a->kind == b->kind && a->vlan == b->vlan && memcmp(a->mac, b->mac, MAC_BYTES) == 0;
 }
@@ -18,7 +18,7 @@ const struct bridge_entry *entries_find(const struct bridge_entries *entries,
     for (const struct bridge_entry *other = entries->items; other < entries->items + entries->count;
          other++)
         /* A local address is the host's, on whichever port it stands. */
-        if (same_address(other, entry) && other->local == entry->local &&
+        if (same_entry_key(other, entry) && other->local == entry->local &&
             (other->port == entry->port || (entry->local && other->bridge == entry->bridge)))
             return other;
     return NULL;
@@ -91,7 +91,7 @@ static bool is_forwarded(const struct bridge_entries *entries, size_t count,
                          const struct bridge_entry *entry)
 {
     for (size_t i = 0; i < count && (entry->kind == ENTRY_FDB || entry->kind == ENTRY_MDB); i++)
-        if (same_address(&entries->items[i], entry))
+        if (same_entry_key(&entries->items[i], entry))
             return true;
     return false;
 }

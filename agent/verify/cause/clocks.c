@@ -2,6 +2,7 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
+#include "agent/verify/cause/diagnosis.h"
 #include "agent/verify/cause/finders.h"
 #include "proto/base/quantity.h"
 
@@ -10,7 +11,7 @@ static bool are_alike(nanos a, nanos b)
     return llabs(a - b) < a / 8;
 }
 
-bool find_clock_step(const struct cause_input *input, struct causes *causes)
+bool find_mixed_clocks(const struct cause_input *input, struct causes *causes)
 {
     const struct evidence *evidence = &input->judge->evidence;
     nanos back = evidence->step_back, ahead = evidence->step_ahead;

@@ -4,11 +4,6 @@
 
 #include "agent/verify/cause/finders.h"
 
-bool find_mixed_clocks(const struct cause_input *input, struct causes *causes)
-{
-    return find_clock_step(input, causes);
-}
-
 static int compare_samples(const void *a, const void *b)
 {
     return COMPARE(((const struct frame_sample *)a)->time, ((const struct frame_sample *)b)->time);

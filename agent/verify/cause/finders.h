@@ -9,8 +9,6 @@ enum {
     MOST_CAUSES = 8,
 };
 
-bool find_clock_step(const struct cause_input *input, struct causes *causes);
-
 /* Frames are outside their windows. The first two return true if they explain that. */
 bool find_compared_bundle(const struct cause_input *input, const struct sample_set *set,
                           struct causes *causes);
