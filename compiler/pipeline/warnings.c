@@ -28,8 +28,11 @@ static void warn_of_gates(struct writer *writer, const struct network *network,
     for (size_t i = 0; i < gates->ports.count; i++) {
         const struct gated_port *port = &gates->ports.items[i];
         const struct interface *interface = &network->interfaces[port->interface];
-        too_long += port->ptp_wait > PTP4L_TIMEOUT;
-        worst = !worst || port->ptp_wait > worst->ptp_wait ? port : worst;
+        /* No timeout helps a port without any gap, which gets the warning below. */
+        if (port->ptp_wait > PTP4L_TIMEOUT && port->ptp_wait != UNBOUNDED) {
+            too_long++;
+            worst = !worst || port->ptp_wait > worst->ptp_wait ? port : worst;
+        }
         if (port->longest_gap < port->needed_gap)
             warn(writer,
                  mem_format("%s/%s leaves no gap for a full-size best-effort frame (%s of %s), so "
@@ -39,7 +42,7 @@ static void warn_of_gates(struct writer *writer, const struct network *network,
                             format_duration(port->longest_gap).text,
                             format_duration(port->needed_gap).text));
     }
-    if (!too_long || worst->ptp_wait == UNBOUNDED)
+    if (!worst)
         return;
     const struct interface *interface = &network->interfaces[worst->interface];
     warn(writer,

@@ -64,6 +64,13 @@ def test_a_chip_behind_a_radio_cannot_drop_late_frames(tmp_path, device, warned)
     assert any("ap cannot drop a radio frame" in each for each in warnings) == warned
 
 
+def test_a_port_without_any_gap_does_not_hide_the_long_wait_on_another(tmp_path):
+    streams = [stream("dense", 980), stream("long", 1500, "c", "d", period="10ms")]
+    warnings = summary(tmp_path, wired("a-b c-d", streams))["warnings"]
+    assert any("a/eth0 leaves no gap" in each for each in warnings)
+    assert any("on 1 port, longest on c/eth0" in each for each in warnings)
+
+
 @pytest.mark.parametrize("device", ["software", "felix"])
 def test_best_efforts_wait_is_stated_warned_of_and_bounded(tmp_path, device):
     streams = [stream(f"s{n}", 1500, period="10ms", frames=30) for n in range(6)]
