@@ -1,5 +1,7 @@
 """Unchanged UDP programs, a talker without an agent, and a control loop, under load."""
 
+from statistics import median
+
 import pytest
 from agent_lab import FUNCTIONS, Results
 from lab.experiment import Experiment, run_experiment
@@ -105,13 +107,15 @@ def test_the_command_follows_the_pinned_sensors_value_within_the_cycle(plant):
                 if frame.stream_hash == stream.name_hash}
 
     # The sensor is a program in the guest, and can wake too late for its window.
-    late = sum(time % 4_000_000 > 500_000 + done.network.guard_ns
-               for time in times("position", "in", "sw/sensor").values())
+    late = {instance for instance, time in times("position", "in", "sw/sensor").items()
+            if time % 4_000_000 > 500_000 + done.network.guard_ns}
     position, command = (each for each in verdict.deliveries
                          if each.stream in ("position", "command"))
-    assert position.lost <= late < 30 and position.delivered + position.lost == 540
+    assert position.lost <= len(late) < 30 and position.delivered + position.lost == 540
     assert command.delivered == 540 and command.worst_latency_ns <= 1_200_000
 
+    # A late value passes while it fits its window, but nothing is promised for it.
     came, left = times("position", "in"), times("command", "out")
-    least = min(left[instance] - came[instance] for instance in came.keys() & left)
-    assert least >= COMPUTE_NS - done.network.guard_ns
+    spans = [left[instance] - came[instance] for instance in (came.keys() & left) - late]
+    assert len(spans) > 500 and median(spans) >= COMPUTE_NS
+    assert min(spans) >= COMPUTE_NS - done.network.guard_ns
