@@ -3,25 +3,17 @@
 from statistics import median
 
 import pytest
-from agent_lab import FUNCTIONS, Results
+from agent_lab import Results
 from lab.experiment import Experiment, run_experiment
 from lab.kernel import KERNELS
 from lab.pcap import read_frames
 from lab.verdict import judge, port_holds
 from programs import compile_network, write_network
+from udp_lab import PLC_ADDRESS, UDP_FUNCTIONS, udp_stream
 
-# What the lab gives the first interface of the first link.
-PLC_MAC, PLC_ADDRESS = "02:1a:b0:00:00:00", "10.0.0.1"
 # At 1,000 ppm each program passes through every phase of its windows in that many periods.
 DATAGRAMS = 1020
 BOUND_NS, COMPUTE_NS = 2_400_000, 200_000
-
-
-def datagrams(name, talker, port):
-    return {"name": name, "talker": talker, "listener": "plc", "period": "2ms", "size": 96,
-            "timing": "free", "max_latency": f"{BOUND_NS}ns", "dst_mac": PLC_MAC, "vlan": 0,
-            "pcp": 0, "protocol": "udp", "dst_ip": PLC_ADDRESS, "dst_port": port}
-
 
 NETWORK = {
     "guard": "80us", "best_effort": {"gap": True, "share": "20%"},
@@ -32,7 +24,8 @@ NETWORK = {
     "links": [{"a": f"{name}/eth0", "b": f"sw/{name}"}
               for name in ("plc", "pc", "drive", "legacy", "sensor")],
     "streams": [
-        datagrams("fast", "pc", 4840), datagrams("slow", "legacy", 4841),
+        udp_stream("fast", "pc", 4840, "free", 2_000_000, BOUND_NS),
+        udp_stream("slow", "legacy", 4841, "free", 2_000_000, BOUND_NS),
         {"name": "position", "talker": "sensor", "listener": "plc", "period": "4ms", "size": 64,
          "earliest_offset": "500us", "latest_offset": "500us"},
         {"name": "command", "talker": "plc", "listener": "drive", "period": "4ms", "size": 64,
@@ -40,17 +33,11 @@ NETWORK = {
     ],
 }
 
-# The programs know their listener's address before they start, as they would after a while.
-BEFORE = FUNCTIONS + f"""
-for node in pc legacy; do on $node ping -q -c 1 -W 1 {PLC_ADDRESS} >/dev/null; done
+BEFORE = UDP_FUNCTIONS + """
+resolve pc legacy
 head -c 200000 /bin/labtool >payload
 spawn plc nc -l -p 5000 -e sh -c 'cat >received'
-for port in 4840 4841; do
-    awaited plc chrt -f 45 labtool udp-receive {PLC_ADDRESS} --port $port --patience 400ms \\
-        >/results/$port.out
-    echo 0 >/results/$port.status; : >/results/$port.err
-done
-sleep 0.03
+listen 400ms 4840 4841
 """
 
 SEND = """
@@ -60,12 +47,8 @@ awaited sensor chrt -f 60 labtool talk bundles/sw.pb sensor eth0 --from $WARM_UP
 
 DURING = f"""
 labtool clock --wait $START >/dev/null
-program() {{
-    awaited "$1" chrt -f 40 labtool udp-send {PLC_ADDRESS} --port "$2" --period "$3" \\
-        --count {DATAGRAMS}
-}}
-program pc 4840 1998us
-program legacy 4841 2002us
+program pc 4840 1998us {DATAGRAMS}
+program legacy 4841 2002us {DATAGRAMS}
 step ping on pc ping -c 3 -i 0.1 -W 1 {PLC_ADDRESS}
 step tcp on pc sh -c 'nc {PLC_ADDRESS} 5000 <payload'
 """

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 from agent_lab import FUNCTIONS, Results, lateness
-from lab.experiment import Experiment, run_experiment
+from lab.experiment import Experiment, run_experiment, seconds
 from lab.kernel import KERNELS
 from lab.pcap import read_frames
 from lab.verdict import judge, port_holds
@@ -17,6 +17,8 @@ NETWORK = ROOT / "examples" / "ring" / "network.yaml"
 UNIT = ROOT / "tools/packaging/service/gatewright-agent.service.in"
 BRIDGES = "sw1 sw2 sw3 sw4"
 REDUNDANT = {"position": ("sw1/swp2", "plc"), "setpoint": ("sw3/swp2", "drive")}
+# Sequence numbers follow from the time, and are 0 at each multiple of this.
+WRAP_NS = 65536 * 4_000_000
 
 # The daemons have only the capabilities that the systemd unit leaves them.
 DAEMONS = FUNCTIONS + rf"""
@@ -71,7 +73,10 @@ def ring(tmp_path_factory):
 @pytest.fixture(scope="module", params=KERNELS)
 def cut(request, ring, tmp_path_factory):
     rights = re.search(r"CapabilityBoundingSet=(.*)", UNIT.read_text())[1]
-    deploy = f"CAPABILITIES={rights.lower().replace('cap_', '+').replace(' ', ',')}{DAEMONS}"
+    deploy = f"""
+        wrap=$(labtool clock --align {seconds(WRAP_NS)})
+        labtool clock --set "$(labtool clock --from "$wrap" --plus -1)" >/dev/null
+        CAPABILITIES={rights.lower().replace('cap_', '+').replace(' ', ',')}{DAEMONS}"""
     experiment = Experiment(NETWORK, ring[0], request.param, 500, load=0.05, deploy=deploy,
                             during=CUTS, programs=[Path(shutil.which("setpriv"))])
     return run_experiment(experiment, tmp_path_factory.mktemp("results"))
@@ -98,6 +103,7 @@ def test_members_carry_the_r_tag_and_listeners_do_not_see_it(cut):
     assert max(len(one), len(other)) < len(one | other) == len(numbers("drive/eth0"))
     assert all(one[instance] == other[instance] for instance in one.keys() & other.keys())
     assert len({(sequence - instance) % 65536 for instance, sequence in one.items()}) == 1
+    assert {65535, 0} <= set((one | other).values()), "the run does not cross the wrap-around"
     assert set(numbers("drive/eth0").values()) == {None}
 
 
