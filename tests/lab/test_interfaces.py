@@ -32,7 +32,7 @@ poll_card b e1000e
 try() {{
     step "$1-apply" on a gatewright-agent apply wire-a.pb --interface "eth0=$1"
     on b gatewright-agent apply wire-b.pb --interface "eth0=$1" >/dev/null
-    start_capture /results/captures "b/$1"
+    start_capture /results/captures "a/$1" "b/$1"
     load a "$1" 02:00:00:00:00:02 50Mbps 0.2
     talk a wire-a.pb {CYCLES}
     step "$1-ping" on a ping -c 1 -W 1 "10.0.$2.2"
@@ -139,19 +139,25 @@ def test_frames_are_on_time_under_load_and_the_port_still_works(cards, compiled,
     for step in ("apply", "ping", "status"):
         assert cards[f"{interface}-{step}"].status == 0, cards[f"{interface}-{step}"]
     assert cards[f"{interface}-status"].by_port("front")[interface].startswith("gwfront")
-    capture = cards.capture(f"b/{interface}.in")
-    late = lateness(capture, compiled[1]["wire"], "s")
+    late = lateness(cards.capture(f"b/{interface}.in"), compiled[1]["wire"], "s")
     print(f"{interface}: from {min(late)} to {max(late)} ns after the start")
     assert len(late) == CYCLES and min(late) >= 0
     # QEMU passes virtio's frames on when its main loop next runs.
-    if interface == "virtio":
-        return
-    assert max(late) <= 50_000
+    if interface != "virtio":
+        assert max(late) <= 50_000
+
+
+# Not virtio: on 6.12 its driver stops until QEMU's main loop runs, and frames wait past the gate.
+@pytest.mark.parametrize("interface", ["e1000e", "bond"])
+def test_best_effort_does_not_escape_the_gate(cards, compiled, interface):
+    """Judged at the sender: both ends share a processor, so the receiver stamps a burst late."""
     (start,) = compiled[1]["wire"]["streams"][0]["hops"][0]["starts_ns"]
-    flood = [(frame.time_ns - start) % PERIOD for frame in read_frames(capture)
-             if frame.ethertype == FLOOD_ETHERTYPE]
-    assert len(flood) > 100
-    assert not [phase for phase in flood if 25_000 < phase < 50_000], "best effort escaped the gate"
+    sent, arrived = (
+        [frame for frame in read_frames(cards.capture(name)) if frame.ethertype == FLOOD_ETHERTYPE]
+        for name in (f"a/{interface}.out", f"b/{interface}.in")
+    )
+    assert len(sent) >= len(arrived) > 100
+    assert not [frame for frame in sent if 25_000 < (frame.time_ns - start) % PERIOD < 50_000]
 
 
 def test_a_front_device_is_changed_over_repaired_and_removed(cards):
